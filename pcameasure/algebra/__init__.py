@@ -1,0 +1,1 @@
+"""Exact arithmetic, formulas and weighted automata. Nothing here knows about cellular automata."""

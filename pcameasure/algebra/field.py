@@ -1,0 +1,258 @@
+"""The coefficient field Q(parameters), and its images in GF(p).
+
+A scalar is a flint `fmpq` when it is a number and a `RationalFunction` otherwise. Both, and flint's `nmod`,
+support + - * / and are false exactly when zero, so each algorithm is written once for all three.
+"""
+
+from collections.abc import Callable, Iterable, Mapping
+from functools import lru_cache
+from hashlib import sha256
+from math import comb, isqrt, prod
+from typing import Any, TypeAlias
+
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz, nmod
+
+from pcameasure import limits
+
+Scalar: TypeAlias = Any
+Polynomial: TypeAlias = Any
+
+ZERO, ONE = fmpq(0), fmpq(1)
+PRIME = 2**61 - 1
+_NUMBERS = (fmpq, int, fmpz)
+
+
+@lru_cache(maxsize=4096)
+def _context(names: tuple[str, ...]) -> Any:
+    return fmpq_mpoly_ctx.get(tuple(sorted(set(names))), "lex")
+
+
+def _times(a: Polynomial, b: Polynomial) -> Polynomial:
+    """A product that is refused before it starts if it could outgrow the limit."""
+    pairs = len(a) * len(b)
+    if pairs > 100_000:
+        limits.tick()
+        box = prod(int(i + j + 1) for i, j in zip(a.degrees(), b.degrees(), strict=True))
+        limits.POLYNOMIAL_TERMS.check(min(pairs // 20, box))
+    return a * b
+
+
+def _make(num: Polynomial, den: Polynomial) -> Scalar:
+    """The scalar num/den of coprime polynomials."""
+    if num.is_zero():
+        return ZERO
+    if not den.is_one():
+        lead = den.leading_coefficient()
+        if lead != 1:
+            num, den = num / lead, den / lead
+    if num.is_constant() and den.is_one():
+        return num.leading_coefficient()
+    return RationalFunction(num, den)
+
+
+class RationalFunction:
+    """A non-constant quotient of coprime polynomials over Q, with a monic denominator."""
+
+    __slots__ = ("num", "den")
+
+    def __init__(self, num: Polynomial, den: Polynomial) -> None:
+        self.num, self.den = num, den
+
+    def _with(self, other: "RationalFunction") -> tuple[Polynomial, ...]:
+        mine, theirs = self.num.context(), other.num.context()
+        if mine is theirs:
+            return self.num, self.den, other.num, other.den
+        both = _context(mine.names() + theirs.names())
+        parts = (self.num, self.den, other.num, other.den)
+        return tuple(p if p.context() is both else p.project_to_context(both) for p in parts)
+
+    def __add__(self, other: Scalar) -> Scalar:
+        if isinstance(other, _NUMBERS):
+            return RationalFunction(self.num + self.den * other, self.den) if other else self
+        if not isinstance(other, RationalFunction):
+            return NotImplemented
+        a, b, c, d = self._with(other)
+        if b.is_one() and d.is_one():
+            return _make(a + c, b)
+        shared = b.gcd(d)
+        b, d = b / shared, d / shared
+        num = _times(a, d) + _times(c, b)
+        common = num.gcd(shared)
+        return _make(num / common, _times(_times(b, d), shared / common))
+
+    def __mul__(self, other: Scalar) -> Scalar:
+        if isinstance(other, _NUMBERS):
+            return RationalFunction(self.num * other, self.den) if other else ZERO
+        if not isinstance(other, RationalFunction):
+            return NotImplemented
+        a, b, c, d = self._with(other)
+        if b.is_one() and d.is_one():
+            return RationalFunction(_times(a, c), b)
+        g, h = a.gcd(d), c.gcd(b)
+        return _make(_times(a / g, c / h), _times(b / h, d / g))
+
+    __radd__, __rmul__ = __add__, __mul__
+
+    def __neg__(self) -> Scalar:
+        return RationalFunction(-self.num, self.den)
+
+    def __sub__(self, other: Scalar) -> Scalar:
+        return self + -other
+
+    def __rsub__(self, other: Scalar) -> Scalar:
+        return -self + other
+
+    def __truediv__(self, other: Scalar) -> Scalar:
+        return self * (ONE / other)
+
+    def __rtruediv__(self, other: Scalar) -> Scalar:
+        return _make(self.den, self.num) * other
+
+    def __pow__(self, exponent: int) -> Scalar:
+        if exponent < 0:
+            return (ONE / self) ** -exponent
+        for p in (self.num, self.den):
+            limits.EXPONENT.check(int(p.total_degree()) * exponent)
+            box = prod(int(d) * exponent + 1 for d in p.degrees())
+            terms = min(box, comb(len(p) + exponent - 1, exponent))
+            limits.POLYNOMIAL_TERMS.check(terms)
+            digits = sum(c.height_bits() for c in p.coeffs()[:8]) * exponent // 8
+            limits.NUMBER_DIGITS.check(digits * max(1, terms // 100))
+        return _make(self.num**exponent, self.den**exponent)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, RationalFunction):
+            return False
+        a, b, c, d = self._with(other)
+        return bool(a == c and b == d)
+
+    def __hash__(self) -> int:
+        return hash((len(self.num), len(self.den), int(self.num.total_degree()), self.num.coefficient(0)))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _restore, (self.num.context().names(), self.num.to_dict(), self.den.to_dict())
+
+    def __repr__(self) -> str:
+        return f"({self.num})" if self.den.is_one() else f"({self.num})/({self.den})"
+
+
+def _restore(names: tuple[str, ...], num: dict, den: dict) -> Scalar:
+    return RationalFunction(_context(names).from_dict(num), _context(names).from_dict(den))
+
+
+def variable(name: str) -> Scalar:
+    """A parameter. Names that start with an underscore are internal: users cannot write them."""
+    context = _context((name,))
+    return RationalFunction(context.gen(0), context.constant(1))
+
+
+def from_polynomial(p: Polynomial) -> Scalar:
+    return _make(p, p.context().constant(1))
+
+
+def polynomials(*xs: Scalar) -> list[fmpq_mpoly]:
+    """The numerators of the scalars as flint polynomials in one shared context."""
+    context = _context(tuple(n for x in xs if not is_number(x) for n in x.num.context().names()))
+    return [context.constant(x) if is_number(x) else x.num.project_to_context(context) for x in xs]
+
+
+def is_number(x: Scalar) -> bool:
+    return isinstance(x, _NUMBERS)
+
+
+def numerator(x: Scalar) -> Scalar:
+    return x if is_number(x) else from_polynomial(x.num)
+
+
+def denominator(x: Scalar) -> Scalar:
+    """The denominator as a polynomial; that of a number is 1."""
+    return ONE if is_number(x) else from_polynomial(x.den)
+
+
+def size(x: Scalar) -> int:
+    """The number of terms, as a measure of cost; 0 for a number."""
+    return len(x.num) + len(x.den) if isinstance(x, RationalFunction) else 0
+
+
+def parameters_of(xs: Iterable[Scalar]) -> tuple[str, ...]:
+    """The names that occur in the scalars, sorted."""
+    names: set[str] = set()
+    for x in xs:
+        if isinstance(x, RationalFunction):
+            degrees = zip(x.num.context().names(), x.num.degrees(), x.den.degrees(), strict=True)
+            names.update(name for name, i, j in degrees if i > 0 or j > 0)
+    return tuple(sorted(names))
+
+
+def coefficients(x: Scalar, name: str) -> list[Scalar]:
+    """The coefficients, lowest first, of a scalar that is a polynomial in `name`."""
+    if name not in parameters_of([x]):
+        return [x]
+    context = x.num.context()
+    index = context.variable_to_index(name)
+    rest, result = x.num, []
+    while not rest.is_zero():
+        rest, constant = divmod(rest, context.gen(index))
+        result.append(from_polynomial(constant) / denominator(x))
+    return result
+
+
+def horner(coefficients: Iterable[Scalar], x: Scalar) -> Scalar:
+    """The polynomial with these coefficients, lowest first, at x."""
+    value = ZERO
+    for c in reversed(list(coefficients)):
+        value = value * x + c
+    return value
+
+
+def substitute(x: Scalar, values: Mapping[str, Scalar]) -> Scalar:
+    """Replace parameters by scalars, all at once. Raises ZeroDivisionError at a pole."""
+    used = {name: values[name] for name in parameters_of([x]) if name in values}
+    if not used:
+        return x
+    if all(map(is_number, used.values())):
+        return from_polynomial(x.num.subs(used)) / from_polynomial(x.den.subs(used))
+    # Two rounds, so that a value which mentions another replaced name is left alone.
+    for round_ in ({n: variable(f"_{n}_") for n in used}, {f"_{n}_": v for n, v in used.items()}):
+        for name, value in round_.items():
+            num, den = (horner(coefficients(p, name), value) for p in (numerator(x), denominator(x)))
+            x = num / den
+    return x
+
+
+def factor(x: Scalar) -> tuple[Scalar, list[tuple[Scalar, int]]]:
+    """A number and irreducible polynomials with their exponents, negative in the denominator."""
+    if is_number(x):
+        return fmpq(x), []
+    (a, above), (b, below) = x.num.factor(), x.den.factor()
+    pairs = [(from_polynomial(p), int(e)) for p, e in above]
+    pairs += [(from_polynomial(p), -int(e)) for p, e in below]
+    return a / b, sorted(pairs, key=lambda pair: (size(pair[0]), repr(pair[0])))
+
+
+def modulo(prime: int = PRIME, point: Mapping[str, int] | None = None) -> Callable[[Scalar], Any]:
+    """The map to GF(prime) at a point. Parameters that it omits get fixed pseudo-random values."""
+
+    @lru_cache(maxsize=None)  # noqa: UP033
+    def value(name: str) -> int:
+        if point is not None and name in point:
+            return point[name]
+        return int.from_bytes(sha256(name.encode()).digest()[:8]) % prime
+
+    def image(x: Scalar) -> Any:
+        if is_number(x):
+            return nmod(1, prime) * x
+        at = [fmpq(value(name)) for name in x.num.context().names()]
+        return nmod(1, prime) * x.num(*at) / (nmod(1, prime) * x.den(*at))
+
+    return image
+
+
+def rational_from_residue(residue: int, modulus: int = PRIME) -> Scalar | None:
+    """The small fraction that reduces to `residue`, if there is one (Wang's reconstruction)."""
+    bound = isqrt(modulus // 2)
+    r0, r1, s0, s1 = modulus, int(residue) % modulus, 0, 1
+    while r1 > bound:
+        q = r0 // r1
+        r0, r1, s0, s1 = r1, r0 - q * r1, s1, s0 - q * s1
+    return fmpq(r1, s1) if abs(s1) <= bound else None

@@ -1,0 +1,172 @@
+"""Sparse linear algebra over any field. A vector is a dict that holds no zero; a matrix is a dict of rows."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Mapping
+from heapq import heapify, heappop, heappush
+from typing import Any, TypeAlias
+
+from pcameasure.algebra.field import ONE, ZERO, Scalar, size
+from pcameasure.limits import tick
+
+Vector: TypeAlias = dict[Any, Scalar]
+Matrix: TypeAlias = dict[Any, Vector]
+
+
+def add_scaled(target: Vector, source: Mapping[Any, Scalar], factor: Scalar) -> None:
+    """target += factor * source, in place."""
+    for key, value in source.items():
+        value = value * factor
+        if key in target:
+            value = target[key] + value
+        if value:
+            target[key] = value
+        else:
+            target.pop(key, None)
+
+
+def collect(terms: Iterable[tuple[Any, Scalar]]) -> Vector:
+    """The vector that sums the terms (key, value)."""
+    total: Vector = {}
+    for key, value in terms:
+        total[key] = total[key] + value if key in total else value
+    return {key: value for key, value in total.items() if value}
+
+
+def matrix_of(entries: Iterable[tuple[Any, Any, Scalar]]) -> Matrix:
+    """The matrix that sums the entries (row, column, value)."""
+    matrix: Matrix = {}
+    for (i, j), value in collect(((i, j), value) for i, j, value in entries).items():
+        matrix.setdefault(i, {})[j] = value
+    return matrix
+
+
+def entries_of(matrix: Matrix) -> Iterable[tuple[Any, Any, Scalar]]:
+    return ((i, j, value) for i, row in matrix.items() for j, value in row.items())
+
+
+def transpose(matrix: Matrix) -> Matrix:
+    return matrix_of((j, i, value) for i, j, value in entries_of(matrix))
+
+
+def combine(weighted: Iterable[tuple[Scalar, Matrix]]) -> Matrix:
+    """The sum of weight * matrix."""
+    return matrix_of((i, j, w * x) for w, matrix in weighted if w for i, j, x in entries_of(matrix))
+
+
+def times(vector: Vector, matrix: Matrix) -> Vector:
+    """Row vector times matrix."""
+    result: Vector = {}
+    for i, x in vector.items():
+        if i in matrix:
+            add_scaled(result, matrix[i], x)
+    return result
+
+
+def dot(a: Vector, b: Vector) -> Scalar:
+    if len(a) > len(b):
+        a, b = b, a
+    return sum((x * b[key] for key, x in a.items() if key in b), ZERO)
+
+
+class Span:
+    """The span of the vectors added so far, in echelon form."""
+
+    def __init__(self, coordinates: bool = False) -> None:
+        self._rows: list[tuple[Hashable, Vector, Vector]] = []
+        self._track = coordinates
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def reduce(self, vector: Vector) -> tuple[Vector, Vector]:
+        """The remainder of a vector and, if tracked, its coordinates in the vectors that were accepted."""
+        tick()
+        rest, coordinates = dict(vector), {}  # type: Vector, Vector
+        for pivot, row, origin in self._rows:
+            if pivot in rest:
+                x = rest[pivot]
+                add_scaled(rest, row, -x)
+                add_scaled(coordinates, origin, x)
+        return rest, coordinates
+
+    def add(self, vector: Vector) -> bool:
+        """Accept the vector if it is independent of those accepted before, and say whether it was."""
+        before = len(self)
+        self.express(vector)
+        return len(self) > before
+
+    def express(self, vector: Vector) -> Vector:
+        """The coordinates of a vector, which is first accepted if it is independent."""
+        rest, coordinates = self.reduce(vector)
+        if not rest:
+            return coordinates
+        pivot = min(rest, key=lambda key: size(rest[key]))  # the simplest pivot keeps fractions small
+        inverse, index = ONE / rest[pivot], len(self._rows)
+        origin = {index: inverse} | {i: -x * inverse for i, x in coordinates.items()} if self._track else {}
+        self._rows.append((pivot, {key: x * inverse for key, x in rest.items()}, origin))
+        return {index: ONE}
+
+
+def star(matrix: Matrix, vector: Vector, wanted: Hashable | None = None) -> Vector:
+    """The solution x of x = vector + matrix x, or only its entry `wanted`.
+
+    States are eliminated one at a time, least fill-in first. Every pivot 1 - matrix[i][i] must be non-zero,
+    as it is when the series vector + matrix vector + ... converges as a formal power series.
+    """
+    constant = object()
+    rows: Matrix = defaultdict(dict, {i: dict(row) for i, row in matrix.items()})
+    for i, x in vector.items():
+        rows[i][constant] = x
+    users: dict[Any, dict[Any, None]] = defaultdict(dict)
+    for i, j, _ in entries_of(rows):
+        users[j][i] = None
+    states = [i for i in dict.fromkeys([*rows, *users]) if i is not constant and i != wanted]
+
+    def cost(i: Any) -> int:
+        return (len(rows[i]) - (i in rows[i])) * (len(users[i]) - (i in users[i]))
+
+    queue = [(cost(i), rank) for rank, i in enumerate(states)]
+    heapify(queue)
+    solved = []
+    while queue:
+        known, rank = heappop(queue)
+        state = states[rank]
+        if cost(state) > known:
+            heappush(queue, (cost(state), rank))
+            continue
+        row = _without_loop(rows.pop(state), state)
+        for j in row:
+            users[j].pop(state, None)
+        for i in users.pop(state):
+            if state in rows.get(i, ()):
+                tick()
+                add_scaled(rows[i], row, rows[i].pop(state))
+                for j in row:
+                    users[j][i] = None
+        solved.append((state, row))
+    if wanted is not None:
+        return collect([(wanted, _without_loop(rows[wanted], wanted).get(constant, ZERO))])
+    solution: Vector = {constant: ONE}
+    for state, row in reversed(solved):
+        if value := dot(row, solution):
+            solution[state] = value
+    del solution[constant]
+    return solution
+
+
+def _without_loop(row: Vector, state: Any) -> Vector:
+    if state not in row:
+        return row
+    scale = ONE / (1 - row.pop(state))
+    return {j: x * scale for j, x in row.items()}
+
+
+def path_sum(initial: Vector, matrix: Matrix, final: Vector) -> Scalar:
+    """initial (1 + matrix + matrix^2 + ...) final."""
+    source = object()
+    reached, stack = {source: initial}, list(initial)
+    while stack:
+        if (i := stack.pop()) not in reached:
+            reached[i] = matrix.get(i, {})
+            stack.extend(reached[i])
+    return star(reached, {i: x for i, x in final.items() if i in reached}, source).get(source, ZERO)

@@ -1,0 +1,1 @@
+"""Values at finite t: exact engines, approximation and simulation."""

@@ -1,0 +1,36 @@
+"""The errors that users see. Each message is one line that names the cause."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class PCAError(ValueError):
+    """Base of every error that pcameasure raises on purpose."""
+
+
+class InputError(PCAError):
+    """A rule, measure, word, formula or file that cannot be read as it stands."""
+
+
+class LimitError(PCAError):
+    """Work past a stated limit."""
+
+
+class OutOfTime(LimitError):
+    """The time budget is spent."""
+
+
+class Refuted(PCAError):
+    """A well-formed certificate that does not prove its claim."""
+
+
+def quoted(text: object, width: int = 60) -> str:
+    """Outside text, cut and escaped to fit in a one-line message."""
+    shown = str(text)
+    return repr(shown if len(shown) <= width else shown[: width - 3] + "...")
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    """A clause that offers the nearest known name, or nothing."""
+    close = get_close_matches(name[:100], list(known), n=1)
+    return f" (did you mean {close[0]!r}?)" if close else ""

@@ -1,0 +1,1 @@
+"""Rule files, specifications, reports and plots."""

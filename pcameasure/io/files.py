@@ -1,0 +1,69 @@
+"""Reading and writing users' files: bounded reads in any Unicode encoding, and atomic writes."""
+
+import codecs
+import os
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from pcameasure.errors import InputError, quoted
+from pcameasure.limits import Limit
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def _encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows in the zero byte of its first ASCII character.
+    return "utf-16-be" if data[:1] == b"\0" else "utf-16-le" if data[1:2] == b"\0" else "utf-8"
+
+
+def read_text(path: str | os.PathLike[str], limit: Limit) -> str:
+    """The text of a file, with any byte-order mark dropped and every line ending made "\\n"."""
+    try:
+        with open(path, "rb") as file:
+            limit.check(os.fstat(file.fileno()).st_size)
+            data = file.read(min(limit.value, 2**31) + 1)
+    except (OSError, UnicodeError) as error:
+        raise InputError(f"cannot read {quoted(path, 200)}: {getattr(error, 'strerror', error)}") from None
+    limit.check(len(data))
+    try:
+        text = data.decode(_encoding(data))
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError(
+            f"{quoted(path, 200)}, line {line}: not UTF-8 or UTF-16; save the file as UTF-8"
+        ) from None
+    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+@contextmanager
+def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
+    """A scratch path that takes the place of `path` once the block has written it whole."""
+    target = Path(os.path.realpath(path))
+    if target.exists() and not target.is_file():
+        raise InputError(f"cannot write {quoted(path, 200)}: it is not a regular file")
+    scratch = target.with_name(f".{secrets.token_hex(6)}{target.suffix}")
+    try:
+        yield scratch
+        with open(scratch, "rb+") as file:
+            os.fsync(file.fileno())
+        os.replace(scratch, target)
+    except OSError as error:
+        raise InputError(f"cannot write {quoted(path, 200)}: {error.strerror}") from None
+    finally:
+        if os.path.exists(scratch):
+            scratch.unlink()
+
+
+def write_text(path: str | os.PathLike[str], text: str) -> None:
+    with replacing(path) as scratch:
+        scratch.write_text(text, encoding="utf-8", newline="")

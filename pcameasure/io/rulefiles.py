@@ -1,0 +1,87 @@
+"""Rule files, in TOML."""
+
+import os
+import re
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from pcameasure import limits
+from pcameasure.errors import InputError, PCAError, quoted, suggestion
+from pcameasure.io.files import read_text
+from pcameasure.model.pca import PCA
+
+FORMAT_VERSION = 1
+_KEYS = ("alphabet", "neighborhood", "transitions", "name", "description", "version")
+_SPELLINGS = {"neighbourhood": "neighborhood"}
+_TYPOGRAPHY = str.maketrans({"“": '"', "”": '"', "„": '"', "‘": "'", "’": "'", "−": "-", "\u00a0": " "})
+
+
+def _load(text: str) -> dict[str, Any]:
+    # Decimals stay text, so that 0.1 is exactly 1/10.
+    return tomllib.loads(text, parse_float=lambda digits: digits.replace("_", ""))
+
+
+def _document(text: str) -> dict[str, Any]:
+    try:
+        try:
+            return _load(text)
+        except tomllib.TOMLDecodeError:
+            return _load(text.translate(_TYPOGRAPHY))
+    except RecursionError:
+        raise InputError("brackets are nested too deeply") from None
+    except ValueError as error:
+        hint = "; patterns with '?' and expressions need double quotes" if "Invalid" in str(error) else ""
+        raise InputError(f"not valid TOML: {str(error)[:200]}{hint}") from None
+
+
+def _fields(document: dict[str, Any]) -> dict[str, Any]:
+    fields: dict[str, Any] = {}
+    for written, value in document.items():
+        key = written.strip().lower()
+        key = _SPELLINGS.get(key, key)
+        if key not in _KEYS:
+            raise InputError(
+                f"unknown key {quoted(written)}{suggestion(key, _KEYS)}; the keys are {', '.join(_KEYS)}"
+            )
+        if key in fields:
+            raise InputError(f"the key {quoted(written)} is given twice")
+        fields[key] = value
+    if str(fields.get("version", FORMAT_VERSION)) != str(FORMAT_VERSION):
+        raise InputError(
+            f"rule file version {quoted(fields['version'])} is unknown; this release reads version 1"
+        )
+    if not isinstance(fields.get("transitions"), dict):
+        raise InputError("a [transitions] table is missing")
+    for key in fields["transitions"]:
+        if key.lower() in ("alphabet", "neighborhood", *_SPELLINGS):
+            raise InputError(f"the key {quoted(key)} must stand above [transitions]")
+    for key in ("alphabet", "neighborhood"):
+        items = fields.get(key, [])
+        if not isinstance(items, list) or not all(isinstance(item, str | int) for item in items):
+            raise InputError(f"the key {quoted(key)} must be a list of symbols or whole numbers")
+    return fields
+
+
+def _offset(value: Any) -> Any:
+    return int(value) if isinstance(value, str) and re.fullmatch(r"\s*[-+]?[0-9]{1,9}\s*", value) else value
+
+
+def _line(text: str, message: str) -> str:
+    """The line of the first key that the message quotes."""
+    for key in re.findall(r"'([^']+)'", message)[:1]:
+        if match := re.search(rf"""^[ \t\[]*["']?{re.escape(key)}["']?[ \t]*[=\]]""", text, re.MULTILINE):
+            return f", line {text.count(chr(10), 0, match.start()) + 1}"
+    return ""
+
+
+def read_rule(path: str | os.PathLike[str]) -> PCA:
+    """The rule in a TOML file. An error names the file and, where it can, the line."""
+    text = read_text(path, limits.RULE_BYTES)
+    try:
+        fields = _fields(_document(text))
+        neighborhood = [_offset(i) for i in fields.get("neighborhood", [-1, 0, 1])]
+        name = "".join(c if c.isprintable() else " " for c in str(fields.get("name", Path(path).stem)))
+        return PCA(fields["transitions"], fields.get("alphabet", "01"), neighborhood, name)
+    except PCAError as error:
+        raise type(error)(f"{path}{_line(text, str(error))}: {error}") from None

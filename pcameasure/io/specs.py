@@ -1,0 +1,114 @@
+"""Rules, measures and problems from the short texts that the command line takes."""
+
+import os
+import re
+import unicodedata
+from collections.abc import Iterable
+from typing import Any
+
+from pcameasure import limits, rules
+from pcameasure.algebra.field import Scalar
+from pcameasure.algebra.scalars import assignment
+from pcameasure.errors import InputError, quoted, suggestion
+from pcameasure.io.rulefiles import read_rule
+from pcameasure.model.measures import Bernoulli, Markov, Measure, Periodic
+from pcameasure.model.pca import PCA
+from pcameasure.model.problem import Problem, default_measure
+from pcameasure.model.words import Alphabet
+
+_NUMBERED: dict[str, Any] = {
+    "": rules.eca, "eca": rules.eca, "rule": rules.eca, "async": rules.asynchronous, "noisy": rules.noisy,
+}  # fmt: skip
+_MEASURES = ("bernoulli", "markov", "periodic")
+
+
+def _entries(text: str) -> list[str]:
+    limits.FORMULA_LENGTH.check(len(text))
+    return [entry.strip() for entry in text.strip().removesuffix(",").split(",")]
+
+
+def load_rule(spec: str | int | os.PathLike[str]) -> PCA:
+    """The rule that a RULE argument of the command line names: catalog, number, table or file.
+
+    >>> load_rule("rule 110") == load_rule("ECA:110") == load_rule("table:0,1,1,1,0,1,1,0")
+    True
+    """
+    if isinstance(spec, os.PathLike):
+        return read_rule(spec)
+    written = str(spec).strip()
+    if "\0" in written:
+        raise InputError(f"unknown rule {quoted(written)}")
+    kind, colon, rest = written.partition(":")
+    if colon and kind.strip().lower() == "table":
+        return rules.table(*_entries(rest))
+    name = re.sub(r"[\s_–-]+", "-", unicodedata.normalize("NFKC", written[:200]).lower())
+    if name in rules.CATALOG:
+        return rules.CATALOG[name].build()
+    if match := re.fullmatch(r"([a-z]*(?:-[a-z]+)*)(?:(?<=[a-z])-?:?-?)?([0-9]{1,9})", name):
+        if match[1] in _NUMBERED and not re.search(r":\s*-", written):
+            return _NUMBERED[match[1]](int(match[2]))
+        if f"{match[1]}:R" in rules.CATALOG:
+            return rules.CATALOG[f"{match[1]}:R"].build(int(match[2]))
+    if colon and kind.strip().lower() in _NUMBERED:
+        raise InputError(f"{quoted(written)}: an elementary rule has a number from 0 to 255")
+    if os.path.exists(written) or written.lower().endswith(".toml") or os.sep in written:
+        return read_rule(written)
+    raise InputError(
+        f"unknown rule {quoted(written)}{suggestion(name, rules.CATALOG)}; give a name from `pcameasure rules`, "
+        "eca:N, async:N, noisy:N, table:... or a .toml file"
+    )
+
+
+def load_measure(spec: str | None, alphabet: Alphabet) -> Measure:
+    """The measure that a MEASURE argument names, over a rule's alphabet."""
+    kind, _, rest = (spec or "bernoulli").partition(":")
+    kind = kind.strip().lower()
+    if kind not in _MEASURES:
+        raise InputError(
+            f"unknown measure {quoted(spec)}{suggestion(kind, _MEASURES)}; "
+            "give bernoulli:rho, markov:a,b or periodic:0010"
+        )
+    if kind == "periodic":
+        return Periodic(rest, alphabet)
+    entries = _entries(rest)
+    if kind == "markov":
+        if len(entries) != 2 or len(alphabet) != 2:
+            raise InputError(f"{quoted(spec)}: markov:a,b takes two probabilities and needs a binary rule")
+        return Markov(*entries)._over(alphabet)
+    if entries == [""]:
+        return default_measure(alphabet)
+    if len(entries) != len(alphabet) - 1:
+        raise InputError(
+            f"{quoted(spec)}: over {len(alphabet)} symbols, bernoulli takes {len(alphabet) - 1} "
+            f"probabilities (of all symbols but the first), not {len(entries)}"
+        )
+    return Bernoulli(*entries)._over(alphabet)
+
+
+def settings_of(settings: Iterable[str] | None) -> dict[str, Scalar]:
+    """The values in NAME=VALUE arguments; one argument may hold several, separated by commas."""
+    values: dict[str, Scalar] = {}
+    for setting in settings or ():
+        for part in re.split(r",(?=[^,=]*=)", setting):
+            name, equals, value = part.partition("=")
+            if not equals:
+                raise InputError(f"--set takes NAME=VALUE, not {quoted(part)}")
+            ((name, x),) = assignment({name: value}).items()
+            if values.setdefault(name, x) != x:
+                raise InputError(f"--set gives {quoted(name)} two different values")
+    return values
+
+
+def load_problem(
+    rule: str, initial: str | None = None, word: str = "1", settings: Iterable[str] | None = None
+) -> Problem:
+    """The problem that RULE, --initial, --word and --set describe."""
+    pca = load_rule(rule)
+    problem = Problem.of(pca, load_measure(initial, pca._alphabet), word)
+    names = problem.parameters
+    for name in names:
+        if len(name) > 1 and len(set(name)) > 1 and all(letter in names for letter in name):
+            raise InputError(
+                f"{quoted(name)} is ambiguous: write {'*'.join(name)}, or give the parameter another name"
+            )
+    return problem.subs(settings_of(settings))

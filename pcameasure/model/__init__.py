@@ -1,0 +1,1 @@
+"""Words, observables, measures, and rules as maps on measures."""

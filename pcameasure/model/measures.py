@@ -1,0 +1,246 @@
+"""Shift-invariant measures. Each is hidden Markov: P(x_1 ... x_n) = initial T[x_1] ... T[x_n] 1."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from pcameasure import limits
+from pcameasure.algebra.field import ONE, ZERO, Scalar, parameters_of
+from pcameasure.algebra.linear import Matrix, Span, Vector, collect, combine, entries_of, matrix_of, times
+from pcameasure.algebra.scalars import assignment, distribution, scalar, substituted, text_of, to_sympy
+from pcameasure.errors import InputError
+from pcameasure.model.observables import Observable
+from pcameasure.model.words import ANY, SIGN, Alphabet, Letters, Word, latex_text, site_function
+
+
+class Process(NamedTuple):
+    """A stationary chain on the states 0 to size - 1. matrices[x][i][j] is the probability of going from
+    i to j while emitting the symbol x."""
+
+    size: int
+    initial: Vector
+    matrices: tuple[Matrix, ...]
+
+    def scalars(self) -> list[Scalar]:
+        return [*self.initial.values(), *(x for matrix in self.matrices for _, _, x in entries_of(matrix))]
+
+    def validated(self) -> "Process":
+        limits.HIDDEN_STATES.check(self.size)
+        distribution(self.initial.values(), "the initial distribution")
+        for i in range(self.size):
+            distribution(
+                (x for m in self.matrices for x in m.get(i, {}).values()), f"state {i} of the measure"
+            )
+        if times(self.initial, combine((ONE, matrix) for matrix in self.matrices)) != self.initial:
+            raise InputError(
+                "the initial distribution is not stationary, so the measure is not shift-invariant"
+            )
+        return self
+
+
+class Measure:
+    """A shift-invariant measure. Index it by a word, a Cylinder or an Observable to get a SymPy value."""
+
+    _alphabet: Alphabet
+    _name: str
+
+    def __init__(self, process: Process, alphabet: Alphabet, name: str) -> None:
+        if len(alphabet) != len(process.matrices):
+            raise InputError(
+                f"the measure has {len(process.matrices)} symbols, but the alphabet has {len(alphabet)}"
+            )
+        self.__dict__.update(_process=process, _alphabet=alphabet, _name=name)
+
+    @cached_property
+    def _process(self) -> Process:
+        raise NotImplementedError
+
+    @property
+    def alphabet(self) -> tuple[str, ...]:
+        return self._alphabet.symbols
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        return parameters_of(self._process.scalars())
+
+    @cached_property
+    def _letter_matrices(self) -> dict[int, Matrix]:
+        n, matrices = len(self._alphabet), self._process.matrices
+        letters = [*range(n), ANY, *([SIGN] if n == 2 else [])]
+        return {a: combine(zip(site_function(a, n), matrices, strict=True)) for a in letters}
+
+    def _after(self, vector: Vector, word: Letters) -> Vector:
+        for letter in word:
+            vector = times(vector, self._letter_matrices[letter])
+        return vector
+
+    def _expectation(self, terms: Vector) -> Scalar:
+        """The exact value of a combination of words."""
+        total = ZERO
+        for word, c in terms.items():
+            limits.tick()
+            total += c * sum(self._after(self._process.initial, word).values(), ZERO)
+        return total
+
+    def __getitem__(self, what: Any) -> Any:
+        return to_sympy(self._expectation(Observable(what, self._alphabet)._terms))
+
+    __call__ = __getitem__
+    __iter__ = None
+
+    def _over(self, alphabet: Alphabet) -> "Measure":
+        """This measure for a rule's alphabet: by name if the symbols are the same, else by position."""
+        if alphabet == self._alphabet:
+            return self
+        size, initial, matrices = self._process
+        if set(alphabet.symbols) == set(self.alphabet) and self._alphabet != Alphabet.of(len(alphabet)):
+            matrices = tuple(matrices[self._alphabet.index(symbol)] for symbol in alphabet.symbols)
+        elif self._alphabet != Alphabet.of(len(self._alphabet)):
+            raise InputError(f"the measure is over {', '.join(self.alphabet)}, but the rule is not")
+        return Measure(Process(size, initial, matrices), alphabet, self._name)
+
+    def subs(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> "Measure":
+        """The measure with some of its parameters replaced."""
+        given = assignment({**(values or {}), **named}, self.parameters)
+        return self._substituted(given) if given else self
+
+    def _substituted(self, given: dict[str, Scalar]) -> "Measure":
+        size, initial, matrices = self._process
+        initial = collect((i, substituted(x, given)) for i, x in initial.items())
+        matrices = tuple(
+            matrix_of((i, j, substituted(x, given)) for i, j, x in entries_of(m)) for m in matrices
+        )
+        return Measure(
+            Process(size, initial, matrices).validated(), self._alphabet, named_at(self._name, given)
+        )
+
+    def __repr__(self) -> str:
+        return self._name
+
+    def _repr_latex_(self) -> str:
+        from pcameasure.algebra.symbolic import latex_of
+
+        symbols = range(len(self._alphabet))
+        values = (
+            f"P({self._alphabet.latex((x,))}) = {latex_of(self._expectation({(x,): ONE}))}" for x in symbols
+        )
+        return rf"$\text{{{latex_text(self._name)}}}:\quad " + r",\; ".join(values) + "$"
+
+
+def named_at(name: str, given: Mapping[str, Scalar]) -> str:
+    """The name of a rule or a measure after a substitution."""
+    return f"{name} at {', '.join(f'{key} = {text_of(x)}' for key, x in given.items())}"
+
+
+def _listed(values: Sequence[Any]) -> Sequence[Any]:
+    return values[0] if len(values) == 1 and isinstance(values[0], list | tuple) else values
+
+
+class Bernoulli(Measure):
+    """Independent sites. For N symbols, give the N - 1 probabilities of all but the first.
+
+    >>> Bernoulli("rho")["101"], Bernoulli("1/2", "1/3")["02"]
+    (rho**2*(1 - rho), 1/18)
+    """
+
+    def __init__(self, *probabilities: Any, alphabet: Any = None) -> None:
+        rest = [scalar(x) for x in _listed(probabilities or ("rho",))]
+        name = f"bernoulli:{','.join(map(text_of, rest))}"
+        row = distribution([1 - sum(rest, ZERO), *rest], "the Bernoulli measure")
+        process = Process(1, {0: ONE}, tuple(matrix_of([(0, 0, x)]) for x in row))
+        super().__init__(process, Alphabet.of(alphabet or len(row)), name)
+
+
+def _stationary(rows: Sequence[Sequence[Scalar]]) -> Vector:
+    """The one stationary distribution of a stochastic matrix."""
+    span = Span(coordinates=True)
+    for i, row in enumerate(rows):
+        if not span.add(collect([*enumerate(row), (i, -ONE), ("total", ONE)])):
+            raise InputError(
+                "the chain has more than one stationary distribution, so it defines no one measure"
+            )
+    return span.reduce({"total": ONE})[1]
+
+
+def _stochastic(rows: Iterable[Iterable[Any]], what: str, square: bool) -> list[tuple[Scalar, ...]]:
+    matrix = [distribution(row, f"row {i} of the {what} matrix") for i, row in enumerate(rows)]
+    limits.HIDDEN_STATES.check(len(matrix))
+    if not matrix or any(len(row) != len(matrix if square else matrix[0]) for row in matrix):
+        raise InputError(f"the {what} matrix must be {'square' if square else 'rectangular'}")
+    return matrix
+
+
+def _emitting(transition: Any, emission: Any, initial: Any) -> Process:
+    start = _stationary(transition) if initial is None else collect(enumerate(map(scalar, initial)))
+    if len(emission) != len(transition) or max(start, default=0) >= len(transition):
+        raise InputError("the emission matrix and the initial distribution need one entry per hidden state")
+    steps = [(i, j, x) for i, row in enumerate(transition) for j, x in enumerate(row)]
+    matrices = (matrix_of((i, j, x * emission[j][s]) for i, j, x in steps) for s in range(len(emission[0])))
+    return Process(len(transition), start, tuple(matrices)).validated()
+
+
+class HiddenMarkov(Measure):
+    """A stationary chain with the matrix `transition`; state i shows symbol x with probability emission[i][x].
+
+    `initial` is needed only if the chain has several stationary distributions.
+
+    >>> HiddenMarkov([[0, 1], [1, 0]], [[1, 0], ["1 - e", "e"]])["1?1"]
+    e**2/2
+    """
+
+    def __init__(self, transition: Any, emission: Any, initial: Any = None, alphabet: Any = None) -> None:
+        process = _emitting(
+            _stochastic(transition, "transition", True), _stochastic(emission, "emission", False), initial
+        )
+        name = f"hidden Markov with {process.size} states"
+        super().__init__(process, Alphabet.of(alphabet or len(process.matrices)), name)
+
+
+class Markov(Measure):
+    """The stationary binary chain with P(0 to 1) = a and P(1 to 0) = b, or the chain of a stochastic matrix.
+
+    >>> Markov("a", "b")["10"]
+    a*b/(a + b)
+    """
+
+    def __init__(self, a: Any, b: Any = None, alphabet: Any = None) -> None:
+        if b is None:
+            if not isinstance(a, list | tuple):
+                raise InputError("a Markov measure needs two probabilities, or a stochastic matrix")
+            rows = _stochastic(a, "transition", True)
+            name = f"Markov with {len(rows)} states"
+        else:
+            a, b = scalar(a), scalar(b)
+            rows = [distribution([1 - x, x], "the Markov measure") for x in (a, b)]
+            rows[1] = rows[1][::-1]
+            name = f"markov:{text_of(a)},{text_of(b)}"
+        identity = [site_function(i, len(rows)) for i in range(len(rows))]
+        super().__init__(_emitting(rows, identity, None), Alphabet.of(alphabet or len(rows)), name)
+
+
+class Periodic(Measure):
+    """The uniform measure on the shifts of a periodic configuration.
+
+    >>> Periodic("0010")["00"]
+    1/2
+    """
+
+    def __init__(self, period: Any, alphabet: Any = None) -> None:
+        if alphabet is None:
+            seen = set(Word(str(period) if isinstance(period, int) else period))
+            digits = all(s.isascii() and s.isdigit() for s in seen)
+            alphabet = max([1, *map(int, seen)]) + 1 if digits else sorted(seen)
+        alphabet = Alphabet.of(alphabet)
+        word = alphabet.letters(period)
+        if not word or ANY in word:
+            raise InputError("a periodic configuration needs at least one symbol, and no '?'")
+        n = len(word)
+        matrices = tuple(
+            {i: {(i + 1) % n: ONE} for i in range(n) if word[i] == x} for x in range(len(alphabet))
+        )
+        process = Process(n, dict.fromkeys(range(n), ONE / n), matrices)
+        super().__init__(process, alphabet, f"periodic:{alphabet.text(word)}")
+
+    def _over(self, alphabet: Alphabet) -> Measure:
+        emitted = {i: x for x, matrix in enumerate(self._process.matrices) for i in matrix}
+        return Periodic([self.alphabet[emitted[i]] for i in sorted(emitted)], alphabet)

@@ -1,0 +1,342 @@
+"""A PCA is a map on measures, defined by its pull-back on observables: (F mu)(f) = mu(F* f)."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cached_property
+from itertools import product
+from typing import Any
+
+from pcameasure import limits
+from pcameasure.algebra.field import ONE, ZERO, Scalar, parameters_of
+from pcameasure.algebra.linear import Matrix, Vector, add_scaled, collect, entries_of, matrix_of, times
+from pcameasure.algebra.scalars import assignment, substituted, text_of, to_sympy
+from pcameasure.errors import InputError, quoted
+from pcameasure.model.measures import Measure, Process, named_at
+from pcameasure.model.observables import Observable
+from pcameasure.model.reduction import Basis, Layer, bases, basis_named, normal_form, reduce_terms, trim_right
+from pcameasure.model.transitions import Row, rows_of
+from pcameasure.model.words import ANY, BINARY, SIGN, Alphabet, Letters, site_function
+
+
+class MeasureMap:
+    """A composition of rules. `F @ G` applies G first, and `F ** n` applies F n times.
+
+    Two noisy steps correlate neighboring sites, so a composition is in general not a PCA.
+    """
+
+    def __init__(self, steps: Sequence["PCA"], alphabet: Alphabet) -> None:
+        self._steps, self._alphabet = tuple(steps), alphabet
+
+    @property
+    def alphabet(self) -> tuple[str, ...]:
+        return self._alphabet.symbols
+
+    def __call__(self, mu: Measure) -> Measure:
+        if not isinstance(mu, Measure):
+            raise InputError(f"a rule acts on a measure, not on {quoted(mu)}")
+        return Image(self._steps, mu._over(self._alphabet))
+
+    def __matmul__(self, first: "MeasureMap") -> "MeasureMap":
+        if not isinstance(first, MeasureMap):
+            return NotImplemented
+        if first._alphabet != self._alphabet:
+            raise InputError("only rules over the same alphabet can be composed")
+        return MeasureMap(first._steps + self._steps, self._alphabet)
+
+    __mul__ = compose = __matmul__
+
+    def __pow__(self, n: int) -> "MeasureMap":
+        if not isinstance(n, int) or n < 0:
+            raise InputError(f"the power of a rule must be a whole number, not {quoted(n)}")
+        limits.WORD_LENGTH.check(n * len(self._steps), "use solve or series for long times")
+        return MeasureMap(self._steps * n, self._alphabet)
+
+    def pull_back(self, f: Any, basis: str | int | None = None) -> Observable:
+        """F* f for a word, Cylinder or Observable: unreduced, or in the normal form of `basis`.
+
+        >>> from pcameasure.rules import eca
+        >>> eca(184).pull_back("1"), eca(184).pull_back("1", "words:0")
+        (P(011) + P(100) + P(101) + P(111), P(1))
+        """
+        terms = Observable(f, self._alphabet)._terms
+        chosen = None if basis is None else basis_named(basis, self._alphabet)
+        for rule in reversed(self._steps):
+            terms = rule._pull_back.terms(terms, chosen)
+        return Observable._of(reduce_terms(terms, chosen) if chosen else terms, self._alphabet)
+
+    def _as_rule(self) -> "PCA":
+        """The one PCA that this map is, if every step but the last is deterministic."""
+        if not all(rule.is_deterministic for rule in self._steps[:-1]):
+            raise InputError(
+                "a composition with noise before its last step is not a PCA; use its steps one by one"
+            )
+        left = sum(rule._left for rule in self._steps)
+        span = 1 + sum(rule._span - 1 for rule in self._steps)
+
+        def row(*block: Any) -> Any:
+            word, last = self._alphabet.letters(block), None
+            for rule in self._steps:
+                last = [
+                    rule._table[rule._index(word[i : i + rule._span])]
+                    for i in range(len(word) - rule._span + 1)
+                ]
+                word = tuple(max(range(len(r)), key=lambda x: r[x] == 1) for r in last)
+            return last[0] if last else site_function(word[0], len(self._alphabet))
+
+        return PCA(row, self._alphabet, range(left, left + span), repr(self))
+
+    def __repr__(self) -> str:
+        if len(self._steps) > 1 and len({id(rule) for rule in self._steps}) == 1:
+            return f"({self._steps[0].name})**{len(self._steps)}"
+        return " @ ".join(rule.name for rule in reversed(self._steps)) or "identity"
+
+
+class PCA(MeasureMap):
+    """A probabilistic cellular automaton: every site draws its new symbol from w(.|its neighborhood).
+
+    `transitions` is a dict from patterns, a list in lexicographic order, or a function of the neighborhood.
+    Each value is a dict of probabilities by new symbol; for a binary rule, a bare value is w(1|b).
+
+    >>> from pcameasure import Bernoulli
+    >>> F = PCA({"?1?": 1, "?01": "p", "?00": 0})
+    >>> F(Bernoulli("1/2"))["1"]
+    p/4 + 1/2
+    >>> F == PCA(lambda left, x, right: 1 if x else "p" if right else 0)
+    True
+    """
+
+    def __init__(
+        self,
+        transitions: Any,
+        alphabet: Any = BINARY,
+        neighborhood: Iterable[int] | None = None,
+        name: str = "rule",
+    ) -> None:
+        alphabet = Alphabet.of(alphabet)
+        if neighborhood is None:
+            sites = 3
+            if isinstance(transitions, list | tuple):
+                sites = next(k for k in range(1, 64) if len(alphabet) ** k >= len(transitions))
+            neighborhood = range(-((sites - 1) // 2), sites // 2 + 1)
+        offsets = tuple(neighborhood)
+        if not offsets or any(type(i) is not int for i in offsets) or len(set(offsets)) < len(offsets):
+            raise InputError(
+                f"a neighborhood is a list of distinct whole numbers, not {quoted(list(offsets))}"
+            )
+        self.name, self.neighborhood = name, offsets
+        self._left, self._span = min(offsets), max(offsets) - min(offsets) + 1
+        limits.NEIGHBORHOOD.check(self._span)
+        limits.TABLE_ROWS.check(len(alphabet) ** self._span)
+        super().__init__((self,), alphabet)
+        self._rows = tuple(rows_of(transitions, alphabet, len(offsets)))
+        self.parameters: tuple[str, ...] = parameters_of(x for row in self._rows for x in row)
+        limits.PARAMETERS.check(len(self.parameters))
+
+    def _index(self, block: Iterable[int]) -> int:
+        index = 0
+        for x in block:
+            index = index * len(self._alphabet) + x
+        return index
+
+    @cached_property
+    def _table(self) -> tuple[Row, ...]:
+        """_table[_index(b)][a] is w(a|b), for b on the `_span` adjacent sites that start at offset `_left`."""
+        blocks = product(range(len(self._alphabet)), repeat=self._span)
+        return tuple(self._rows[self._index(b[i - self._left] for i in self.neighborhood)] for b in blocks)
+
+    @cached_property
+    def _pull_back(self) -> "PullBack":
+        return PullBack(self)
+
+    @cached_property
+    def is_deterministic(self) -> bool:
+        return all(any(x == 1 for x in row) and sum(map(bool, row)) == 1 for row in self._rows)
+
+    def _blocks(self) -> Iterable[tuple[Letters, Row]]:
+        return zip(
+            product(range(len(self._alphabet)), repeat=len(self.neighborhood)), self._rows, strict=True
+        )
+
+    def probability(self, symbol: Any, block: Any) -> Any:
+        """w(symbol | block), as a SymPy value."""
+        letters = self._alphabet.letters(block)
+        if len(letters) != len(self.neighborhood) or ANY in letters:
+            raise InputError(
+                f"give one symbol for each of the {len(self.neighborhood)} sites of the neighborhood"
+            )
+        return to_sympy(self._rows[self._index(letters)][self._alphabet.index(symbol)])
+
+    def _as_rule(self) -> "PCA":
+        return self
+
+    def subs(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> "PCA":
+        """The rule with some of its parameters replaced."""
+        given = assignment({**(values or {}), **named}, self.parameters)
+        rows = [tuple(substituted(x, given) for x in row) for row in self._rows]
+        return PCA(rows, self._alphabet, self.neighborhood, named_at(self.name, given)) if given else self
+
+    def reflect(self) -> "PCA":
+        """The mirror image."""
+        rows = [self._rows[self._index(reversed(block))] for block, _ in self._blocks()]
+        return PCA(rows, self._alphabet, [-i for i in reversed(self.neighborhood)], f"{self.name}, reflected")
+
+    def permute(self, mapping: Mapping[Any, Any] | Sequence[Any] | None = None) -> "PCA":
+        """The rule with each symbol renamed to its image. By default the order of the symbols is reversed."""
+        symbols, index = self.alphabet, self._alphabet.index
+        if not isinstance(mapping, Mapping):
+            mapping = dict(zip(symbols, symbols[::-1] if mapping is None else mapping, strict=False))
+        image = {x: x for x in range(len(symbols))} | {index(a): index(b) for a, b in mapping.items()}
+        source = {b: a for a, b in image.items()}
+        if len(source) < len(symbols):
+            raise InputError("the mapping is not a permutation of the alphabet")
+        rows = (self._rows[self._index(source[x] for x in block)] for block, _ in self._blocks())
+        table = [tuple(row[source[x]] for x in range(len(symbols))) for row in rows]
+        return PCA(table, self._alphabet, self.neighborhood, f"{self.name}, permuted")
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, PCA):
+            return NotImplemented
+        return (self._alphabet, self._left, self._table) == (other._alphabet, other._left, other._table)
+
+    def __hash__(self) -> int:
+        return hash((self._alphabet, self._left, self._table))
+
+    def __repr__(self) -> str:
+        if len(self._rows) > 32:
+            return f"<PCA {self.name}: {len(self._rows)} rows>"
+        rows = (f"{self._alphabet.text(b)}: {', '.join(map(text_of, row[1:]))}" for b, row in self._blocks())
+        return f"<PCA {self.name}: w({','.join(self.alphabet[1:])}|b) for b = {'; '.join(rows)}>"
+
+    def _latex(self) -> str:
+        """The table, eight neighborhoods to a block of lines."""
+        from pcameasure.algebra.symbolic import latex_of
+
+        blocks, lines = list(self._blocks()), []
+        for start in range(0, min(len(blocks), 128), 8):
+            part = blocks[start : start + 8]
+            lines.append(
+                " & ".join([r"\hline b" if start else "b", *(self._alphabet.latex(b) for b, _ in part)])
+            )
+            for x in range(1, len(self._alphabet)):
+                head = r"\hline " * (x == 1) + rf"w({self._alphabet.latex((x,))} \mid b)"
+                lines.append(" & ".join([head, *(latex_of(row[x]) for _, row in part)]))
+        lines += [r"\vdots"] * (len(blocks) > 128)
+        return rf"\begin{{array}}{{c|{'c' * min(8, len(blocks))}}} " + r" \\ ".join(lines) + r" \end{array}"
+
+    def _repr_latex_(self) -> str:
+        return f"$${self._latex()}$$"
+
+
+class PullBack:
+    """F* on words, over the field that `into` maps the rule's probabilities to.
+
+    F* of a word is a chain of matrices along the sites, whose state is the last span - 1 symbols read.
+    """
+
+    def __init__(self, rule: PCA, into: Callable[[Scalar], Scalar] = lambda x: x) -> None:
+        self.symbols, self.margin = len(rule._alphabet), rule._span - 1
+        n = self.symbols
+        self.states = n**self.margin
+        self.one = into(ONE)
+        self.weights = {
+            a: [
+                into(sum((w * x for w, x in zip(site_function(a, n), row, strict=True)), ZERO))
+                for row in rule._table
+            ]
+            for a in [*range(n), ANY, *([SIGN] if n == 2 else [])]
+        }
+        self._layers = {a: self._layer(weights) for a, weights in self.weights.items()}
+        self._known: dict[tuple[Letters, Basis | None], Vector] = {}
+
+    def _layer(self, weights: Sequence[Scalar]) -> Layer:
+        n = self.symbols
+        return [
+            matrix_of((b // n, b % self.states, weights[b]) for b in range(x, len(weights), n))
+            for x in range(n)
+        ]
+
+    def word(self, word: Letters, basis: Basis | None, most: int | None = None) -> Vector:
+        """F* of one word, in normal form if a basis is given. Do not change the vector: it is cached."""
+        if not word:
+            return {(): self.one}
+        if (word, basis) not in self._known:
+            layers = [self._layers[ANY]] * self.margin + [self._layers[a] for a in word]
+            initial, final = {0: self.one}, dict.fromkeys(range(self.states), self.one)
+            image = (
+                normal_form(initial, layers, final, basis, most) if basis else _listed(initial, layers, final)
+            )
+            self._known[word, basis] = image
+        return self._known[word, basis]
+
+    def terms(self, terms: Vector, basis: Basis | None) -> Vector:
+        result: Vector = {}
+        for word, c in terms.items():
+            limits.tick()
+            add_scaled(result, self.word(word, basis), c)
+            limits.OBSERVABLE_TERMS.check(len(result))
+        return result
+
+
+def _listed(initial: Vector, layers: Sequence[Layer], final: Vector) -> Vector:
+    """The value of a chain at every block where it is not zero."""
+    change, layers = trim_right(layers, final)
+    blocks: dict[Letters, Vector] = {(): times(initial, change)}
+    for layer in layers:
+        limits.tick()
+        longer = (
+            ((*b, x), times(vector, matrix)) for b, vector in blocks.items() for x, matrix in enumerate(layer)
+        )
+        blocks = {block: vector for block, vector in longer if vector}
+        limits.OBSERVABLE_TERMS.check(len(blocks))
+    return {block: vector[0] for block, vector in blocks.items()}
+
+
+class Image(Measure):
+    """The image of a measure under a sequence of rules."""
+
+    def __init__(self, steps: Sequence[PCA], source: Measure) -> None:
+        self._steps: tuple[PCA, ...] = (*source._steps, *steps) if isinstance(source, Image) else tuple(steps)
+        self._source: Measure = source._source if isinstance(source, Image) else source
+        self._alphabet = source._alphabet
+        self._name = f"{MeasureMap(self._steps, self._alphabet)!r} applied to {self._source!r}"
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        return tuple(
+            sorted({*self._source.parameters, *(p for rule in self._steps for p in rule.parameters)})
+        )
+
+    def _expectation(self, terms: Vector) -> Scalar:
+        # Sparsity depends on the basis, so all start, and those that fall far behind are dropped.
+        racing = dict.fromkeys(bases(self._alphabet), terms)
+        if len(self._steps) == 1:
+            return super()._expectation(terms)
+        for rule in reversed(self._steps):
+            racing = {basis: rule._pull_back.terms(f, basis) for basis, f in racing.items()}
+            shortest = min(racing, key=lambda basis: len(racing[basis]))
+            racing = {b: f for b, f in racing.items() if b is shortest or len(f) <= 32}
+        return self._source._expectation(min(racing.values(), key=len))
+
+    @cached_property
+    def _process(self) -> Process:
+        process = self._source._process
+        for rule in self._steps:
+            process = _image_process(rule, process)
+        return process
+
+
+def _image_process(rule: PCA, source: Process) -> Process:
+    """The new hidden state is the old one with the last span - 1 old symbols."""
+    n, states = len(rule._alphabet), rule._pull_back.states
+    limits.HIDDEN_STATES.check(source.size * states)
+    moves = [
+        (i * states + b // n, j * states + b % states, b, x)
+        for symbol, matrix in enumerate(source.matrices)
+        for i, j, x in entries_of(matrix)
+        for b in range(symbol, n * states, n)
+    ]
+    step: Matrix = matrix_of((i, j, x) for i, j, _, x in moves)
+    initial = collect((i * states, x) for i, x in source.initial.items())
+    for _ in range(rule._span - 1):
+        initial = times(initial, step)
+    matrices = tuple(matrix_of((i, j, x * rule._table[b][a]) for i, j, b, x in moves) for a in range(n))
+    return Process(source.size * states, initial, matrices)

@@ -1,0 +1,66 @@
+"""The question that every engine and method answers: P_t(word) for one rule and initial measure."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from pcameasure import limits
+from pcameasure.algebra.field import Scalar
+from pcameasure.algebra.scalars import assignment
+from pcameasure.errors import InputError, quoted
+from pcameasure.model.measures import Bernoulli, Measure
+from pcameasure.model.pca import PCA, MeasureMap
+from pcameasure.model.words import Alphabet, Letters
+
+
+def default_measure(alphabet: Alphabet) -> Measure:
+    """Bernoulli with the parameter rho, or with rho1, rho2, ... for more than two symbols."""
+    names = ["rho"] if len(alphabet) == 2 else [f"rho{i}" for i in range(1, len(alphabet))]
+    return Bernoulli(*names, alphabet=alphabet)
+
+
+def as_rule(rule: Any) -> PCA:
+    if not isinstance(rule, MeasureMap):
+        raise InputError(
+            f"expected a rule, such as rules.eca(110) or load_rule('eca:110'), not {quoted(rule)}"
+        )
+    return rule._as_rule()
+
+
+@dataclass(frozen=True)
+class Problem:
+    rule: PCA
+    measure: Measure
+    word: Letters
+
+    @classmethod
+    def of(cls, rule: Any, measure: Measure | None = None, word: Any = "1") -> "Problem":
+        """From what a user passes to a public function."""
+        rule = as_rule(rule)
+        if measure is None:
+            measure = default_measure(rule._alphabet)
+        if not isinstance(measure, Measure):
+            raise InputError(f"expected a measure, such as Bernoulli('rho'), not {quoted(measure)}")
+        problem = cls(rule, measure._over(rule._alphabet), rule._alphabet.word(word))
+        limits.PARAMETERS.check(len(problem.parameters))
+        return problem
+
+    @property
+    def alphabet(self) -> Alphabet:
+        return self.rule._alphabet
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        return tuple(sorted({*self.rule.parameters, *self.measure.parameters}))
+
+    def probabilities(self) -> list[Scalar]:
+        """Every scalar of the rule and the measure; each lies in [0, 1] wherever the problem makes sense."""
+        return [*(x for row in self.rule._rows for x in row), *self.measure._process.scalars()]
+
+    def subs(self, values: Mapping[Any, Any]) -> "Problem":
+        given = assignment(values, self.parameters)
+        rule, measure = (
+            part.subs({name: x for name, x in given.items() if name in part.parameters})
+            for part in (self.rule, self.measure)
+        )
+        return Problem(rule, measure, self.word)  # type: ignore[arg-type]

@@ -1,0 +1,151 @@
+"""Alphabets and words.
+
+Inside the package a word is a tuple of letters. A letter stands for a function of one site: the index of a
+symbol for its indicator, ANY for the constant 1, and SIGN for the Walsh function 1 - 2x of a binary site.
+"""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+from pcameasure import limits
+from pcameasure.errors import InputError, quoted
+
+Letters: TypeAlias = tuple[int, ...]
+
+ANY, SIGN = -1, -2
+_MARKS = {"?": ANY, "~": SIGN}
+_RESERVED = re.compile(r"[\s?~,^();]")
+_LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"} | {
+    "<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}",
+} | {c: "\\" + c for c in "&%$#_{}"}  # fmt: skip
+
+
+def latex_text(text: str) -> str:
+    """Outside text for LaTeX's text mode. What plain TeX fonts lack appears as its code point."""
+    return "".join(_LATEX.get(c, c if " " <= c <= "~" else f"(U+{ord(c):04X})") for c in text)
+
+
+def site_function(letter: int, symbols: int) -> tuple[int, ...]:
+    """The value of a letter's function at each symbol."""
+    if letter == SIGN:
+        return (1, -1)
+    return tuple(int(letter in (ANY, x)) for x in range(symbols))
+
+
+def trimmed(word: Letters) -> Letters:
+    """The word without ANY at its ends, which no shift-invariant measure can see."""
+    inner = [i for i, letter in enumerate(word) if letter != ANY]
+    return word[inner[0] : inner[-1] + 1] if inner else ()
+
+
+def shortlex(word: Letters) -> tuple[int, Letters]:
+    return len(word), word
+
+
+def _split(text: str) -> list[str]:
+    return re.findall(r"[^\s,]+", text)
+
+
+class Word(tuple[str, ...]):
+    """A finite sequence of symbols. Text is split at spaces or commas if it has any, else at each character.
+
+    >>> Word("1") + Word("0") ** 3 + "1"
+    Word('10001')
+    """
+
+    def __new__(cls, symbols: str | Iterable[Any] = ()) -> "Word":
+        if isinstance(symbols, str) and re.search(r"[\s,]", symbols):
+            symbols = _split(symbols)
+        return super().__new__(cls, map(str, symbols))
+
+    def __add__(self, other: Any) -> "Word":
+        return Word((*self, *Word(other)))
+
+    def __radd__(self, other: Any) -> "Word":
+        return Word(other) + self
+
+    def __pow__(self, n: int) -> "Word":
+        limits.WORD_LENGTH.check(len(self) * n)
+        return Word(tuple(self) * n)
+
+    def reflect(self) -> "Word":
+        return Word(reversed(self))
+
+    def __str__(self) -> str:
+        return ("" if all(len(symbol) == 1 for symbol in self) else " ").join(self)
+
+    def __repr__(self) -> str:
+        return f"Word({str(self)!r})"
+
+
+@dataclass(frozen=True)
+class Alphabet:
+    """The symbols of a rule or a measure, in order."""
+
+    symbols: tuple[str, ...]
+
+    @classmethod
+    def of(cls, symbols: "Alphabet | int | Iterable[Any]") -> "Alphabet":
+        """From the symbols, or from their number N for the symbols 0 to N - 1."""
+        if isinstance(symbols, Alphabet):
+            return symbols
+        if isinstance(symbols, int):
+            limits.ALPHABET.check(symbols)
+            symbols = range(symbols)
+        names = tuple(str(symbol).strip() for symbol in symbols)
+        limits.ALPHABET.check(len(names))
+        if len(names) < 2:
+            raise InputError("an alphabet needs at least two symbols")
+        for name in names:
+            if not name or _RESERVED.search(name) or not name.isprintable():
+                raise InputError(f"{quoted(name)} cannot be a symbol: spaces and ? ~ , ^ ( ) ; are reserved")
+            if names.count(name) > 1:
+                raise InputError(f"the symbol {quoted(name)} is in the alphabet twice")
+        return cls(names)
+
+    def __len__(self) -> int:
+        return len(self.symbols)
+
+    @property
+    def separator(self) -> str:
+        return "" if all(len(symbol) == 1 for symbol in self.symbols) else " "
+
+    def index(self, symbol: Any) -> int:
+        name = str(symbol).strip()
+        if name not in self.symbols:
+            raise InputError(
+                f"the symbol {quoted(name)} is not in the alphabet {quoted(', '.join(self.symbols))}"
+            )
+        return self.symbols.index(name)
+
+    def letters(self, word: Any, signs: bool = False) -> Letters:
+        """A user's word as letters. "?" is any symbol; "~" is read as SIGN only where `signs` allows it."""
+        if isinstance(word, str | int):
+            parts = _split(str(word))
+            if not self.separator:
+                parts = list("".join(parts))
+        else:
+            parts = [str(symbol) for symbol in word]
+        limits.WORD_LENGTH.check(len(parts))
+        marks = _MARKS if signs and len(self) == 2 else {"?": ANY}
+        return tuple(marks[part] if part in marks else self.index(part) for part in parts)
+
+    def word(self, word: Any) -> Letters:
+        """The letters of a word whose probability is asked for, which must not be empty."""
+        if not (letters := self.letters(word)):
+            raise InputError("the word is empty")
+        return letters
+
+    def text(self, word: Letters) -> str:
+        names = (*self.symbols, "~", "?")  # the marks are the negative letters
+        return self.separator.join(names[letter] for letter in word)
+
+    def latex(self, word: Letters) -> str:
+        """A word for LaTeX's math mode."""
+        names = [s if s.isascii() and s.isdigit() else rf"\text{{{latex_text(s)}}}" for s in self.symbols]
+        return (r"\," if self.separator else "").join([*names, r"{\pm}", "{?}"][letter] for letter in word)
+
+
+BINARY = Alphabet(("0", "1"))

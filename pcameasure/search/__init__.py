@@ -1,0 +1,1 @@
+"""Searches for proofs. They propose; only the checker decides."""

@@ -1,0 +1,1 @@
+"""The questions users ask: solve, discover, series and verify."""

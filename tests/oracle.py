@@ -1,0 +1,77 @@
+"""A brute-force oracle in plain fractions. It imports nothing from pcameasure.
+
+A rule is a dict from blocks of adjacent symbols (tuples of ints) to the list of probabilities of each new
+symbol. A measure is a function from blocks to their probabilities. In a word, None is any symbol.
+"""
+
+from fractions import Fraction
+from itertools import product
+from math import prod
+
+
+def binary_rule(entries):
+    sites = len(entries).bit_length() - 1
+    return {
+        b: [1 - Fraction(x), Fraction(x)] for b, x in zip(product((0, 1), repeat=sites), entries, strict=True)
+    }
+
+
+def elementary(number, alpha=1):
+    alpha = Fraction(alpha)
+    return binary_rule([alpha * (number >> b & 1) + (1 - alpha) * (b >> 1 & 1) for b in range(8)])
+
+
+def random_rule(rng, symbols=2, sites=3, noise=0.5):
+    """Each row is random with probability `noise`, and otherwise certain."""
+    rule = {}
+    for block in product(range(symbols), repeat=sites):
+        weights = [rng.randint(0, 3) if rng.random() < 0.9 else 0 for _ in range(symbols)]
+        if rng.random() >= noise or not any(weights):
+            winner = rng.randrange(symbols)
+            weights = [int(x == winner) for x in range(symbols)]
+        rule[block] = [Fraction(w, sum(weights)) for w in weights]
+    return rule
+
+
+def bernoulli(*rest):
+    weights = [1 - sum(map(Fraction, rest)), *map(Fraction, rest)]
+    return lambda block: prod((weights[x] for x in block), start=Fraction(1))
+
+
+def markov(a, b):
+    a, b = Fraction(a), Fraction(b)
+    step = [[1 - a, a], [b, 1 - b]]
+    return lambda block: (
+        [b, a][block[0]] / (a + b) * prod(step[x][y] for x, y in zip(block, block[1:], strict=False))
+    )
+
+
+def periodic(period):
+    n = len(period)
+    return lambda block: Fraction(
+        sum(all(int(period[(s + i) % n]) == x for i, x in enumerate(block)) for s in range(n)), n
+    )
+
+
+def probabilities(rule, measure, word, steps):
+    """P_0(word) ... P_steps(word), by summing over all blocks of the light cone."""
+    sites, symbols = len(next(iter(rule))), len(next(iter(rule.values())))
+    word = [None if x in ("?", None) else int(x) for x in word]
+    weights = dict.fromkeys(product(*(range(symbols) if x is None else [x] for x in word)), Fraction(1))
+    values = [sum(w * measure(block) for block, w in weights.items())]
+    for _ in range(steps):
+        earlier = {}
+        for block, weight in weights.items():
+            partial = dict.fromkeys(product(range(symbols), repeat=sites - 1), weight)
+            for new in block:
+                partial = {
+                    (*old, x): w * chance
+                    for old, w in partial.items()
+                    for x in range(symbols)
+                    if (chance := rule[(*old, x)[-sites:]][new])
+                }
+            for old, w in partial.items():
+                earlier[old] = earlier.get(old, 0) + w
+        weights = earlier
+        values.append(sum((w * measure(block) for block, w in weights.items()), Fraction(0)))
+    return values
