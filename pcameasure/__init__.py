@@ -21,10 +21,15 @@ _HOMES = {
     "PCAError": "errors",
     "Periodic": "model.measures",
     "Word": "model.words",
+    "TruncatedMatrix": "engines.truncated",
+    "approximate": "engines.local_structure",
     "load_rule": "io.specs",
     "reduce": "model.reduction",
+    "series": "solving.series",
+    "simulate": "engines.simulation",
+    "survey": "surveys.run",
 }
-_MODULES = {"rules": "rules"}
+_MODULES = {"plots": "io.plots", "rules": "rules"}
 
 __all__ = sorted([*_HOMES, *_MODULES])
 

@@ -11,7 +11,9 @@ from pcameasure.cli.options import note
 from pcameasure.errors import PCAError
 
 # Each is a module of this package with a function `command`.
-COMMANDS = ("rules",)
+COMMANDS = (
+    "solve", "series", "verify", "expand", "discover", "check", "simulate", "approximate", "plot", "survey", "rules",
+)  # fmt: skip
 
 
 def _version(wanted: bool) -> None:
@@ -32,7 +34,7 @@ def run(arguments: list[str]) -> int:
     """Run one command and return its exit status."""
     app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
     app.callback(context_settings={"help_option_names": ["-h", "--help"]})(_root)
-    for name in COMMANDS:
+    for name in arguments[:1] if arguments and arguments[0] in COMMANDS else COMMANDS:
         # A formula may start with a minus, and is then no option.
         settings = {"ignore_unknown_options": name == "verify", "help_option_names": ["--help"]}
         app.command(name, context_settings=settings)(import_module(f"pcameasure.cli.{name}").command)

@@ -1,0 +1,88 @@
+"""Decimals whose every digit is right: a ball is narrowed until all of it rounds to the same digits."""
+
+from collections.abc import Callable
+from typing import Any
+
+from flint import arb, ctx, fmpq, fmpz
+
+from pcameasure import limits
+from pcameasure.errors import LimitError
+
+_DOUBLINGS = 7
+
+
+class Undecided(LimitError):
+    """No working precision told the value from zero, or from a tie between two roundings."""
+
+
+def _written(mantissa: Any, exponent: int, digits: int) -> str:
+    """The text of mantissa * 10^(exponent - digits + 1), for a mantissa of `digits` digits or 10^digits."""
+    sign, text = "-" * (mantissa < 0), str(abs(mantissa))
+    text, exponent = text[:digits], exponent + len(text) - digits
+    if -5 <= exponent < 0:
+        return f"{sign}0.{'0' * (-exponent - 1)}{text}"
+    if 0 <= exponent < digits:
+        return f"{sign}{text[: exponent + 1]}.{text[exponent + 1 :]}".rstrip(".")
+    return f"{sign}{text[0]}.{text[1:]}".rstrip(".") + f"e{exponent}"
+
+
+def _exact(x: fmpq, digits: int) -> str:
+    if not x:
+        return "0"
+    exponent = (abs(x.p).bit_length() - x.q.bit_length()) * 30102999566 // 10**11 - 2
+    while abs(x) >= fmpq(10) ** (exponent + 1):
+        exponent += 1
+    mantissa = (abs(x) * fmpq(10) ** (digits - 1 - exponent) + fmpq(1, 2)).floor()
+    return _written(mantissa if x > 0 else -mantissa, exponent, digits)
+
+
+def _rounded(x: Any, digits: int) -> str | None:
+    if x.is_zero():
+        return "0"
+    if not x.is_finite() or x.contains(0):
+        return None
+    exponent = (x.abs_lower().log() / arb(10).log()).lower().floor().unique_fmpz()
+    if exponent is None:
+        return None
+    # The exponent is never too large. Where it is one too small, the value must round to a power of ten.
+    for e in (int(exponent), int(exponent) + 1):
+        mantissa = (abs(x) * arb(10) ** fmpz(digits - 1 - e) + fmpq(1, 2)).floor().unique_fmpz()
+        if mantissa is not None and mantissa <= fmpz(10) ** digits:
+            return _written(mantissa if x > 0 else -mantissa, e, digits)
+        if mantissa is None:
+            return None
+    return None
+
+
+def decimal_text(value: Callable[[], Any], digits: int) -> str:
+    """A value rounded to `digits` significant digits. `value()` gives a ball at flint's precision, or a fraction.
+
+    >>> decimal_text(lambda: arb(2).sqrt(), 5), decimal_text(lambda: fmpq(-1, 8000000), 2)
+    ('1.4142', '-1.3e-7')
+    """
+    if not isinstance(digits, int) or digits < 1:
+        raise LimitError(f"digits must be a whole number of at least 1, not {digits}")
+    limits.DIGITS.check(digits)
+    for doubling in range(_DOUBLINGS + 1):
+        limits.tick()
+        with ctx.workprec((digits * 10 // 3 + 256) << doubling):
+            x = value()
+            if isinstance(x, fmpq | fmpz | int):
+                return _exact(fmpq(x), digits)
+            if (text := _rounded(x, digits)) is not None:
+                return text
+    raise Undecided(
+        "the value is too close to zero or to a rounding tie to give its digits; ask for it exactly"
+    )
+
+
+def to_mpf(text: str, digits: int) -> Any:
+    """The mpmath number for a decimal. It holds all `digits`; mpmath prints as many as `mp.dps` says."""
+    import mpmath
+
+    mantissa, _, exponent = text.partition("e")
+    whole, _, decimals = mantissa.partition(".")
+    with mpmath.workdps(digits + 10):
+        return mpmath.mpf(int(fmpz(whole + decimals))) * mpmath.mpf(10) ** (
+            int(exponent or 0) - len(decimals)
+        )
