@@ -1,0 +1,225 @@
+"""The light cone of a word, in whole numbers.
+
+Write the rule's probabilities over one denominator, and the measure's over another. P_t is a sum of products
+with one factor for each cell of the cone, so P_t times a known power of each denominator is a polynomial with
+whole coefficients. Its degrees are at most the sums of the factors' degrees. The sum of the absolute values of
+its coefficients is submultiplicative, which bounds them all.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from math import comb, lcm, log2, prod
+from typing import Any, TypeAlias
+
+from flint import fmpq, fmpq_mpoly_ctx, fmpz, fmpz_mpoly_ctx, fmpz_poly
+
+from pcameasure.algebra.field import (
+    ONE,
+    Scalar,
+    denominator,
+    from_polynomial,
+    is_number,
+    parameters_of,
+)
+from pcameasure.algebra.linear import entries_of
+from pcameasure.model.problem import Problem
+from pcameasure.model.words import Letters
+
+Whole: TypeAlias = Any  # an fmpz, fmpz_poly or fmpz_mpoly, for no, one or several parameters
+Monomials: TypeAlias = dict[tuple[int, ...], int]
+Move: TypeAlias = tuple[
+    int, int, int, Whole
+]  # from a hidden state, emitting a symbol, to a state, with a weight
+
+
+@dataclass(frozen=True)
+class Ring:
+    """The polynomials with whole coefficients in some parameters, which are sorted."""
+
+    names: tuple[str, ...]
+
+    def of(self, monomials: Monomials) -> Whole:
+        if len(self.names) > 1:
+            return fmpz_mpoly_ctx.get(self.names, "lex").from_dict(monomials)
+        if self.names:
+            return fmpz_poly([monomials.get((e,), 0) for e in range(max(monomials, default=(0,))[0] + 1)])
+        return fmpz(monomials.get((), 0))
+
+    def constant(self, n: int) -> Whole:
+        return self.of({(0,) * len(self.names): n})
+
+    def monomials(self, x: Whole) -> Monomials:
+        if len(self.names) > 1:
+            return {tuple(map(int, powers)): int(c) for powers, c in x.terms()}
+        pairs = (((e,), c) for e, c in enumerate(x.coeffs())) if self.names else [((), x)]
+        return {powers: int(c) for powers, c in pairs if c}
+
+    def scalar(self, x: Whole) -> Scalar:
+        if not self.names:
+            return fmpq(x)
+        monomials = x.to_dict() if len(self.names) > 1 else self.monomials(x)
+        return from_polynomial(fmpq_mpoly_ctx.get(self.names, "lex").from_dict(monomials))
+
+    def cleared(self, xs: Sequence[Scalar]) -> tuple[list[Whole], Scalar]:
+        """The numerators of scalars over a common denominator, and that denominator."""
+        common = ONE
+        for x in xs:
+            common *= denominator(x * common)
+        context = fmpq_mpoly_ctx.get(self.names, "lex")
+        tops = [
+            {(0,) * len(self.names): fmpq(x)} if is_number(x) else x.num.project_to_context(context).to_dict()
+            for x in (x * common for x in xs)
+        ]
+        scale = lcm(*(int(c.q) for top in tops for c in top.values()))
+        return [self.of({e: (c * scale).p for e, c in top.items()}) for top in tops], common * scale
+
+    def growth(self, rows: Iterable[Iterable[Whole]]) -> "Growth":
+        """What one more factor can add, if it is a sum over one of these rows."""
+        listed = [[term for x in row for term in self.monomials(x).items()] for row in rows]
+        powers = [e for row in listed for e, _ in row]
+        return Growth(
+            max(sum(abs(c) for _, c in row) for row in listed),
+            tuple(map(max, zip(*powers, strict=True))),
+            max(map(sum, powers)),
+        )
+
+
+@dataclass(frozen=True)
+class Growth:
+    norm: int
+    degrees: tuple[int, ...]
+    total_degree: int
+
+
+@dataclass(frozen=True, eq=False)
+class Cone:
+    """A problem with its denominators cleared.
+
+    table[b][a] is the weight of the new symbol a under the block b of margin + 1 sites, numbered in
+    lexicographic order. The weight of a row of symbols is the sum over the paths of moves that emit it, from
+    `initial` to `final`.
+    """
+
+    ring: Ring
+    word: Letters
+    symbols: int
+    margin: int
+    table: tuple[tuple[Whole, ...], ...]
+    initial: tuple[Whole, ...]
+    moves: tuple[Move, ...]
+    final: tuple[Whole, ...]
+    denominators: tuple[Scalar, Scalar, Scalar]  # of the table, of the moves, and of initial times final
+
+    @classmethod
+    def of(cls, problem: Problem) -> "Cone":
+        n, process = len(problem.alphabet), problem.measure._process
+        rows, margin = _essential(problem.rule._table, n), 0
+        while n ** (margin + 1) < len(rows):
+            margin += 1
+        ring = Ring(parameters_of(problem.probabilities()))
+        distinct = list(dict.fromkeys(x for row in rows for x in row))
+        tops, of_table = ring.cleared(distinct)
+        top_of = dict(zip(distinct, tops, strict=True))
+        entries = [
+            (i, x, j, w) for x, matrix in enumerate(process.matrices) for i, j, w in entries_of(matrix)
+        ]
+        weights, of_moves = ring.cleared([w for *_, w in entries])
+        initial, of_ends = ring.cleared([process.initial.get(i, 0) for i in range(process.size)])
+        return cls(
+            ring,
+            problem.word,
+            n,
+            margin,
+            tuple(tuple(top_of[x] for x in row) for row in rows),
+            tuple(initial),
+            tuple((i, x, j, w) for (i, x, j, _), w in zip(entries, weights, strict=True)),
+            (ring.constant(1),) * process.size,
+            (of_table, of_moves, of_ends),
+        )
+
+    def mirrored(self) -> "Cone":
+        """The same sums, read from right to left."""
+        order = reversal(self.symbols, self.margin + 1)
+        return replace(
+            self,
+            word=self.word[::-1],
+            table=tuple(self.table[b] for b in order),
+            initial=self.final,
+            moves=tuple((j, x, i, w) for i, x, j, w in self.moves),
+            final=self.initial,
+        )
+
+    @cached_property
+    def outputs(self) -> tuple[int, ...] | None:
+        """The new symbol under each block, if the rule is deterministic."""
+        possible = [[a for a, w in enumerate(row) if w] for row in self.table]
+        return tuple(row[0] for row in possible) if all(len(row) == 1 for row in possible) else None
+
+    def width(self, t: int) -> int:
+        """The number of initial sites that the word at time t depends on."""
+        return len(self.word) + self.margin * t
+
+    def cells(self, t: int) -> int:
+        """The number of updates in the cone."""
+        return len(self.word) * t + self.margin * t * (t - 1) // 2
+
+    def value(self, total: Whole, t: int, width: int | None = None) -> Scalar:
+        """P_t from the sum of the weights in its cone, or in `width` of its initial sites."""
+        table, moves, ends = self.denominators
+        below = table ** self.cells(t) * moves ** (self.width(t) if width is None else width) * ends
+        return self.ring.scalar(total) / below
+
+    @cached_property
+    def rule_growth(self) -> Growth:
+        return self.ring.growth(self.table)
+
+    @cached_property
+    def _measure_growth(self) -> tuple[Growth, ...]:
+        rows: dict[int, list[Whole]] = {}
+        for i, _, _, w in self.moves:
+            rows.setdefault(i, []).append(w)
+        return tuple(map(self.ring.growth, (rows.values(), [self.initial], ([x] for x in self.final))))
+
+    def _factors(self, t: int) -> list[tuple[Growth, int]]:
+        growths = (self.rule_growth, *self._measure_growth)
+        return list(zip(growths, (self.cells(t), self.width(t), 1, 1), strict=True))
+
+    def bound(self, t: int) -> int:
+        """No coefficient of the sum for P_t is larger in absolute value."""
+        return prod(growth.norm**count for growth, count in self._factors(t))
+
+    def degrees(self, t: int) -> tuple[int, ...]:
+        """The degree of the sum for P_t in each parameter is no larger."""
+        factors = self._factors(t)
+        return tuple(sum(g.degrees[i] * count for g, count in factors) for i in range(len(self.ring.names)))
+
+    def bits(self, t: int) -> float:
+        """About the length of `bound`, for forecasts."""
+        return sum(log2(growth.norm) * count for growth, count in self._factors(t))
+
+    def terms(self, t: int) -> float:
+        """At most how many monomials the sum for P_t has, for forecasts."""
+        degree, names = sum(g.total_degree * count for g, count in self._factors(t)), len(self.ring.names)
+        return min(prod(d + 1 for d in self.degrees(t)), comb(degree + names, names), 10**30)
+
+
+def reversal(symbols: int, sites: int) -> list[int]:
+    """The number of the mirror image of each block."""
+    order = [0]
+    for k in range(sites):
+        order = [b + x * symbols**k for b in order for x in range(symbols)]
+    return order
+
+
+def _essential(rows: Sequence[Any], n: int) -> Sequence[Any]:
+    """The table without the outer sites that it ignores, which no shift-invariant measure can see."""
+    while len(rows) > n:
+        part = len(rows) // n
+        if all(rows[b] == rows[b % part] for b in range(part, len(rows))):
+            rows = rows[:part]
+        elif all(rows[b] == rows[b - b % n] for b in range(len(rows))):
+            rows = rows[::n]
+        else:
+            break
+    return rows

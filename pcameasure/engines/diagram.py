@@ -1,0 +1,116 @@
+"""The preimages of a word under a deterministic rule, as an ordered decision diagram.
+
+A node is a set of configurations of a half-line: it reads one site and passes the rest to a child. Equal sets
+are one node. The preimage of a node, given the last symbols read, is again a node, so preimages and measures
+are found once for each node, and the diagram for t + 1 reuses all that it shares with those before it.
+"""
+
+from collections.abc import Generator
+
+from pcameasure.engines.cone import Cone, Whole
+from pcameasure.engines.engine import Stepper, Task
+from pcameasure.model.words import ANY
+
+NOTHING, EVERYTHING = 0, 1
+_PIECE = 4096  # nodes between two yields
+
+
+class Diagram(Stepper):
+    name = "diagram"
+
+    def __init__(self, cone: Cone) -> None:
+        assert cone.outputs is not None
+        super().__init__(first=5.0 * len(cone.table))
+        n = cone.symbols
+        self._cone, self._contexts = cone, n**cone.margin
+        self._arrows = [
+            [(cone.outputs[b], b % self._contexts) for b in range(context * n, context * n + n)]
+            for context in range(self._contexts)
+        ]
+        self._children = [(NOTHING,) * n, (EVERYTHING,) * n]
+        self._nodes = {children: node for node, children in enumerate(self._children)}
+        # Keyed by node * contexts + context.
+        self._preimages = {key: key // self._contexts for key in range(2 * self._contexts)}
+        # The weight of a node from each hidden state, over as many sites as the node is high.
+        self._heights = [0, 0]
+        self._weights = [[cone.ring.constant(0)] * len(cone.final), list(cone.final)]
+        self._powers = [cone.ring.constant(1), cone.ring.cleared([cone.denominators[1]])[0][0]]
+        self._root = EVERYTHING
+        for letter in reversed(cone.word):
+            self._root = self._node(tuple(self._root if letter in (x, ANY) else NOTHING for x in range(n)))
+
+    def _node(self, children: tuple[int, ...]) -> int:
+        node = self._nodes.setdefault(children, len(self._children))
+        if node == len(self._children):
+            self._children.append(children)
+        return node
+
+    def _term(self, t: int) -> Task:
+        if t:
+            yield from self._pull_back()
+        # The measure is shift-invariant, so sites that the root skips do not matter.
+        while self._root > EVERYTHING and len(set(self._children[self._root])) == 1:
+            self._root = self._children[self._root][0]
+        yield from self._weigh(t)
+        cone = self._cone
+        total = sum(x * w for x, w in zip(cone.initial, self._weights[self._root], strict=True))
+        yield 40 + 3 * cone.terms(t)
+        return cone.value(total, t, self._heights[self._root])
+
+    def _pull_back(self) -> Generator[float, None, None]:
+        contexts, arrows, children, known = self._contexts, self._arrows, self._children, self._preimages
+        n = self._cone.symbols
+        roots = range(self._root * contexts, (self._root + 1) * contexts)
+        layers, fresh = [], [key for key in roots if key not in known]
+        self.breadth = 1
+        while fresh:
+            self.breadth = max(self.breadth, len(fresh))
+            below: set[int] = set()
+            for start in range(0, len(fresh), _PIECE):
+                keys = fresh[start : start + _PIECE]
+                targets = [
+                    children[key // contexts][a] * contexts + context
+                    for key in keys
+                    for a, context in arrows[key % contexts]
+                ]
+                layers.append((keys, targets))
+                below.update(targets)
+                self.memory += len(keys) * (90 + 10 * n)
+                yield 4 + 0.35 * len(targets)
+            fresh = [key for key in below if key not in known]
+        for keys, targets in reversed(layers):
+            images = iter([known[key] for key in targets])
+            known.update(zip(keys, map(self._node, zip(*[images] * n, strict=True)), strict=True))
+            yield 4 + 0.45 * len(targets)
+        level = [known[key] for key in roots]
+        while len(level) > 1:
+            level = [self._node(tuple(level[i : i + n])) for i in range(0, len(level), n)]
+        self._root = level[0]
+        yield 10 + contexts
+
+    def _weigh(self, t: int) -> Generator[float, None, None]:
+        """Find the weights of the new nodes. A child is always older than its parent."""
+        cone, heights, weights = self._cone, self._heights, self._weights
+        zero, scaled = weights[NOTHING], cone.denominators[1] != 1
+        size = cone.terms(t) / 2 ** len(cone.ring.names) * (1 + cone.bits(t) / 256)
+        each = 1.5 + len(cone.moves) * (0.4 + size * (0.03 if len(cone.ring.names) < 2 else 0.06))
+        while len(weights) < len(self._children):
+            piece = self._children[len(weights) : len(weights) + 1 + int(_PIECE / each)]
+            for children in piece:
+                height = max([heights[child] for child in children])
+                weight = list(zero)
+                for i, x, j, w in cone.moves:
+                    if child := children[x]:
+                        if scaled and heights[child] < height:
+                            w = w * self._power(height - heights[child])
+                        weight[i] = weight[i] + w * weights[child][j]
+                heights.append(height + 1)
+                weights.append(weight)
+            self.memory += len(piece) * (250 + len(zero) * (60 + 16 * size))
+            yield len(piece) * each
+
+    def _power(self, exponent: int) -> Whole:
+        """The weight of that many free sites."""
+        while len(self._powers) <= exponent:
+            self._powers.append(self._powers[-1] * self._powers[1])
+        return self._powers[exponent]

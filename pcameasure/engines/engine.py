@@ -1,0 +1,128 @@
+"""What an exact engine is: something that finds P_t in small pieces of work, and can forecast their cost.
+
+Work is counted by a model, never by the clock, so it is the same on every run and machine. Its unit is about a
+microsecond of one core.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Generator, Sequence
+from math import exp, inf, log
+from typing import NamedTuple, TypeAlias
+
+from pcameasure.algebra.field import Scalar, is_number, size
+
+SECOND = 1e6
+
+# Yields the work done since it last yielded, and returns a value.
+Task: TypeAlias = Generator[float, None, Scalar]
+
+
+class Cost(NamedTuple):
+    work: float
+    memory: float  # bytes
+    compiled: bool = False  # whether it needs the numba kernels
+
+
+NEVER = Cost(inf, inf)
+
+
+def bytes_of(x: Scalar) -> int:
+    """About the memory that a scalar takes, which is also a measure of the cost of adding it."""
+    if is_number(x):
+        return 32 + x.height_bits() // 4
+    return 200 + size(x) * (24 + x.num.coefficient(len(x.num) // 2).height_bits() // 8)
+
+
+class Engine(ABC):
+    """An engine that goes straight to any t, at a cost that is known beforehand."""
+
+    name: str
+    spent = 0.0
+    _task: Task | None = None
+    _goal = -1
+    _begun = 0.0  # what was spent when the task began
+
+    @abstractmethod
+    def _term(self, t: int) -> Task:
+        """Find P_t."""
+
+    @abstractmethod
+    def forecast(self, t: int) -> Cost:
+        """The further work that P_t needs, and the memory."""
+
+    @property
+    def predictable(self) -> bool:
+        """Whether forecasts far ahead can be trusted."""
+        return True
+
+    def advance(self, t: int) -> Scalar | None:
+        """Do one piece of the work for P_t, and return it if that was the last."""
+        if self._task is None or self._goal != t:
+            self._task, self._goal, self._begun = self._term(t), t, self.spent
+        try:
+            self.spent += next(self._task)
+        except StopIteration as finished:
+            self._task = None
+            return finished.value
+        return None
+
+    def _done_toward(self, t: int) -> float:
+        return self.spent - self._begun if self._task is not None and self._goal == t else 0.0
+
+
+class Stepper(Engine):
+    """An engine that pulls the word back one step at a time. Its cost depends on what it finds on the way, so
+    forecasts extrapolate: exponentially if its breadth grows faster than t^2.5, and as a power of t otherwise.
+    """
+
+    breadth = 1  # of the present pull-back: words, nodes in a layer, or states
+    memory = 0.0
+    _trial = 0.05 * SECOND  # the work after which its growth has shown
+
+    def __init__(self, first: float) -> None:
+        """`first` is a guess at the work of the first step."""
+        self._first = first
+        self._history: list[tuple[float, float, float]] = []  # spent, memory and breadth after each term
+
+    @property
+    def time(self) -> int:
+        """The t of the next term."""
+        return len(self._history)
+
+    @property
+    def predictable(self) -> bool:
+        return self.spent >= self._trial
+
+    def advance(self, t: int) -> Scalar | None:
+        value = super().advance(self.time)
+        if value is None:
+            return None
+        self._history.append((self.spent + 1, self.memory + 1, max(self.breadth, 1)))
+        return value if self.time > t else None
+
+    def forecast(self, t: int) -> Cost:
+        if self.time < 3:
+            work, memory = self._first * (t + 1) - self.spent, self.memory
+        else:
+            spent, memories, breadths = zip(self._history[self._earlier], self._history[-1], strict=True)
+            exponential = (
+                breadths[1] > 24 and self._grown(breadths, 2 * self.time - 1, False) > 5.7 * breadths[1]
+            )
+            work = self._grown(spent, t, exponential) - self.spent
+            memory = self._grown(memories, t, exponential)
+        # A step that has outrun its forecast is taken to be half done, and the later ones to be no shorter.
+        return Cost(
+            max(work, self._done_toward(self.time) * (t + 1 - self.time), 1.0), max(memory, self.memory)
+        )
+
+    @property
+    def _earlier(self) -> int:
+        """Two terms back at least, and an even number: many rules alternate between two kinds of step."""
+        return self.time - 1 - 2 * max(1, self.time // 8)
+
+    def _grown(self, values: Sequence[float], t: int, exponential: bool) -> float:
+        """The value at t of the curve through the values at the earlier term and at the last."""
+        scale = float if exponential else log
+        then, now, later = scale(self._earlier + 1), scale(self.time), scale(t + 1)
+        slope = max(0.0, log(values[1] / values[0])) / (now - then)
+        return values[1] * exp(min(slope * (later - now), 200))

@@ -1,0 +1,43 @@
+"""The exact engines for finite t, and the terms that they give for a fixed amount of work."""
+
+from collections.abc import Callable
+from contextlib import suppress
+
+from pcameasure.algebra.field import Scalar
+from pcameasure.engines.cone import Cone
+from pcameasure.engines.diagram import Diagram
+from pcameasure.engines.engine import SECOND, Engine
+from pcameasure.engines.race import Race
+from pcameasure.engines.words import Words
+from pcameasure.errors import LimitError
+from pcameasure.model.problem import Problem
+from pcameasure.model.reduction import bases
+
+# The entrants under each name. There are none where the engine needs a deterministic rule and this is not one.
+ENGINES: dict[str, Callable[[Problem, Cone], list[Engine]]] = {
+    "diagram": lambda _, cone: [Diagram(cone), Diagram(cone.mirrored())] if cone.outputs else [],
+    "matrix": lambda problem, _: [Words(problem, basis) for basis in bases(problem.alphabet)],
+}
+
+
+def entrants(problem: Problem, name: str | None = None) -> list[Engine]:
+    """The engines of that name, or all, that apply to a problem."""
+    cone = Cone.of(problem)
+    return [
+        engine for key, build in ENGINES.items() if name in (key, None) for engine in build(problem, cone)
+    ]
+
+
+def affordable_terms(problem: Problem, most: int, effort: float = 1.0) -> list[Scalar]:
+    """P_0, P_1, ...: at most `most` terms, and as many as about 3 * effort seconds of modelled work give.
+
+    The number of terms is the same on every run and machine, unless the time budget ends first.
+
+    >>> from pcameasure import Bernoulli, rules
+    >>> affordable_terms(Problem.of(rules.eca(184), Bernoulli("1/2"), "10"), 4)
+    [1/4, 5/16, 11/32, 93/256]
+    """
+    race = Race(entrants(problem))
+    with suppress(LimitError):
+        race.run(most, 3 * SECOND * effort)
+    return race.terms

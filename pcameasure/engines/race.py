@@ -1,0 +1,116 @@
+"""Engines race for each term: the next piece of work goes to the one whose total will be least.
+
+An engine is given work only while its forecast total, with what it has spent, is below every rival's. So no
+loser spends much more than the winner, and the race needs no knowledge of the rule.
+"""
+
+from collections.abc import Callable, Iterable
+from math import inf
+
+from pcameasure import limits
+from pcameasure.algebra.field import Scalar
+from pcameasure.engines.engine import SECOND, Cost, Engine, Stepper, bytes_of
+from pcameasure.errors import LimitError, OutOfTime
+
+MEGABYTES = limits.Limit("MEGABYTES", 4000, "megabytes of memory for a series")
+STARTUP = 0.7 * SECOND  # importing numba and loading the cached kernels
+_TURN = 0.02 * SECOND
+
+
+class OutOfWork(LimitError):
+    """No engine can find the next term within the work allowed."""
+
+
+class Race:
+    """The terms found so far, and the engines that compete for the next."""
+
+    def __init__(self, engines: Iterable[Engine], startup: float = STARTUP) -> None:
+        self.engines = list(engines)
+        self.terms: list[Scalar] = []
+        self.winners: list[str] = []
+        self.spent = 0.0
+        self._startup, self._started = startup, False
+        self._room = MEGABYTES.value * 1e6
+        self._failure: LimitError | None = None
+
+    def run(self, count: int, work: float = inf, report: Callable[[], None] = lambda: None) -> None:
+        """Go on until there are `count` terms. Raises a LimitError rather than spend more than `work` in all."""
+        while (t := len(self.terms)) < count:
+            engine, cost = self._leader(t, work)
+            self._turn(engine, t, cost, min(_TURN, max(cost.work, engine.spent / 8), work - self.spent))
+            report()
+
+    def reach(self, t: int, work: float, report: Callable[[], None] = lambda: None) -> int:
+        """The last term up to P_t that is forecast to fit in `work` and in memory.
+
+        Before the answer is less than t, every engine runs for long enough to show how its cost grows.
+        """
+        best = max((self._reach_of(e, t, work) for e in self.engines if e.predictable), default=-1)
+        for engine in list(self.engines):
+            while best < t and len(self.terms) <= t and engine in self.engines and not engine.predictable:
+                cost = engine.forecast(len(self.terms))
+                if cost.memory > self._room:
+                    break
+                self._turn(engine, len(self.terms), cost, _TURN)
+                report()
+            if best < t and engine in self.engines:
+                best = max(best, self._reach_of(engine, t, work))
+        return max(best, len(self.terms) - 1)
+
+    def _reach_of(self, engine: Engine, t: int, work: float) -> int:
+        low, high = len(self.terms) - 1, t
+        while low < high:
+            middle = (low + high + 1) // 2
+            cost = engine.forecast(middle)
+            low, high = (
+                (middle, high) if cost.work <= work and cost.memory <= self._room else (low, middle - 1)
+            )
+        return low
+
+    def _leader(self, t: int, work: float) -> tuple[Engine, Cost]:
+        costs = [(engine, engine.forecast(t)) for engine in self.engines]
+        if not costs:
+            raise self._failure or OutOfWork("no engine is left")
+        roomy = [(engine, cost) for engine, cost in costs if cost.memory <= self._room]
+        if not roomy:
+            raise LimitError(
+                f"t = {t} needs more than {MEGABYTES.value} MB of memory; set {MEGABYTES.variable} to raise it"
+            )
+        able = [(e, cost) for e, cost in roomy if self.spent + cost.work + self._loading(cost) <= work]
+        if not able:
+            raise OutOfWork(f"t = {t} needs more work than is allowed")
+        engine, cost = min(able, key=lambda pair: pair[0].spent + pair[1].work + self._loading(pair[1]))
+        self._make_room(engine, cost)
+        return engine, cost
+
+    def _loading(self, cost: Cost) -> float:
+        return self._startup if cost.compiled and not self._started else 0.0
+
+    def _make_room(self, leader: Engine, cost: Cost) -> None:
+        """Drop the largest rivals, if the memory that they hold is needed."""
+        rivals = sorted((e for e in self.engines if isinstance(e, Stepper) and e is not leader), key=_held)
+        while rivals and cost.memory + sum(map(_held, rivals)) > self._room:
+            self.engines.remove(rivals.pop())
+
+    def _turn(self, engine: Engine, t: int, cost: Cost, work: float) -> None:
+        self.spent += self._loading(cost)
+        self._started |= cost.compiled
+        before, value = engine.spent, None
+        try:
+            while value is None and engine.spent <= before + work:
+                limits.tick()
+                value = engine.advance(t)
+        except OutOfTime:
+            raise
+        except LimitError as error:
+            self._failure = error
+            self.engines.remove(engine)
+        self.spent += engine.spent - before + 8 * len(self.engines)
+        if value is not None:
+            self.winners.append(engine.name)
+            self.terms.append(value)
+            self._room -= bytes_of(value)
+
+
+def _held(engine: Stepper) -> float:
+    return engine.memory
