@@ -1,0 +1,64 @@
+"""`pcameasure simulate`."""
+
+import json
+from typing import Annotated
+
+import typer
+
+from pcameasure.cli.options import (
+    Digits,
+    Initial,
+    Rule,
+    Settings,
+    TableFormat,
+    TableFormatOption,
+    WordOption,
+    note,
+)
+from pcameasure.cli.progress import StopAfter, exit_if_stopped, progress_bar
+
+Every = Annotated[int, typer.Option(metavar="K", min=1, help="Print every K-th t, and the last.")]
+Seed = Annotated[int, typer.Option(metavar="N", min=0, help="The same seed gives the same result.")]
+
+
+def printed_times(last: int, every: int) -> list[int]:
+    return [*range(0, last, every), last]
+
+
+def command(
+    rule: Rule,
+    steps: Annotated[int, typer.Option(metavar="T", min=0, help="The last t.")] = 100,
+    word: WordOption = "1",
+    initial: Initial = None,
+    settings: Settings = None,
+    sites: Annotated[int, typer.Option(metavar="N", min=1, help="Sites in the ring.")] = 2**16,
+    runs: Annotated[int, typer.Option(metavar="R", min=2, help="Independent runs.")] = 32,
+    seed: Seed = 0,
+    threads: Annotated[int | None, typer.Option(metavar="N", min=1, help="By default, one per core.")] = None,
+    every: Every = 1,
+    digits: Digits = None,
+    timeout: StopAfter = None,
+    format_: TableFormatOption = TableFormat.text,
+) -> None:
+    """Estimate P_t(word) by Monte Carlo, with 95% intervals."""
+    from pcameasure.engines.simulation import simulate_problem
+    from pcameasure.io.specs import load_problem
+    from pcameasure.io.tables import table
+
+    problem = load_problem(rule, initial, word, settings)
+    with progress_bar("t =", steps) as progress:
+        estimate = simulate_problem(problem, steps, sites, runs, seed, threads, timeout, progress)
+    times = printed_times(len(estimate) - 1, every)
+    if format_ == TableFormat.json:
+        keys = ("status", "word", "sites", "runs", "seed", "horizon", "warning", "stopped")
+        columns = zip(("values", "errors", "low", "high"), estimate._table[times].T.tolist(), strict=True)
+        print(
+            json.dumps({key: getattr(estimate, key) for key in keys} | {"t": times} | dict(columns), indent=2)
+        )
+    else:
+        header = ("t", "estimate", "standard error", "95% low", "95% high")
+        print(table(format_, header, [estimate._row(t, digits) for t in times]))
+        note(estimate._title)
+    if estimate.warning:
+        note(f"warning: {estimate.warning}")
+    exit_if_stopped(estimate.stopped, f"after t = {len(estimate) - 1} of {steps}")

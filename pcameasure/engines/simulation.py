@@ -1,0 +1,281 @@
+"""Monte Carlo estimates of P_t(word).
+
+A word on a ring has the law that it has on the line for as long as its light cone fits in the ring. The sites of
+one ring are correlated, so error bars come from the spread between independent runs.
+"""
+
+import os
+import warnings
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from functools import cached_property
+from html import escape
+from math import floor, log10
+from typing import Any, ClassVar
+
+import numpy as np
+
+from pcameasure import limits
+from pcameasure.errors import InputError, LimitError, OutOfTime, quoted
+from pcameasure.limits import Limit
+from pcameasure.model.measures import Measure, Process
+from pcameasure.model.pca import PCA, Image
+from pcameasure.model.problem import Problem
+
+__all__ = ["Estimate", "simulate"]
+
+SIMULATION_BYTES = Limit("SIMULATION_BYTES", 2**31, "bytes that a simulation needs")
+SIMULATION_UPDATES = Limit("SIMULATION_UPDATES", 10**13, "site updates in a simulation")
+THREADS = Limit("THREADS", 1024, "threads")
+
+SITES, RUNS = 2**16, 32
+_BYTES_PER_RUN, _BYTES_PER_STEP = 4096, 500  # the generators of a run; a step's row of results, as text
+_UPDATES_PER_ROUND = 2**27  # between rounds, progress is shown and the clock is read
+_LEAST_SITES = 1024  # a smaller ring takes as long as one of this size
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Estimate:
+    """Simulated values of P_0(word), P_1(word), ... `estimate[t]` is one of them.
+
+    Up to t = `horizon` they are unbiased for the infinite line. `stopped` says why there are fewer than were
+    asked for, and is None if there are not.
+    """
+
+    status: ClassVar[str] = "estimate"
+    word: str
+    sites: int
+    runs: int
+    seed: int
+    horizon: int
+    stopped: str | None
+    _table: Any = field(repr=False)  # a row for each t: mean, standard error, and the ends of the interval
+
+    def __len__(self) -> int:
+        return len(self._table)
+
+    def __getitem__(self, t: int) -> Any:
+        return _floats(self._table[t, :1])[0] if not isinstance(t, slice) else _floats(self._table[t, 0])
+
+    @cached_property
+    def values(self) -> tuple[Any, ...]:
+        """The mean over the runs, at each t."""
+        return _floats(self._table[:, 0])
+
+    @cached_property
+    def errors(self) -> tuple[Any, ...]:
+        """The standard error of each value."""
+        return _floats(self._table[:, 1])
+
+    def interval(self, t: int) -> tuple[Any, ...]:
+        """The ends of the 95% confidence interval for P_t(word)."""
+        return _floats(self._table[t, 2:])
+
+    @property
+    def warning(self) -> str | None:
+        """The message that some values lie past the horizon, if they do."""
+        if len(self) - 1 <= self.horizon:
+            return None
+        return (
+            f"the light cone wraps around the ring of {self.sites} sites from t = {self.horizon + 1}: "
+            "those values describe the ring, not the infinite line; use more sites"
+        )
+
+    @property
+    def _title(self) -> str:
+        return f"Monte Carlo estimate of P_t({self.word}): {self.runs} runs of {self.sites} sites, seed {self.seed}"
+
+    @property
+    def _notes(self) -> list[str]:
+        return list(filter(None, [self.warning, self.stopped and f"stopped early: {self.stopped}"]))
+
+    def _row(self, t: int, digits: int | None = None) -> list[str]:
+        """As text; by default, down to the second digit of the error."""
+        _, error, low, high = row = self._table[t].tolist()
+        if digits is not None:
+            return [str(t), *(f"{x:.{min(digits, 17)}g}" for x in row)]
+        places = min(15, 1 - floor(log10(error or high - low or 1e-14)))
+        return [str(t), *(f"{x:.{places}f}" for x in row)]
+
+    def _shown(self) -> list[list[str]]:
+        n = len(self)
+        times = range(n) if n <= 12 else [*range(6), None, *range(n - 5, n)]
+        return [["...", "", ""] if t is None else self._row(t)[:3] for t in times]
+
+    def __repr__(self) -> str:
+        rows = (
+            f"  {t:>{max(3, len(str(len(self))))}}  {x} +- {e}" if x else f"  {t}"
+            for t, x, e in self._shown()
+        )
+        return "\n".join([self._title, *rows, *self._notes])
+
+    def _repr_html_(self) -> str:
+        rows = "".join(f"<tr><td>{'</td><td>'.join(row)}</td></tr>" for row in self._shown())
+        notes = "".join(f"<p>{escape(note)}</p>" for note in self._notes)
+        head = "<tr><th>t</th><th>estimate</th><th>standard error</th></tr>"
+        return f'<p class="tex2jax_ignore mathjax_ignore">{escape(self._title)}</p><table>{head}{rows}</table>{notes}'
+
+
+def _floats(values: Any) -> tuple[Any, ...]:
+    from sympy import Float
+
+    return tuple(map(Float, values.tolist()))
+
+
+def whole_number(value: Any, name: str, least: int) -> int:
+    if isinstance(value, bool) or not hasattr(value, "__index__") or value < least:
+        raise InputError(f"{name} must be a whole number of at least {least}, not {quoted(value)}")
+    return int(value)
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def origin(measure: Measure) -> tuple[Process, tuple[PCA, ...]]:
+    """A measure as a hidden Markov chain, and the rules that are then applied to it."""
+    if isinstance(measure, Image):
+        return measure._source._process, measure._steps
+    return measure._process, ()
+
+
+def require_numbers(problem: Problem, purpose: str) -> None:
+    if names := problem.parameters:
+        raise InputError(
+            f"{purpose} needs a number for {', '.join(names)}; give it with --set {names[0]}=VALUE, "
+            "or with subs in Python"
+        )
+
+
+def _refuse_what_cannot_fit(steps: int, sites: int, runs: int, ring_bytes: int) -> None:
+    SIMULATION_BYTES.check(ring_bytes, "use fewer sites or runs")
+    per_step = max(sites, _LEAST_SITES) * runs
+    most = min(SIMULATION_UPDATES.value // per_step, (SIMULATION_BYTES.value - ring_bytes) // _BYTES_PER_STEP)
+    advice = f"the largest t that fits is {most}: ask for fewer steps, sites or runs"
+    SIMULATION_UPDATES.check(steps * per_step, advice)
+    SIMULATION_BYTES.check(ring_bytes + steps * _BYTES_PER_STEP, advice)
+
+
+def _statistics(counts: Any, windows: Any, independent: Any) -> Any:
+    """Rows of `Estimate._table` from counts[run, t] among windows[t] places."""
+    from scipy.special import stdtrit
+
+    runs = len(counts)
+    mean = counts.sum(axis=0) / (windows * runs)
+    error = (counts - counts[0]).std(axis=0, ddof=1) / (windows * runs**0.5)
+    reach = stdtrit(runs - 1, 0.975) * error
+    # Runs that never see the word, or always do, have no spread; what never shows in n trials is below 3/n.
+    reach = np.where((mean == 0) | (mean == 1), 3 / (runs * independent), reach)
+    return np.column_stack([mean, error, np.maximum(mean - reach, 0), np.minimum(mean + reach, 1)])
+
+
+def simulate_problem(
+    problem: Problem,
+    steps: int,
+    sites: int = SITES,
+    runs: int = RUNS,
+    seed: int = 0,
+    threads: int | None = None,
+    timeout: float | None = None,
+    progress: Callable[[int], None] | None = None,
+) -> Estimate:
+    """`simulate`, without the Python warning."""
+    steps, seed = whole_number(steps, "steps", 0), whole_number(seed, "the seed", 0)
+    sites, runs = whole_number(sites, "sites", len(problem.word)), whole_number(runs, "runs", 2)
+    threads = min(runs, cores() if threads is None else whole_number(threads, "threads", 1))
+    THREADS.check(threads)
+    require_numbers(problem, "a simulation")
+    process, earlier = origin(problem.measure)
+    ring = sites // 8 if len(problem.alphabet) == 2 else sites
+    scratch = ring + (2 * sites if process.size > 1 else 0)
+    _refuse_what_cannot_fit(steps, sites, runs, runs * (ring + _BYTES_PER_RUN) + threads * scratch)
+
+    # A correlated start has a seam where the ring closes. Places that can see it are not counted, while they
+    # are fewer than half.
+    has_seam, margin = process.size > 1, problem.rule._span - 1
+    cone = len(problem.word) + sum(rule._span - 1 for rule in earlier)
+    room = (sites // 2 + 1 if has_seam else sites) - cone
+    horizon = -1 if room < 0 else min(steps, room // margin) if margin else steps
+
+    from pcameasure.engines.simulation_rings import Rings
+
+    rings = Rings(problem.rule, process, earlier, problem.word, sites, runs, seed)
+    shares = [slice(runs * i // threads, runs * (i + 1) // threads) for i in range(threads)]
+    per_round = max(1, _UPDATES_PER_ROUND // (max(sites, _LEAST_SITES) * runs))
+    parts, done, stopped = [], 0, None
+    with limits.time_budget(timeout), ThreadPoolExecutor(threads) as pool:
+        try:
+            while done <= steps:
+                times = np.arange(done, min(done + per_round, steps + 1) if done else 1)
+                cones = cone + margin * times
+                windows = np.where(has_seam & (times <= horizon), sites - cones + 1, sites)
+                independent = 1 if has_seam else np.maximum(1, sites // cones)
+                counts = pool.map(rings.advance if done else rings.start, shares, [windows] * threads)
+                parts.append(_statistics(np.concatenate(list(counts)), windows, independent))
+                done += len(times)
+                if progress is not None:
+                    progress(done - 1)
+                limits.tick()
+        except (KeyboardInterrupt, OutOfTime, MemoryError) as error:
+            if not parts:
+                raise
+            stopped = why_stopped(error)
+    table = np.concatenate(parts)
+    table.flags.writeable = False
+    stopped = stopped if len(table) <= steps else None
+    word = problem.alphabet.text(problem.word)
+    return Estimate(word, sites, runs, seed, min(horizon, len(table) - 1), stopped, table)
+
+
+def why_stopped(error: BaseException) -> str:
+    if isinstance(error, LimitError):
+        return str(error)
+    return "out of memory" if isinstance(error, MemoryError) else "interrupted"
+
+
+def simulate(
+    F: Any,
+    mu: Measure | None = None,
+    word: Any = "1",
+    steps: int = 100,
+    *,
+    sites: int = SITES,
+    runs: int = RUNS,
+    seed: int = 0,
+    threads: int | None = None,
+    timeout: float | None = None,
+    progress: Callable[[int], None] | None = None,
+) -> Estimate:
+    """Estimate P_0(word) ... P_steps(word) from `runs` independent rings of `sites` sites.
+
+    The result depends on the seed, but not on the number of threads, which is by default that of the cores.
+    Ctrl-C or the timeout returns the steps made so far. `progress` is called with each t reached.
+
+    >>> from pcameasure import Bernoulli, rules
+    >>> estimate = simulate(rules.eca(128), Bernoulli("1/2"), "1", steps=2)
+    >>> low, high = estimate.interval(2)
+    >>> estimate.status, low < 1 / 32 < high
+    ('estimate', True)
+    """
+    estimate = simulate_problem(Problem.of(F, mu, word), steps, sites, runs, seed, threads, timeout, progress)
+    if estimate.warning:
+        warnings.warn(estimate.warning, RuntimeWarning, stacklevel=2)
+    return estimate
+
+
+def history(problem: Problem, steps: int, sites: int, seed: int = 0) -> Any:
+    """One run, as an array of symbol indices by time and site."""
+    steps, seed = whole_number(steps, "steps", 0), whole_number(seed, "the seed", 0)
+    sites = whole_number(sites, "sites", 1)
+    require_numbers(problem, "a space-time diagram")
+    SIMULATION_BYTES.check(sites * (steps + 1), "use fewer sites or steps")
+
+    from pcameasure.engines.simulation_rings import Rings
+
+    rings = Rings(problem.rule, *origin(problem.measure), (), sites, 1, seed)
+    rows = np.empty((steps + 1, sites), np.uint8)
+    for t in range(steps + 1):
+        (rings.advance if t else rings.start)(slice(0, 1), np.zeros(1, np.int64))
+        rows[t] = np.roll(rings.symbols(0), -problem.rule._left * t)
+    return rows

@@ -1,0 +1,154 @@
+"""Independent rings, each with random numbers of its own, so that no result depends on which thread ran it."""
+
+from collections.abc import Sequence
+from functools import cache
+from itertools import accumulate
+from typing import Any
+
+import numpy as np
+from flint import fmpq
+
+from pcameasure.algebra.field import ZERO, Scalar
+from pcameasure.algebra.linear import entries_of
+from pcameasure.engines import simulation_kernels as kernels
+from pcameasure.engines.simulation_kernels import Array
+from pcameasure.model.measures import Process
+from pcameasure.model.pca import PCA
+from pcameasure.model.words import ANY, Letters
+
+_PARALLEL_DIGITS = 10  # these leave one site in 1024 to be drawn alone
+_MOST_NODES = 1500  # past this, drawing every site alone is faster
+
+
+def _bound(x: Scalar) -> int:
+    """A 63-bit draw is below this with probability x, to within 2^-63; 0 and 1 are exact."""
+    return int((fmpq(x) * 2**63).floor())
+
+
+def _diagram(functions: Sequence[tuple[bool, ...]], span: int) -> tuple[list[tuple[int, ...]], list[int]]:
+    """One reduced decision diagram for truth tables: its nodes (site, if 0, if 1), and the root of each table.
+
+    The nodes 0 and 1 are the constants, and are not listed.
+    """
+    nodes: list[tuple[int, ...]] = []
+
+    @cache
+    def node(values: tuple[bool, ...]) -> int:
+        if len(values) == 1:
+            return int(values[0])
+        low, high = node(values[: len(values) // 2]), node(values[len(values) // 2 :])
+        if low == high:
+            return low
+        nodes.append((span + 1 - len(values).bit_length(), low, high))
+        return len(nodes) + 1
+
+    return nodes, [node(values) for values in functions]
+
+
+def _binary_program(chances: Sequence[Scalar], span: int) -> tuple[Any, ...]:
+    """The last arguments of `advance_bits`, from w(1|b).
+
+    The k-th fair coin is the first to show heads with probability 2^-k, and the site then takes the k-th
+    binary digit of its probability.
+    """
+    rests = [fmpq(x) if x != 1 else ZERO for x in chances]
+    functions = [tuple(x == 1 for x in chances), tuple(map(bool, rests))]
+    while any(rests) and len(functions) < 2 + _PARALLEL_DIGITS:
+        functions.append(tuple(2 * x >= 1 for x in rests))
+        rests = [2 * x - int(digit) for x, digit in zip(rests, functions[-1], strict=True)]
+    nodes, roots = _diagram(functions, span)
+    if len(nodes) > _MOST_NODES:
+        nodes, roots, rests = [], [0, 1], list(chances)
+    # In a packed word the leftmost site is the lowest bit, so the kernel reads each block backwards.
+    bounds = np.array([_bound(x) for x in rests], np.uint64).reshape((2,) * span).T.ravel()
+    return (
+        span,
+        np.array(nodes, np.int64).reshape(-1, 3),
+        np.array(roots),
+        bounds if any(rests) else bounds[:0],
+    )
+
+
+def _program(table: Sequence[Sequence[Scalar]], span: int) -> tuple[Any, ...]:
+    """A transition table in the form that its kernel takes."""
+    if len(table[0]) == 2:
+        return _binary_program([row[1] for row in table], span)
+    bounds = [[_bound(x) for x in accumulate(row[:-1])] for row in table]
+    return span, np.array(bounds, np.uint64).T.copy()
+
+
+def _chain(process: Process) -> tuple[Array, ...]:
+    """The last arguments of `sample`."""
+    moves: list[list[tuple[Scalar, int, int]]] = [[] for _ in range(process.size)]
+    for symbol, matrix in enumerate(process.matrices):
+        for i, j, x in sorted(entries_of(matrix)):
+            moves[i].append((x, j, symbol))
+    moves.append([(x, j, 0) for j, x in sorted(process.initial.items())])
+    bounds = [_bound(x) for row in moves for x in accumulate(move[0] for move in row)]
+    _, targets, symbols = zip(*(move for row in moves for move in row), strict=True)
+    first = np.cumsum([0, *map(len, moves)])
+    return first, np.array(bounds, np.uint64), np.array(targets), np.array(symbols, np.uint8)
+
+
+class Rings:
+    """`runs` rings of `sites` sites. Methods that take a slice of the runs may be called from several threads."""
+
+    def __init__(
+        self,
+        rule: PCA,
+        process: Process,
+        earlier: Sequence[PCA],
+        word: Letters,
+        sites: int,
+        runs: int,
+        seed: int,
+    ) -> None:
+        """The rings start from `process`, with the rules `earlier` applied to it."""
+        self.sites, self._seed, self._binary = sites, seed, len(rule._alphabet) == 2
+        self._ghosts = max(len(word), *(step._span for step in (rule, *earlier))) - 1
+        length = sites + self._ghosts
+        shape, kind = ((length >> 6) + 3, np.uint64) if self._binary else (length, np.uint8)
+        self._rings = np.zeros((runs, shape), kind)
+        self._states = np.zeros((runs, kernels.STATE), np.uint64)
+        self._letters = np.array([pair for pair in enumerate(word) if pair[1] != ANY], np.int64).reshape(
+            -1, 2
+        )
+        self._program = _program(rule._table, rule._span)
+        programs = {step: _program(step._table, step._span) for step in set(earlier)}
+        self._prelude = [programs[step] for step in earlier]
+        self._chain = _chain(process) if process.size > 1 else None
+        if self._chain is None:
+            # Independent sites are one step of a rule that ignores its input.
+            row = [matrix.get(0, {}).get(0, ZERO) for matrix in process.matrices]
+            self._prelude.insert(0, _program([row] * len(row), 1))
+
+    def _run(self, runs: slice, steps: tuple[Any, ...], windows: Array, skip: int) -> Array:
+        rings, states = self._rings[runs], self._states[runs]
+        counts = np.zeros((len(rings), len(windows)), np.int64)
+        advance = kernels.advance_bits if self._binary else kernels.advance_bytes
+        advance(rings, states, self.sites, self._ghosts, self._letters, windows, counts, skip, *steps)
+        return counts
+
+    def start(self, runs: slice, windows: Array) -> Array:
+        """Draw the rings at t = 0, and count the word among the first windows[0] places of each."""
+        for run in range(len(self._rings))[runs]:
+            source = np.random.SFC64(np.random.SeedSequence(self._seed, spawn_key=(run,)))
+            self._states[run] = source.random_raw(kernels.STATE)
+            if self._chain is not None:
+                line = np.zeros(self.sites, np.uint8)
+                kernels.sample(line, self._states[run], *self._chain)
+                if self._binary:
+                    line = np.packbits(line, bitorder="little")
+                self._rings[run].view(np.uint8)[: len(line)] = line
+        for steps in self._prelude:
+            self._run(runs, steps, np.zeros(1, np.int64), 0)
+        return self._run(runs, self._program, windows, 1)
+
+    def advance(self, runs: slice, windows: Array) -> Array:
+        """Take a step for each of `windows`, and count the word after it."""
+        return self._run(runs, self._program, windows, 0)
+
+    def symbols(self, run: int) -> Array:
+        """One ring, in the drifting frame."""
+        ring = self._rings[run]
+        return (np.unpackbits(ring.view(np.uint8), bitorder="little") if self._binary else ring)[: self.sites]
