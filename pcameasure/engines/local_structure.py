@@ -1,0 +1,282 @@
+"""The local structure approximation of order k (Gutowitz, Victor and Knight, 1987); order 1 is mean field.
+
+After each step the measure is replaced by the Markov measure with the same blocks of length k. Nothing bounds
+the error that this makes, so every result is labelled as an approximation.
+"""
+
+import decimal
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import count, product
+from typing import Any, ClassVar
+
+from flint import arb, ctx
+
+from pcameasure import limits
+from pcameasure.algebra.decimals import decimal_text, to_mpf
+from pcameasure.algebra.field import Scalar, is_number, size
+from pcameasure.algebra.scalars import text_of, to_sympy
+from pcameasure.engines.local_structure_fixed_point import find_fixed_point
+from pcameasure.engines.local_structure_map import Blocks, LocalMap, block_probabilities, operations
+from pcameasure.engines.simulation import require_numbers, whole_number, why_stopped
+from pcameasure.errors import LimitError
+from pcameasure.limits import Limit
+from pcameasure.model.measures import Measure
+from pcameasure.model.problem import Problem
+from pcameasure.model.words import latex_text
+
+__all__ = ["Approximation", "FixedPoint", "approximate"]
+
+APPROXIMATION_BLOCKS = Limit("APPROXIMATION_BLOCKS", 2**22, "blocks that an approximation extends to")
+APPROXIMATION_WORK = Limit("APPROXIMATION_WORK", 10**12, "operations in an approximation")
+ORBIT_TERMS = Limit("ORBIT_TERMS", 150, "terms or degree of an orbit in symbols")
+
+_SHOWN_DIGITS = 12  # of a double-precision value
+_STEP_OVERHEAD, _BALL_COST = 10**5, 300  # in double-precision operations
+_SMALL_MAP = 2000  # operations; the fixed point of a map this small is always found in high precision
+
+
+@dataclass(frozen=True)
+class FixedPoint:
+    """A fixed point of the approximate map: P(word) there, and the probabilities of the blocks.
+
+    `error` estimates how well the orbit determines it. `approached` is false if the orbit was not
+    seen to tend to it, as when it ends in a cycle.
+    """
+
+    value: Any
+    blocks: dict[str, Any] = field(repr=False, hash=False)
+    error: float
+    approached: bool
+    _text: str = field(repr=False)
+    _block_texts: dict[str, str] = field(repr=False, hash=False)
+
+    def __str__(self) -> str:
+        within = f" +- {self.error:.0e}" if self.error > 10**-_SHOWN_DIGITS else ""
+        return (
+            f"{self._text}{within} (the orbit {'tends to' if self.approached else 'does not settle on'} it)"
+        )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Approximation:
+    """Approximate values of P_0(word), P_1(word), ... `approximation[t]` is one of them.
+
+    `stopped` says why there are fewer than were asked for, and is None if there are not.
+    """
+
+    status: ClassVar[str] = "approximation"
+    order: int
+    stopped: str | None
+    _problem: Problem
+    _digits: int | None
+    _orbit: tuple[
+        Any, ...
+    ]  # scalars if parameters are left; else floats, or decimal texts if digits were asked for
+
+    @property
+    def word(self) -> str:
+        return self._problem.alphabet.text(self._problem.word)
+
+    def __len__(self) -> int:
+        return len(self._orbit)
+
+    def __getitem__(self, t: int) -> Any:
+        return self.values[t]
+
+    @cached_property
+    def values(self) -> tuple[Any, ...]:
+        """The orbit: exact while parameters are left, else in double precision or to the digits asked for."""
+        return tuple(map(to_sympy if self._problem.parameters else self._number, self._orbit))
+
+    def _number(self, x: Any) -> Any:
+        from sympy import Float
+
+        return Float(float(x)) if self._digits is None else to_mpf(x, self._digits)
+
+    def _text(self, t: int) -> str:
+        x = self._orbit[t]
+        return x if isinstance(x, str) else f"{x:.{_SHOWN_DIGITS}g}" if isinstance(x, float) else text_of(x)
+
+    @cached_property
+    def equations(self) -> dict[Any, Any]:
+        """The map in SymPy symbols: P_101 is P(101). A term whose denominator vanishes counts as zero."""
+        from pcameasure.engines.local_structure_equations import equations
+
+        return equations(self._problem, self.order)
+
+    @cached_property
+    def fixed_densities(self) -> tuple[Any, ...] | None:
+        """For a binary rule at order 1, all fixed points of the density, as SymPy equations. Otherwise None."""
+        from pcameasure.engines.local_structure_equations import mean_field_fixed_points
+
+        binary = len(self._problem.alphabet) == 2
+        return mean_field_fixed_points(self._problem) if binary and self.order == 1 else None
+
+    @cached_property
+    def fixed_point(self) -> FixedPoint | None:
+        """The fixed point that belongs to this orbit, found numerically. None while parameters are left."""
+        problem, digits = self._problem, self._digits or _SHOWN_DIGITS
+        if problem.parameters:
+            return None
+        precise = self._digits is not None or operations(problem.rule, self.order) <= _SMALL_MAP
+        # At a multiple root, only a fraction of the working digits are right.
+        with decimal.localcontext(decimal.Context(prec=6 * max(digits, _SHOWN_DIGITS) + 30)) as context:
+            ten: Any = decimal.Decimal(10) if precise else 10.0
+            f = LocalMap(problem.rule, self.order, _decimal if precise else float)
+            start = f.array(block_probabilities(problem.measure, self.order))
+            rounding = ten ** (2 - context.prec if precise else -15)
+            blocks, error, approached = find_fixed_point(
+                f, start, ten ** (-max(digits, _SHOWN_DIGITS) - 2), rounding
+            )
+            places = next((n for n in range(digits, 1, -1) if error <= ten**-n), 1)
+            value, *texts = (
+                f"{x:.{places}f}".rstrip("0").rstrip(".")
+                for x in [f.probability(blocks, problem.word), *blocks]
+            )
+        names = map(problem.alphabet.text, product(range(len(problem.alphabet)), repeat=self.order))
+        named = dict(zip(names, texts, strict=True))
+        numbers = {name: self._number(text) for name, text in named.items()}
+        return FixedPoint(self._number(value), numbers, float(error), approached, value, named)
+
+    @property
+    def _title(self) -> str:
+        return f"Local structure approximation of order {self.order}" + " (mean field)" * (self.order == 1)
+
+    def _shown(self) -> list[int]:
+        times = range(len(self))
+        return list(times[:2]) if self._problem.parameters else sorted({*times[:3], *times[-2:]})
+
+    def __repr__(self) -> str:
+        lines = [f"  P_{t}({self.word}) ~ {self._text(t)}" for t in self._shown()]
+        lines += [f"stopped early: {self.stopped}"] if self.stopped else []
+        return "\n".join([f"{self._title}, to t = {len(self) - 1}", *lines])
+
+    def _repr_latex_(self) -> str:
+        from sympy import latex
+
+        word = self._problem.alphabet.latex(self._problem.word)
+        lines = [rf"\text{{{latex_text(self._title)}}}"]
+        for t in self._shown():
+            value = latex(self[t]) if self._problem.parameters else rf"\text{{{self._text(t)}}}"
+            lines.append(rf"P_{{{t}}}({word}) \approx {value}")
+        return r"$$\begin{array}{l} " + r" \\ ".join(lines) + r" \end{array}$$"
+
+
+def _decimal(x: Scalar) -> decimal.Decimal:
+    return decimal.Decimal(int(x.p)) / int(x.q)
+
+
+def _states(f: LocalMap, start: list[Scalar]) -> Iterator[Blocks]:
+    blocks = f.array(start)
+    while True:
+        yield blocks
+        blocks = f(blocks)
+
+
+def _weight(x: Scalar) -> int:
+    return x.height_bits() // 64 if is_number(x) else max(size(x), x.num.total_degree(), x.den.total_degree())
+
+
+def _orbit(problem: Problem, order: int) -> Iterator[Any]:
+    """In double precision, or exactly if parameters are left."""
+    f = LocalMap(problem.rule, order, (lambda x: x) if problem.parameters else float)
+    for blocks in _states(f, block_probabilities(problem.measure, order)):
+        value = f.probability(blocks, problem.word)
+        yield value if problem.parameters else float(value)
+        if problem.parameters:
+            ORBIT_TERMS.check(int(max(map(_weight, blocks))), "give the parameters values")
+
+
+def _orbit_to_digits(problem: Problem, order: int, digits: int) -> Iterator[str]:
+    """In ball arithmetic. Whenever the ball has grown too wide, the orbit starts again at twice the precision."""
+    start, needed, done = block_probabilities(problem.measure, order), digits * 10 // 3 + 64, 0
+    for doubling in count(1):
+        with ctx.workprec(needed << doubling):
+            f = LocalMap(problem.rule, order, arb)
+        states = _states(f, start)
+        for t in count():
+            with ctx.workprec(needed << doubling):
+                value = f.probability(next(states), problem.word)
+                # The logarithm of a value such as 2^(-3^t) takes up digits too.
+                room = needed + int(value.mid().man_exp()[1]).bit_length() if value.is_finite() else needed
+                if not value.is_zero() and (not value.is_finite() or value.rel_accuracy_bits() < room):
+                    break
+            if t == done:
+                # The top of the ball, so that a tie between two roundings is rounded up and not left open.
+                with ctx.workprec(room):
+                    top = value.upper()
+                done += 1
+                yield decimal_text(lambda top=top: top, digits)  # type: ignore[misc]
+
+
+def _refuse_what_cannot_fit(problem: Problem, steps: int, order: int, digits: int | None) -> None:
+    n, margin = len(problem.alphabet), problem.rule._span - 1
+    cost = 1 if digits is None and not problem.parameters else _BALL_COST
+    room = APPROXIMATION_BLOCKS.value
+    highest = next(k for k in count() if n ** (k + 1 + margin) * min(cost, 16) > room)
+    APPROXIMATION_BLOCKS.check(
+        n ** min(order + margin, 200) * min(cost, 16), f"the highest order that fits is {highest}"
+    )
+    per_step = operations(problem.rule, order) * cost + _STEP_OVERHEAD
+    APPROXIMATION_WORK.check(
+        steps * per_step,
+        f"the largest t that fits is {APPROXIMATION_WORK.value // per_step}: ask for fewer steps",
+    )
+
+
+def approximate_problem(
+    problem: Problem,
+    steps: int | None,
+    order: int,
+    digits: int | None = None,
+    timeout: float | None = None,
+    progress: Callable[[int], None] | None = None,
+) -> Approximation:
+    if steps is None:
+        steps = 1 if problem.parameters else 10
+    steps, order = whole_number(steps, "steps", 0), whole_number(order, "the order", 1)
+    if digits is not None:
+        limits.DIGITS.check(digits := whole_number(digits, "digits", 1))
+        require_numbers(problem, "a decimal value")
+    _refuse_what_cannot_fit(problem, steps, order, digits)
+    orbit = _orbit(problem, order) if digits is None else _orbit_to_digits(problem, order, digits)
+    values, stopped = [], None
+    with limits.time_budget(timeout):
+        try:
+            for t, value in zip(range(steps + 1), orbit, strict=False):
+                values.append(value)
+                if progress is not None:
+                    progress(t)
+        except (KeyboardInterrupt, LimitError, MemoryError) as error:
+            if not values:
+                raise
+            stopped = why_stopped(error) if len(values) <= steps else None
+    return Approximation(order, stopped, problem, digits, tuple(values))
+
+
+def approximate(
+    F: Any,
+    mu: Measure | None = None,
+    word: Any = "1",
+    steps: int | None = None,
+    *,
+    order: int = 2,
+    digits: int | None = None,
+    timeout: float | None = None,
+    progress: Callable[[int], None] | None = None,
+) -> Approximation:
+    """The local structure approximation to P_0(word) ... P_steps(word), its fixed point and its equations.
+
+    By default there are 10 steps, or one while parameters are left: such an orbit soon grows too long to read.
+    With `digits`, each digit is right for the approximate map, which is not to say for the rule.
+    Ctrl-C or the timeout returns the steps made so far. `progress` is called with each t reached.
+
+    >>> from pcameasure import Bernoulli, rules
+    >>> approximate(rules.stavskaya(), order=1).equations
+    {P_1: P_1**2*(1 - epsilon) + epsilon}
+    >>> print(approximate(rules.stavskaya("1/5"), Bernoulli(0), order=1).fixed_point)
+    0.25 (the orbit tends to it)
+    """
+    return approximate_problem(Problem.of(F, mu, word), steps, order, digits, timeout, progress)

@@ -1,0 +1,88 @@
+"""The local structure map in symbols.
+
+The words that neither begin nor end with the first symbol are independent coordinates of a shift-invariant
+measure. The Bayesian extension is such a measure, so the reduced pull-back of a word holds for it, and each
+longer word in that pull-back is a quotient of products of blocks.
+"""
+
+from collections.abc import Callable
+from functools import cache
+from itertools import product
+from typing import Any
+
+import sympy
+
+from pcameasure import limits
+from pcameasure.algebra.field import ONE, ZERO, coefficients, factor, variable
+from pcameasure.algebra.scalars import to_sympy, upright
+from pcameasure.limits import Limit
+from pcameasure.model.pca import PCA
+from pcameasure.model.problem import Problem
+from pcameasure.model.reduction import bases, in_basis, reduce_terms
+from pcameasure.model.words import Letters
+
+EQUATION_BLOCKS = Limit("EQUATION_BLOCKS", 1024, "blocks behind the equations of an approximation")
+
+
+def equation_blocks(rule: PCA, order: int) -> int:
+    return len(rule._alphabet) ** (order + rule._span - 1)
+
+
+def _namer(problem: Problem) -> Callable[[Letters], str]:
+    """P_101 names the probability of 101. Symbols that do not fit in a name go by their positions."""
+    symbols, prefix = problem.alphabet.symbols, "P_"
+    if not all(s.isascii() and s.isalnum() and len(s) == 1 for s in symbols):
+        symbols = tuple(map(str, range(len(symbols))))
+    while any(name.startswith(prefix) for name in problem.parameters):
+        prefix = f"P{prefix}"
+    return lambda word: prefix + ("_" if len(symbols[-1]) > 1 else "").join(symbols[x] for x in word)
+
+
+def equations(problem: Problem, order: int) -> dict[Any, Any]:
+    """Each coordinate after a step, in the coordinates before it."""
+    EQUATION_BLOCKS.check(equation_blocks(problem.rule, order), "use a lower order")
+    basis, name = bases(problem.alphabet)[0], _namer(problem)
+
+    @cache
+    def probability(word: Letters) -> Any:
+        if len(word) > order:
+            blocks = [probability(word[i : i + order]) for i in range(len(word) - order + 1)]
+            overlaps = [probability(word[i : i + order - 1]) for i in range(1, len(word) - order + 1)]
+            return sympy.Mul(*blocks) / sympy.Mul(*overlaps)
+        terms = reduce_terms({word: ONE}, basis)
+        return sympy.Add(*(to_sympy(c) * (sympy.Symbol(name(w)) if w else 1) for w, c in terms.items()))
+
+    result = {}
+    for length in range(1, order + 1):
+        for word in product(range(len(problem.alphabet)), repeat=length):
+            if in_basis(word, basis):
+                limits.tick()
+                terms = problem.rule._pull_back.word(word, basis)
+                result[probability(word)] = sympy.Add(
+                    *(to_sympy(c) * probability(w) for w, c in terms.items())
+                )
+    return result
+
+
+def mean_field_fixed_points(problem: Problem) -> tuple[Any, ...]:
+    """Equations, one of which holds at each fixed density of a binary rule; solved up to degree 2."""
+    name = _namer(problem)((1,))
+    x, symbol = variable(name), sympy.Symbol(name)
+    by_ones = [ZERO] * (problem.rule._span + 1)
+    for block, row in enumerate(problem.rule._table):
+        by_ones[block.bit_count()] += row[1]
+    change = sum((w * x**i * (1 - x) ** (problem.rule._span - i) for i, w in enumerate(by_ones)), -x)
+    if not change:
+        return (sympy.Eq(symbol, symbol, evaluate=False),)
+    roots, unsolved = [], []
+    for polynomial, exponent in factor(change)[1]:
+        match coefficients(polynomial, name) if exponent > 0 else []:
+            case [c, b]:
+                roots.append(to_sympy(-c / b))
+            case [c, b, a]:
+                root = sympy.sqrt(to_sympy(b * b - 4 * a * c))
+                roots += [(to_sympy(-b) + sign * root) / to_sympy(2 * a) for sign in (-1, 1)]
+            case [_, _, _, *_]:
+                unsolved.append(sympy.Eq(to_sympy(upright(polynomial)), 0))
+    possible = (r for r in roots if r.free_symbols or (r.is_real and 0 <= r <= 1))
+    return (*(sympy.Eq(symbol, r) for r in possible), *unsolved)

@@ -1,0 +1,27 @@
+from pcameasure.algebra.symbolic import expression
+
+
+def test_numbers_give_the_orbit_and_the_fixed_point(cli):
+    result = cli(
+        "approximate", "stavskaya", "--order", 1, "--set", "epsilon=1/5,rho=0", "--format", "json"
+    ).json
+    assert result["status"] == "approximation" and result["values"][:3] == ["0", "0.2", "0.232"]
+    assert result["fixed_point"]["blocks"] == {"0": "0.75", "1": "0.25"} and result["equations"] is None
+
+
+def test_symbols_give_the_equations(cli):
+    result = cli("approximate", "stavskaya", "--order", 1, "--format", "json").json
+    assert expression(result["equations"]["P_1"]) == expression("epsilon + (1 - epsilon) P_1^2")
+    assert len(result["fixed_densities"]) == 2 and result["fixed_point"] is None
+
+
+def test_every_format_says_that_it_is_an_approximation(cli):
+    for format_ in ("text", "latex", "csv"):
+        outcome = cli("approximate", "184", "--order", 1, "--format", format_)
+        assert outcome.status == 0 and "approximate P" in outcome.out
+    assert "every density" in cli("approximate", "184", "--order", 1).out
+
+
+def test_refusals(cli):
+    assert cli("approximate", "30", "--order", 40).refused("highest order that fits")
+    assert cli("approximate", "30", "--order", 9, "--set", "rho=1/2", "--equations").refused("lower order")
