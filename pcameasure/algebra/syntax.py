@@ -202,3 +202,14 @@ def operations(node: Node) -> set[str]:
 def fresh_name(wanted: str, taken: Any) -> str:
     """`wanted`, or a numbered variant of it that is not taken."""
     return next(n for n in (wanted, *(f"{wanted}{i}" for i in range(1, len(taken) + 2))) if n not in taken)
+
+
+def bound(node: Node, values: dict[str, Node]) -> Node:
+    """The formula with free names replaced by other formulas."""
+    if node.op == "name":
+        return values.get(node.args[0], node)
+    if node.op in ("Sum", "Product", "RootSum"):
+        inner = {name: x for name, x in values.items() if name != node.args[1]}
+        ends = (bound(end, inner if node.op == "RootSum" else values) for end in node.args[2:])
+        return Node(node.op, (bound(node.args[0], inner), node.args[1], *ends))
+    return Node(node.op, tuple(bound(arg, values) if isinstance(arg, Node) else arg for arg in node.args))

@@ -1,0 +1,154 @@
+"""Sets of parameter values that are cut out by equations, inside the region where a problem makes sense.
+
+A polynomial whose Bernstein coefficients all have one sign can vanish in the unit cube only on whole faces.
+Together with Sturm's theorem, this discards most conditions that no probabilities can meet.
+"""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from itertools import pairwise, product
+
+from flint import fmpq_poly
+
+from pcameasure.algebra.field import (
+    ONE,
+    ZERO,
+    Scalar,
+    coefficients,
+    denominator,
+    factor,
+    from_polynomial,
+    is_number,
+    numerator,
+    parameters_of,
+    polynomials,
+    size,
+    substitute,
+    variable,
+)
+from pcameasure.algebra.scalars import upright
+
+
+def irreducible_factors(x: Scalar) -> list[Scalar]:
+    """The irreducible polynomials on which x vanishes, each in one standard scaling."""
+    return [upright(p) for p, exponent in factor(x)[1] if exponent > 0]
+
+
+def solved(p: Scalar) -> tuple[str, Scalar] | None:
+    """(name, polynomial) such that p = 0 says name = polynomial, if p is linear in a name with a constant slope."""
+    for name in reversed(parameters_of([p])):
+        parts = coefficients(p, name)
+        if len(parts) == 2 and is_number(parts[1]):
+            return name, -parts[0] / parts[1]
+    return None
+
+
+def _has_root_in_unit_interval(p: Scalar, name: str) -> bool:
+    """For an irreducible polynomial in one variable, by Sturm's theorem."""
+    chain = [fmpq_poly(coefficients(p, name))]
+    chain.append(chain[0].derivative())
+    while chain[-1].degree() > 0:
+        chain.append(-(chain[-2] % chain[-1]))
+    signs = ([q(end) > 0 for q in chain if q(end)] for end in (0, 1))
+    changes = [sum(a != b for a, b in pairwise(row)) for row in signs]
+    return not chain[0](0) or changes[0] > changes[1]
+
+
+def _has_one_sign(p: Scalar, names: tuple[str, ...]) -> bool:
+    spare = 8 if len(names) <= 3 else 0  # a higher degree gives tighter Bernstein coefficients
+    for name in names:
+        x, parts = variable(name), coefficients(p, name)
+        p = sum((c * x**k * (1 + x) ** (len(parts) - 1 + spare - k) for k, c in enumerate(parts)), ZERO)
+    return len({c > 0 for c in polynomials(p)[0].coeffs()}) == 1
+
+
+def _zero_faces(p: Scalar, names: tuple[str, ...]) -> Iterator[tuple[Scalar, ...]]:
+    """The largest faces of the unit cube on which p vanishes identically, each as its equations."""
+    found: list[dict[str, Scalar]] = []
+    for choice in sorted(product((None, ZERO, ONE), repeat=len(names)), key=lambda c: -c.count(None)):
+        face = {name: x for name, x in zip(names, choice, strict=True) if x is not None}
+        if not any(larger.items() <= face.items() for larger in found) and not substitute(p, face):
+            found.append(face)
+            yield tuple(upright(variable(name) - x) for name, x in face.items())
+
+
+@dataclass(frozen=True)
+class Locus:
+    """The points where the polynomials `when` vanish and all `probabilities` are defined and lie in [0, 1].
+
+    Short linear conditions are solved, and kept in `values`; the others are `pending`.
+    """
+
+    probabilities: tuple[Scalar, ...]
+    poles: tuple[Scalar, ...]
+    unit: frozenset[str]
+    when: tuple[Scalar, ...] = ()
+    values: tuple[tuple[str, Scalar], ...] = ()
+    pending: tuple[Scalar, ...] = ()
+
+    @classmethod
+    def everywhere(cls, probabilities: Iterable[Scalar]) -> "Locus":
+        symbolic = tuple(dict.fromkeys(x for x in probabilities if not is_number(x)))
+        poles = tuple(dict.fromkeys(p for x in symbolic for p in irreducible_factors(denominator(x))))
+        unit = (n for n in parameters_of(symbolic) if variable(n) in symbolic or 1 - variable(n) in symbolic)
+        return cls(symbolic, poles, frozenset(unit))
+
+    def restrict(self, x: Scalar) -> Scalar:
+        """A scalar that equals x on the locus."""
+        for name, value in self.values:
+            x = substitute(x, {name: value})
+        return x
+
+    def where(self, conditions: Iterable[Scalar]) -> "Locus":
+        """The part of the locus on which more polynomials vanish."""
+        locus = self
+        for condition in conditions:
+            p = locus.restrict(condition)
+            locus = replace(locus, when=(*locus.when, condition))
+            if (solution := solved(p)) and size(solution[1]) <= 3:
+                locus = replace(locus, values=(*locus.values, solution))
+            else:
+                locus = replace(locus, pending=(*locus.pending, p))
+        return locus
+
+    def vanishes(self, x: Scalar) -> bool:
+        """Whether the numerator of x is seen to lie in the ideal of the conditions. True is always right."""
+        rest, *conditions = polynomials(self.restrict(numerator(x)), *map(self.restrict, self.pending))
+        for p in reversed(conditions):
+            if not p.is_zero():
+                rest = divmod(rest, p)[1]
+        return not from_polynomial(rest)
+
+    def zeros(self, x: Scalar) -> list[tuple[Scalar, ...]]:
+        """Lists of further conditions that together cover every point of the locus where x vanishes."""
+        p = self.restrict(numerator(x))
+        if not p:
+            return [()]
+        return [extra for extra in self._candidates(p) if not self.where(extra)._is_empty()]
+
+    def _candidates(self, p: Scalar) -> Iterator[tuple[Scalar, ...]]:
+        excluded = [f for pole in self.poles for f in irreducible_factors(self.restrict(pole))]
+        for f in irreducible_factors(p):
+            names = parameters_of([f])
+            if f in excluded:
+                continue
+            if not self.unit.issuperset(names) or len(names) > 4:
+                yield (f,)
+            elif len(names) == 1:
+                yield from [(f,)] * _has_root_in_unit_interval(f, names[0])
+            else:
+                yield from _zero_faces(f, names) if _has_one_sign(f, names) else [(f,)]
+
+    def _is_empty(self) -> bool:
+        """True is always right."""
+        if not all(map(self.restrict, self.poles)):
+            return True
+        if any(is_number(x) and not 0 <= x <= 1 for x in map(self.restrict, self.probabilities)):
+            return True
+        pending = [p for p in map(self.restrict, self.pending) if p]
+        if any(not any(self._candidates(p)) for p in pending):
+            return True
+        return any(  # coprime polynomials in one variable have no common zero
+            len(parameters_of([p, q])) == 1 and not set(irreducible_factors(p)) & set(irreducible_factors(q))
+            for p, q in product(pending, repeat=2)
+        )

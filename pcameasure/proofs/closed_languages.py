@@ -1,0 +1,52 @@
+"""A complete set given by patterns with several indices, such as 0 1^m 0^n, whose rows may grow with them.
+
+Mark each index with a formal variable and pull the sum of a pattern's words back. If the normal form of that
+series has no word outside the set, then neither has that of any member. The set has polynomially many words
+of each length, so t pull-backs take time polynomial in t.
+"""
+
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from pcameasure.algebra.field import ONE, variable
+from pcameasure.model.patterns import Language, Pattern
+from pcameasure.model.pca import PCA
+from pcameasure.model.power_series import PowerSeries
+from pcameasure.model.problem import Problem
+from pcameasure.model.reduction import Basis, basis_named, reduce_terms
+from pcameasure.model.words import Alphabet, Letters
+from pcameasure.proofs.documents import Field, pattern_json
+from pcameasure.proofs.evidence import Evidence, orbit, require
+
+
+@dataclass(frozen=True)
+class ClosedLanguageProof:
+    basis: Basis
+    patterns: tuple[Pattern, ...]
+    kind: ClassVar[str] = "closed language"
+
+    def escaping_word(self, rule: PCA) -> Letters | None:
+        for pattern in self.patterns:
+            marks = [variable(f"_y{i}") for i in range(pattern.indices)]
+            series = PowerSeries.of_pattern(pattern, marks, len(rule._alphabet)).pulled_back(rule)
+            if (word := series.word_outside(self.basis, self.patterns)) is not None:
+                return word
+        return None
+
+    def check(self, problem: Problem) -> Evidence:
+        target, language = reduce_terms({problem.word: ONE}, self.basis), Language(self.patterns)
+        require(all(word in language for word in target), "the set does not hold the word")
+        word = self.escaping_word(problem.rule)
+        require(word is None, f"the word {problem.alphabet.text(word or ())!r} escapes the set")
+        pull_back = problem.rule._pull_back
+        return Evidence(
+            lambda: orbit(target, lambda terms: pull_back.terms(terms, self.basis), problem.measure)
+        )
+
+    def to_json(self, alphabet: Alphabet) -> dict[str, Any]:
+        return {"basis": self.basis.name, "patterns": [pattern_json(p, alphabet) for p in self.patterns]}
+
+    @classmethod
+    def from_json(cls, field: Field, alphabet: Alphabet) -> "ClosedLanguageProof":
+        patterns = tuple(pattern.pattern(alphabet) for pattern in field["patterns"])
+        return cls(basis_named(field["basis"].text(), alphabet), patterns)

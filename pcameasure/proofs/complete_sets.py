@@ -1,0 +1,123 @@
+"""A complete set with explicit rows: single words, and families u v^n w.
+
+The row of a family holds for every n exactly when the sum over n of y^n (F* of the word, minus the claimed
+terms) is the zero series, which `PowerSeries` decides. The identity is between rational functions of the
+parameters, so it needs no case for special values.
+"""
+
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from pcameasure.algebra.field import ONE, variable
+from pcameasure.algebra.linear import Vector, add_scaled
+from pcameasure.algebra.scalars import text_of
+from pcameasure.model.patterns import Pattern
+from pcameasure.model.pca import PCA
+from pcameasure.model.power_series import PowerSeries
+from pcameasure.model.problem import Problem
+from pcameasure.model.reduction import Basis, basis_named, reduce_terms
+from pcameasure.model.words import Alphabet
+from pcameasure.proofs.documents import Field, combination_json, pattern_json
+from pcameasure.proofs.evidence import Evidence, orbit, require
+from pcameasure.proofs.finite_sums import finite_sum
+from pcameasure.proofs.recursions import Family, Recursion, Term
+from pcameasure.proofs.toeplitz import FiniteSystem, thresholds
+
+_Y = variable("_y")
+
+
+def _from(pattern: Pattern, first: int, mark: Any, symbols: int) -> PowerSeries:
+    """The sum over k >= 0 of mark^k times the pattern's word at first + k."""
+    if not pattern.indices:
+        return PowerSeries.combination([(ONE / (1 - mark), PowerSeries.of_pattern(pattern, [], symbols))])
+    before, run, after = pattern.parts
+    return PowerSeries.of_pattern(Pattern((before + run * first, run, after)), [mark], symbols)
+
+
+def family_row_holds(rule: PCA, pattern: Pattern, family: Family, basis: Basis) -> bool:
+    n, start = len(rule._alphabet), family.start
+    claimed = [(-t.coefficient, _from(t.pattern, start + t.shift, t.ratio * _Y, n)) for t in family.terms]
+    difference = PowerSeries.combination([(ONE, _from(pattern, start, _Y, n).pulled_back(rule)), *claimed])
+    return difference.word_outside(basis) is None
+
+
+def _agree(normal: Vector, other: Vector, basis: Basis) -> bool:
+    difference = reduce_terms(other, basis)
+    add_scaled(difference, normal, -ONE)
+    return not difference
+
+
+@dataclass(frozen=True)
+class CompleteSetProof:
+    """`target` writes the word in members of the set. The basis only says where identities are compared."""
+
+    basis: Basis
+    target: Vector
+    recursion: Recursion
+    kind: ClassVar[str] = "complete set"
+
+    def check_rows(self, rule: PCA) -> None:
+        text, recursion = rule._alphabet.text, self.recursion
+        for pattern, family in recursion.families.items():
+            name = pattern.text(rule._alphabet, "n")
+            for term in family.terms:
+                known = term.pattern in recursion.families and family.start + term.shift >= 0
+                require(
+                    known or not term.pattern.indices, f"the row of {name} refers to a family outside the set"
+                )
+            require(family_row_holds(rule, pattern, family, self.basis), f"the row of {name} is wrong")
+        for word in [*self.target, *recursion.needed()]:
+            require(word in recursion, f"the word {text(word)!r} is used but has no row")
+        for word, row in recursion.rows.items():
+            require(
+                _agree(rule._pull_back.word(word, self.basis), row, self.basis),
+                f"the row of {text(word)!r} is wrong",
+            )
+
+    def check(self, problem: Problem) -> Evidence:
+        recursion = self.recursion
+        word = reduce_terms({problem.word: ONE}, self.basis)
+        require(_agree(word, self.target, self.basis), "the target is not the word")
+        self.check_rows(problem.rule)
+        if (firsts := thresholds(recursion)) is not None:
+            return Evidence.rational(
+                FiniteSystem(recursion, firsts, problem.measure).generating_function(self.target)
+            )
+        formula = finite_sum(recursion, self.target, problem)
+        return Evidence(lambda: orbit(self.target, recursion.step, problem.measure), formula=formula)
+
+    def to_json(self, alphabet: Alphabet) -> dict[str, Any]:
+        def term(t: Term) -> dict[str, Any]:
+            numbers = {"coefficient": text_of(t.coefficient), "ratio": text_of(t.ratio)}
+            return {"pattern": pattern_json(t.pattern, alphabet), "shift": t.shift, **numbers}
+
+        return {
+            "basis": self.basis.name,
+            "target": combination_json(self.target, alphabet),
+            "rows": {
+                alphabet.text(w): combination_json(row, alphabet) for w, row in self.recursion.rows.items()
+            },
+            "families": [
+                {
+                    "pattern": pattern_json(p, alphabet),
+                    "start": family.start,
+                    "terms": list(map(term, family.terms)),
+                }
+                for p, family in self.recursion.families.items()
+            ],
+        }
+
+    @classmethod
+    def from_json(cls, field: Field, alphabet: Alphabet) -> "CompleteSetProof":
+        def term(t: Field) -> Term:
+            pattern, shift = t["pattern"].pattern(alphabet, 1), t["shift"].integer(-1000, 1000)
+            return Term(pattern, shift, t["coefficient"].number(), t["ratio"].number())
+
+        families = {}
+        for f in field["families"]:
+            if not (pattern := f["pattern"].pattern(alphabet, 1)).indices or pattern in families:
+                raise f["pattern"].error("must be a new pattern with one repeated word")
+            families[pattern] = Family(f["start"].integer(0, 1000), tuple(map(term, f["terms"])))
+        rows = {word.letters(alphabet): row.combination(alphabet) for word, row in field["rows"].items()}
+        basis = basis_named(field["basis"].text(), alphabet)
+        return cls(basis, field["target"].combination(alphabet), Recursion(rows, families))

@@ -1,0 +1,56 @@
+"""What every kind of proof has in common."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any, ClassVar, Protocol, Self
+
+from pcameasure.algebra.field import Scalar
+from pcameasure.algebra.generating import terms_of
+from pcameasure.algebra.linear import Vector
+from pcameasure.errors import Refuted
+from pcameasure.model.measures import Measure
+from pcameasure.model.problem import Problem
+from pcameasure.model.words import Alphabet
+from pcameasure.proofs.documents import Field
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """What a checked proof establishes about the sequence P_0(word), P_1(word), ...
+
+    `terms` yields it, in polynomial time. Some proofs also give its rational `generating_function`, and some
+    give a `formula` with finite sums, which holds from `valid_from` on for all values of the parameters.
+    """
+
+    terms: Callable[[], Iterator[Scalar]]
+    generating_function: Scalar | None = None
+    formula: str | None = None
+    valid_from: int = 0
+
+    @classmethod
+    def rational(cls, g: Scalar) -> "Evidence":
+        return cls(lambda: terms_of(g), g)
+
+
+class Proof(Protocol):
+    kind: ClassVar[str]
+
+    def to_json(self, alphabet: Alphabet) -> dict[str, Any]: ...
+
+    @classmethod
+    def from_json(cls, field: Field, alphabet: Alphabet) -> Self: ...
+
+    def check(self, problem: Problem) -> Evidence:
+        """The evidence, or Refuted."""
+
+
+def require(condition: Any, otherwise: str) -> None:
+    if not condition:
+        raise Refuted(otherwise)
+
+
+def orbit(start: Vector, step: Callable[[Vector], Vector], measure: Measure) -> Iterator[Scalar]:
+    """The expectations of an observable and of its repeated pull-backs."""
+    while True:
+        yield measure._expectation(start)
+        start = step(start)

@@ -1,0 +1,76 @@
+"""Resolvent automata: the whole orbit of a word as one power series of observables.
+
+The series G = f + z F* f + z^2 F*^2 f + ... is the only solution of G = f + z F* G. Where G is a weighted
+automaton with weights in Q(z), its coefficients form a complete set of linear combinations of words, such as
+the runs of n blocks 1 or 10. The equation is a zero test, and the expectation of G is the generating function.
+"""
+
+from dataclasses import dataclass
+from graphlib import CycleError, TopologicalSorter
+from typing import Any, ClassVar
+
+from pcameasure.algebra.field import ONE, ZERO, Scalar, parameters_of, substitute, variable
+from pcameasure.algebra.generating import Z_NAME, Z
+from pcameasure.algebra.linear import entries_of
+from pcameasure.algebra.scalars import scalar, text_of
+from pcameasure.errors import InputError, Refuted
+from pcameasure.model.patterns import Pattern
+from pcameasure.model.power_series import PowerSeries
+from pcameasure.model.problem import Problem
+from pcameasure.model.reduction import bases
+from pcameasure.model.words import Alphabet, Letters
+from pcameasure.proofs.documents import Field, matrix_json, vector_json
+from pcameasure.proofs.evidence import Evidence, require
+
+
+def weight_text(x: Scalar) -> str:
+    return text_of(substitute(x, {Z_NAME: variable("z")}))
+
+
+def _weight(text: str) -> Scalar:
+    if parameters_of([x := scalar(text)]) not in ((), ("z",)):
+        raise InputError("a weight must be a rational function of z alone")
+    return substitute(x, {"z": Z})
+
+
+def _require_convergence(series: PowerSeries) -> None:
+    """No weight has a pole at z = 0, and every cycle has a weight that vanishes there."""
+    order: TopologicalSorter[int] = TopologicalSorter()
+    try:
+        for x in [*series.initial.values(), *series.final.values()]:
+            substitute(x, {Z_NAME: ZERO})
+        for i, j, x in (entry for matrix in series.matrices for entry in entries_of(matrix)):
+            if substitute(x, {Z_NAME: ZERO}):
+                order.add(j, i)
+        order.prepare()
+    except (ZeroDivisionError, CycleError):
+        raise Refuted("the automaton is not a power series in z") from None
+
+
+@dataclass(frozen=True)
+class ResolventProof:
+    series: PowerSeries
+    kind: ClassVar[str] = "resolvent automaton"
+
+    def wrong_word(self, problem: Problem, reference: int = 0) -> Letters | None:
+        """A word in the normal form of G - f - z F* G."""
+        _require_convergence(self.series)
+        f = PowerSeries.of_pattern(Pattern((problem.word,)), [], len(problem.alphabet))
+        terms = [(ONE, self.series), (-ONE, f), (-Z, self.series.pulled_back(problem.rule))]
+        return PowerSeries.combination(terms).word_outside(bases(problem.alphabet)[reference])
+
+    def check(self, problem: Problem) -> Evidence:
+        require(self.wrong_word(problem) is None, "the automaton does not solve G = f + z F* G")
+        return Evidence.rational(self.series.expectation(problem.measure))
+
+    def to_json(self, alphabet: Alphabet) -> dict[str, Any]:
+        return {
+            "initial": vector_json(self.series.initial, weight_text),
+            "matrices": [matrix_json(matrix, weight_text) for matrix in self.series.matrices],
+            "final": vector_json(self.series.final, weight_text),
+        }
+
+    @classmethod
+    def from_json(cls, field: Field, alphabet: Alphabet) -> "ResolventProof":
+        matrices = tuple(matrix.matrix(_weight) for matrix in field["matrices"].row(len(alphabet)))
+        return cls(PowerSeries(field["initial"].vector(_weight), matrices, field["final"].vector(_weight)))

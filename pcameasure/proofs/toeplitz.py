@@ -1,0 +1,84 @@
+"""An infinite recursion with constant coefficients, made finite by the initial measure.
+
+At t = 0, the probabilities of u v^n w obey a linear recurrence in n, since they are a V^n b. If the rows have
+coefficients free of n and refer to no smaller n, they commute with that recurrence, so it holds at every t.
+It writes every long member in terms of finitely many, and the generating function in t is then rational.
+"""
+
+from pcameasure.algebra.extensions import divide
+from pcameasure.algebra.field import ONE, ZERO, Scalar, coefficients, denominator, horner, variable
+from pcameasure.algebra.generating import Z
+from pcameasure.algebra.linear import Matrix, Span, Vector, add_scaled, collect, path_sum
+from pcameasure.model.measures import Measure
+from pcameasure.model.patterns import Pattern
+from pcameasure.model.words import Letters
+from pcameasure.proofs.recursions import Recursion
+
+
+def recurrence_in_n(measure: Measure, pattern: Pattern, first: int) -> list[Scalar]:
+    """A monic polynomial that annihilates P_0(pattern at n), from n = first on."""
+    before, run, _ = pattern.parts
+    span, vector = Span(coordinates=True), measure._after(measure._process.initial, before + run * first)
+    while span.add(vector):
+        vector = measure._after(vector, run)
+    earlier = span.reduce(vector)[1]
+    return [-earlier.get(k, ZERO) for k in range(len(span))] + [ONE]
+
+
+def thresholds(recursion: Recursion) -> dict[Pattern, int] | None:
+    """For each family an index such that members from there on refer only to such members, if there is one."""
+    firsts = {pattern: family.start for pattern, family in recursion.families.items()}
+    links = [
+        (p, term) for p, family in recursion.families.items() for term in family.terms if term.pattern.indices
+    ]
+    if any(term.ratio != 1 for _, term in links):
+        return None
+    for _ in range(len(firsts) + 1):  # Bellman and Ford
+        if all(firsts[p] + term.shift >= firsts[term.pattern] for p, term in links):
+            return firsts
+        for p, term in links:
+            firsts[p] = max(firsts[p], firsts[term.pattern] - term.shift)
+    return None
+
+
+class FiniteSystem:
+    """The recursion as it acts on the orbit of one measure."""
+
+    def __init__(self, recursion: Recursion, firsts: dict[Pattern, int], measure: Measure) -> None:
+        self.recursion, self.firsts, self.measure = recursion, firsts, measure
+        factors = [recurrence_in_n(measure, pattern, first) for pattern, first in firsts.items()]
+        factors += [
+            [-t.ratio, ONE] for f in recursion.families.values() for t in f.terms if not t.pattern.indices
+        ]
+        multiple = ONE
+        for p in factors:
+            multiple *= denominator(multiple / horner(p, variable("_x")))
+        parts = coefficients(multiple, "_x")
+        self.recurrence = [c / parts[-1] for c in parts]
+
+    def _shortened(self, word: Letters) -> Vector:
+        """A member in terms of short ones. Any family that holds it will do, since each rewriting is true."""
+        place = self.recursion.place(word)
+        if place is None or place[1] < self.firsts[place[0]] + len(self.recurrence) - 1:
+            return {word: ONE}
+        pattern, first = place[0], self.firsts[place[0]]
+        rest = divide([ZERO] * (place[1] - first) + [ONE], self.recurrence)[1]
+        return collect((pattern.at(first + k), c) for k, c in enumerate(rest))
+
+    def _reduced(self, terms: Vector) -> Vector:
+        result: Vector = {}
+        for word, c in terms.items():
+            add_scaled(result, self._shortened(word), c)
+        return result
+
+    def generating_function(self, terms: Vector) -> Scalar:
+        initial = self._reduced(terms)
+        matrix: Matrix = {}
+        stack = list(initial)
+        while stack:
+            if (word := stack.pop()) not in matrix:
+                matrix[word] = {w: c * Z for w, c in self._reduced(self.recursion.row(word)).items()}
+                stack += matrix[word]
+        return path_sum(
+            initial, matrix, collect((word, self.measure._expectation({word: ONE})) for word in matrix)
+        )

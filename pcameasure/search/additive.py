@@ -1,0 +1,15 @@
+"""Recognizing an additive rule, with or without output noise, from its table."""
+
+from pcameasure.model.problem import Problem
+from pcameasure.model.words import ANY, SIGN
+from pcameasure.proofs.additive import AdditiveProof
+from pcameasure.search.hankel import NotFound
+
+
+def find_additive(problem: Problem) -> AdditiveProof:
+    table, span = problem.rule._table, problem.rule._span
+    if len(problem.alphabet) == 2:
+        sites = tuple(ANY if table[1 << i] == table[0] else SIGN for i in reversed(range(span)))
+        if (proof := AdditiveProof(sites, table[0][0] - table[0][1])).holds_for(problem.rule):
+            return proof
+    raise NotFound("the rule is not a noisy sum of sites modulo 2")

@@ -1,0 +1,96 @@
+"""The special cases of a closed form: the parameter values at which it divides by zero.
+
+There the generating function is still regular, but eigenvalues meet or vanish. A condition that can be solved
+for a parameter is substituted. Otherwise the eigenvalues that it makes equal are given one name.
+"""
+
+from collections import Counter, deque
+from itertools import combinations, islice
+
+from pcameasure.algebra.closed_forms import Monic, closed_form, denominator_of, spectrum, weight_of
+from pcameasure.algebra.extensions import divide
+from pcameasure.algebra.field import ONE, ZERO, Scalar, denominator, horner, parameters_of, size, substitute
+from pcameasure.algebra.generating import Z
+from pcameasure.algebra.loci import Locus, solved
+from pcameasure.model.problem import Problem
+from pcameasure.proofs.evidence import Evidence
+from pcameasure.proofs.formulas import Statement
+
+# A case past these bounds is listed with no formula. They count work, so that every run agrees.
+_MOST_CASES = 60
+_MOST_TERMS = 60_000
+_FIRST_VALUES = 3
+
+
+def _merged_once(factors: Counter[Monic], locus: Locus) -> tuple[Monic, list[Monic]] | None:
+    """A factor and others whose product equals it on the locus, and which make some coincidence visible."""
+    for m in factors:
+        if locus.vanishes(m[0]):
+            return m, [m[1:]] * (len(m) > 2)
+        if len(m) == 3 and locus.vanishes(m[1] ** 2 - 4 * m[0]):
+            return m, [(m[1] / 2, ONE)] * 2
+    for simple, m in combinations(factors, 2):
+        if len(simple) == 2 and locus.vanishes(horner(m, -simple[0])):
+            return m, [simple] + [tuple(divide(m, simple)[0])] * (len(m) > 2)
+    return None
+
+
+def _merged(g: Scalar, locus: Locus) -> Scalar:
+    # The constant term stays as it is, where it can.
+    constant = weight_of(g, ONE) if spectrum(g).get((-ONE, ONE)) == 1 else ZERO
+    steady = ZERO if locus.zeros(denominator(constant)) else constant / (1 - Z)
+    rest = g - steady
+    for _ in range(20):
+        factors = Counter(spectrum(rest))
+        if (merge := _merged_once(factors, locus)) is None:
+            break
+        rest *= (denominator_of({merge[0]: 1}) / denominator_of(Counter(merge[1]))) ** factors[merge[0]]
+    return rest + steady
+
+
+def _special(g: Scalar, parent: Locus, locus: Locus) -> Scalar | None:
+    """A generating function that equals g on the smaller locus, and in which its condition has had its effect."""
+    g = locus.restrict(g)
+    if len(locus.pending) == len(parent.pending):
+        return g
+    condition = locus.pending[-1]
+    if (merged := _merged(g, Locus(locus.probabilities, locus.poles, locus.unit, pending=(condition,)))) != g:
+        return merged
+    solution = solved(condition)
+    return None if solution is None else substitute(g, dict([solution]))
+
+
+def statements_of(g: Scalar, problem: Problem) -> list[Statement]:
+    """Every case, each before the cases that it refines, and last the general formula."""
+    found: list[Statement] = []
+    queue: deque[tuple[Scalar, Locus | None, Locus]] = deque(
+        [(g, None, Locus.everywhere(problem.probabilities()))]
+    )
+    seen, work = {frozenset[Scalar]()}, 0
+    while queue:
+        special, parent, locus = queue.popleft()
+        if parent is not None:
+            affordable = len(found) < _MOST_CASES and work < _MOST_TERMS
+            special = _special(special, parent, locus) if affordable else None
+        statement, extras = Statement(locus.when, None), []
+        if special is not None:
+            form = closed_form(special, taken=parameters_of([g]))
+            stated = Statement(locus.when, form.formula, form.early_values)
+            divisors = stated.sequence()[1]
+            work += (size(special) + len(form.formula) // 10) * len(parameters_of([special]))
+            if parent is None or not any(map(locus.vanishes, divisors)):
+                statement, extras = stated, [extra for divisor in divisors for extra in locus.zeros(divisor)]
+        found.append(statement)
+        for extra in extras:
+            if (key := frozenset(locus.when + extra)) not in seen:
+                seen.add(key)
+                queue.append((special, locus, locus.where(extra)))
+    return sorted(found, key=lambda statement: -len(statement.when))
+
+
+def statements(evidence: Evidence, problem: Problem) -> list[Statement]:
+    """All that can be stated from a checked proof."""
+    if evidence.generating_function is not None:
+        return statements_of(evidence.generating_function, problem)
+    early = _FIRST_VALUES if evidence.formula is None else evidence.valid_from
+    return [Statement((), evidence.formula, tuple(islice(evidence.terms(), early)))]

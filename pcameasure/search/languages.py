@@ -1,0 +1,66 @@
+"""Complete sets with several indices: long runs in the words of the graph are taken to be of any length."""
+
+from collections.abc import Callable, Iterable
+from itertools import product
+
+from pcameasure.algebra.field import ONE
+from pcameasure.algebra.linear import Vector
+from pcameasure.model.patterns import MOST_INDICES, Language, Pattern
+from pcameasure.model.problem import Problem
+from pcameasure.model.reduction import Basis, reduce_terms
+from pcameasure.model.words import Letters, shortlex
+from pcameasure.proofs.closed_languages import ClosedLanguageProof
+from pcameasure.search.hankel import NotFound
+from pcameasure.search.word_graph import grow, longest_run, quick_rows
+
+_MOST_PATTERNS = 60
+_MOST_ROWS = 1500
+
+
+def _generalized(word: Letters, kept: int) -> tuple[Letters, ...]:
+    """The parts of a pattern in which each long run may have any length from `kept` copies on."""
+    for period in (1, 2):
+        first, last = longest_run(word, period)
+        if (copies := (last - first) // period) >= 5 - period:
+            run, after = word[first : first + period], _generalized(word[first + copies * period :], kept)
+            before = _generalized(word[:first], kept)
+            return (*before[:-1], before[-1] + run * kept, run, *after)
+    return (word,)
+
+
+def _samples(pattern: Pattern) -> list[Letters]:
+    return [pattern.at(*exponents) for exponents in product((0, 1, 6), repeat=pattern.indices)]
+
+
+def _closure(row: Callable[[Letters], Vector], words: Iterable[Letters], kept: int) -> list[Pattern]:
+    patterns: list[Pattern] = []
+    language, rows = Language(patterns), 0
+    while words:
+        found: set[Letters] = set()
+        general = {word: Pattern(_generalized(word, kept)) for word in words if word not in language}
+        for word in sorted(general, key=lambda word: (-general[word].indices, shortlex(word))):
+            if word not in language:
+                patterns.append(pattern := general[word])
+                language, rows = Language(patterns), rows + 3**pattern.indices
+                if pattern.indices > MOST_INDICES or len(patterns) > _MOST_PATTERNS or rows > _MOST_ROWS:
+                    raise NotFound("the patterns multiply")
+                found.update(source for sample in _samples(pattern) for source in row(sample))
+        words = found
+    for pattern in sorted(patterns, key=lambda pattern: pattern.indices):
+        others = Language(other for other in patterns if other != pattern)
+        if all(word in others for word in pattern.words(len(_samples(pattern)[-1]))):
+            patterns.remove(pattern)
+    return sorted(patterns, key=lambda pattern: (pattern.indices, shortlex(_samples(pattern)[0])))
+
+
+def closed_language(problem: Problem, basis: Basis) -> ClosedLanguageProof:
+    row, target = quick_rows(problem.rule, basis), reduce_terms({problem.word: ONE}, basis)
+    words = list(grow(row, target, len(problem.word) + 3 * problem.rule._span + 2, lambda n: 5 * n + 12))
+    for kept in (1, 2, 3):
+        try:
+            proof = ClosedLanguageProof(basis, tuple(_closure(row, words, kept)))
+        except NotFound:
+            continue
+        if proof.escaping_word(problem.rule) is None:
+            return proof
+    raise NotFound("the patterns multiply")

@@ -1,0 +1,88 @@
+"""Learning preimage automata: modulo a prime, for each power of the rule and each fold of the light cone."""
+
+from collections.abc import Iterator
+from random import Random
+
+from pcameasure.algebra.field import Scalar, rational_from_residue
+from pcameasure.algebra.linear import Vector
+from pcameasure.model.deterministic import BlockMap, matches
+from pcameasure.model.problem import Problem
+from pcameasure.proofs.preimages import Automaton, PreimageProof, blocks, unequal_cone
+from pcameasure.search.hankel import Hankel, Hypothesis, NotFound, Spelling
+
+_MOST_LAYERS = 81  # kinds of layer
+_MOST_CONES = 2**14  # cones with one layer
+
+
+def _lifted(vector: Vector) -> dict[int, Scalar]:
+    lifted = {i: rational_from_residue(int(x)) for i, x in vector.items()}
+    if None in lifted.values():
+        raise NotFound("the automaton does not lift to the rationals")
+    return lifted
+
+
+def _learn(problem: Problem, power: int, left: int, residue: int, most: int, queries: int) -> Automaton:
+    step = BlockMap(problem.rule)
+    width, core = power * step.margin, len(problem.word) + residue * step.margin
+    layers, known = blocks(step.symbols, width), dict[bytes, int]()
+
+    def cone(word: Spelling) -> bytes:
+        return b"".join([*(x[:left] for x in word[:0:-1]), word[0], *(x[left:] for x in word[1:])])
+
+    def folded(block: bytes) -> Spelling:
+        n, right = (len(block) - core) // width, width - left
+        ends = ((n * left - k * left, n * left + core + k * right) for k in range(n))
+        return (
+            block[n * left : n * left + core],
+            *(block[i - left : i] + block[j : j + right] for i, j in ends),
+        )
+
+    def outcome(block: bytes) -> int:
+        path = []
+        while block not in known and len(block) > len(problem.word):
+            path.append(block)
+            block = step(block)
+        value = known[block] if block in known else int(matches(block, problem.word))
+        known.update(dict.fromkeys([block, *path[-12:]], value))
+        return value
+
+    def counterexample(h: Hypothesis) -> Spelling | None:
+        found = unequal_cone(Automaton(h.starts, h.letters, h.final), step, power, left, core)
+        if found is None:
+            return None
+        # h differs on a cone and on its image, which have the same outcome, so it is wrong on one of them.
+        return found if h(found) != outcome(cone(found)) else folded(step(cone(found), power))
+
+    hankel = Hankel(blocks(step.symbols, core), layers, lambda word: outcome(cone(word)), queries)
+    rng = Random(0)
+    hankel.add_suffixes(tuple(rng.choices(layers, k=1 + i % 5)) for i in range(most // 2))
+    h = hankel.learn(counterexample, most)
+    moves = {x: {i: _lifted(row) for i, row in matrix.items() if row} for x, matrix in h.letters.items()}
+    return Automaton(
+        {x: _lifted(vector) for x, vector in h.starts.items() if vector}, moves, _lifted(h.final)
+    )
+
+
+def _folds(problem: Problem, power: int) -> Iterator[int]:
+    """The number of left symbols in a layer, the most even split first."""
+    n, margin = len(problem.alphabet), problem.rule._span - 1
+    width = power * margin
+    if width and n**width <= _MOST_LAYERS and n ** (len(problem.word) + 2 * width - margin) <= _MOST_CONES:
+        yield from sorted(range(width + 1), key=lambda left: abs(2 * left - width))
+
+
+def find_preimage_automaton(
+    problem: Problem, powers: tuple[int, ...], most: int, queries: int
+) -> PreimageProof:
+    """Automata with at most `most` states, each learned from at most `queries` light cones."""
+    if not problem.rule.is_deterministic:
+        raise NotFound("the rule is not deterministic")
+    reason = "the alphabet, the neighborhood or the word is too large"
+    for power in powers:
+        for left in _folds(problem, power):
+            try:
+                automata = [_learn(problem, power, left, residue, most, queries) for residue in range(power)]
+                return PreimageProof(left, tuple(automata))
+            except NotFound:
+                reason = f"no fold of F^k, k in {list(powers)}, has an automaton with up to {most} states"
+    raise NotFound(reason)

@@ -1,0 +1,37 @@
+"""The solving methods, cheapest first. To add one, write its search and list it in METHODS.
+
+A method yields proofs for the checker to judge, or raises NotFound with its reason. Each bounds its work by
+counts and not by the clock, so every run gives the same answer unless the time budget ends it.
+"""
+
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+from pcameasure.model.problem import Problem
+from pcameasure.proofs.evidence import Proof
+from pcameasure.search.additive import find_additive
+from pcameasure.search.families import complete_set, in_each_basis
+from pcameasure.search.languages import closed_language
+from pcameasure.search.preimages import find_preimage_automaton
+from pcameasure.search.resolvents import find_resolvent
+
+
+class Method(NamedTuple):
+    """`is_quick` methods take about a second at most. One that is not `closed_form` gives a recursion at best."""
+
+    name: str
+    proofs: Callable[[Problem], Iterable[Proof]]
+    is_quick: bool = False
+    closed_form: bool = True
+
+
+METHODS = (
+    Method("complete set", lambda p: in_each_basis(p, lambda basis: complete_set(p, basis)), is_quick=True),
+    Method("additive", lambda p: [find_additive(p)], is_quick=True),
+    Method("preimage automaton", lambda p: [find_preimage_automaton(p, (1,), 28, 30_000)], is_quick=True),
+    Method("resolvent automaton", lambda p: [find_resolvent(p)], is_quick=True),
+    Method("large preimage automaton", lambda p: [find_preimage_automaton(p, (1,), 120, 120_000)]),
+    Method("preimage automaton of a power", lambda p: [find_preimage_automaton(p, (2, 3), 40, 40_000)]),
+    Method("large complete set", lambda p: in_each_basis(p, lambda basis: complete_set(p, basis, slack=4))),
+    Method("closed language", lambda p: in_each_basis(p, lambda b: closed_language(p, b)), closed_form=False),
+)
