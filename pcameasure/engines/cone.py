@@ -203,6 +203,16 @@ class Cone:
         degree, names = sum(g.total_degree * count for g, count in self._factors(t)), len(self.ring.names)
         return min(prod(d + 1 for d in self.degrees(t)), comb(degree + names, names), 10**30)
 
+    def lanes(self, t: int) -> float:
+        """About how many values, over primes and points, determine the sum for P_t."""
+        return (self.bits(t) // 28 + 1) * min(prod(d + 1 for d in self.degrees(t)), 10**30)
+
+    def lifting(self, t: int) -> float:
+        """The work of finding P_t from those values."""
+        degrees, primes = sum(self.degrees(t)), self.bits(t) // 28 + 1
+        each = 0.2 + degrees / 100 + primes / 500
+        return 200 + 20 * degrees + 3 * primes * (1 + degrees / 3) + self.lanes(t) * each + 6 * self.terms(t)
+
 
 def reversal(symbols: int, sites: int) -> list[int]:
     """The number of the mirror image of each block."""

@@ -5,12 +5,14 @@ microsecond of one core.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from math import exp, inf, log
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from pcameasure.algebra.field import Scalar, is_number, size
+from pcameasure.limits import Limit
 
+MEGABYTES = Limit("MEGABYTES", 4000, "megabytes of memory for a series")
 SECOND = 1e6
 
 # Yields the work done since it last yielded, and returns a value.
@@ -34,17 +36,12 @@ def bytes_of(x: Scalar) -> int:
 
 
 class Engine(ABC):
-    """An engine that goes straight to any t, at a cost that is known beforehand."""
-
     name: str
     spent = 0.0
-    _task: Task | None = None
-    _goal = -1
-    _begun = 0.0  # what was spent when the task began
 
     @abstractmethod
-    def _term(self, t: int) -> Task:
-        """Find P_t."""
+    def advance(self, t: int) -> Scalar | None:
+        """Do one piece of the work for P_t, and return P_t if that was the last."""
 
     @abstractmethod
     def forecast(self, t: int) -> Cost:
@@ -55,19 +52,34 @@ class Engine(ABC):
         """Whether forecasts far ahead can be trusted."""
         return True
 
-    def advance(self, t: int) -> Scalar | None:
-        """Do one piece of the work for P_t, and return it if that was the last."""
-        if self._task is None or self._goal != t:
-            self._task, self._goal, self._begun = self._term(t), t, self.spent
-        try:
-            self.spent += next(self._task)
-        except StopIteration as finished:
-            self._task = None
-            return finished.value
-        return None
 
-    def _done_toward(self, t: int) -> float:
-        return self.spent - self._begun if self._task is not None and self._goal == t else 0.0
+class Direct(Engine):
+    """An engine that goes straight to any t, by the cheapest of some plans whose costs are known beforehand."""
+
+    def __init__(self) -> None:
+        self._chosen: dict[int, tuple[Cost, Any]] = {}
+
+    @abstractmethod
+    def _plans(self, t: int) -> Iterator[tuple[Cost, Any]]: ...
+
+    @abstractmethod
+    def _value(self, plan: Any, cost: Cost) -> Scalar: ...
+
+    def _best(self, t: int) -> tuple[Cost, Any]:
+        if t not in self._chosen:
+            room = MEGABYTES.value * 1e6
+            self._chosen[t] = min(
+                self._plans(t), key=lambda pair: (pair[0].memory > room, pair[0].work), default=(NEVER, None)
+            )
+        return self._chosen[t]
+
+    def forecast(self, t: int) -> Cost:
+        return self._best(t)[0]
+
+    def advance(self, t: int) -> Scalar:
+        cost, plan = self._best(t)
+        self.spent += cost.work
+        return self._value(plan, cost)
 
 
 class Stepper(Engine):
@@ -83,6 +95,12 @@ class Stepper(Engine):
         """`first` is a guess at the work of the first step."""
         self._first = first
         self._history: list[tuple[float, float, float]] = []  # spent, memory and breadth after each term
+        self._task: Task | None = None
+        self._begun = 0.0  # what was spent when the present step began
+
+    @abstractmethod
+    def _term(self, t: int) -> Task:
+        """Take the step to t, and find P_t."""
 
     @property
     def time(self) -> int:
@@ -94,9 +112,12 @@ class Stepper(Engine):
         return self.spent >= self._trial
 
     def advance(self, t: int) -> Scalar | None:
-        value = super().advance(self.time)
-        if value is None:
+        self._task = self._task or self._term(self.time)
+        try:
+            self.spent += next(self._task)
             return None
+        except StopIteration as finished:
+            value, self._task, self._begun = finished.value, None, self.spent
         self._history.append((self.spent + 1, self.memory + 1, max(self.breadth, 1)))
         return value if self.time > t else None
 
@@ -112,7 +133,7 @@ class Stepper(Engine):
             memory = self._grown(memories, t, exponential)
         # A step that has outrun its forecast is taken to be half done, and the later ones to be no shorter.
         return Cost(
-            max(work, self._done_toward(self.time) * (t + 1 - self.time), 1.0), max(memory, self.memory)
+            max(work, (self.spent - self._begun) * (t + 1 - self.time), 1.0), max(memory, self.memory)
         )
 
     @property

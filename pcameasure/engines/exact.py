@@ -4,10 +4,13 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from pcameasure.algebra.field import Scalar
+from pcameasure.engines.automaton import Automaton
 from pcameasure.engines.cone import Cone
 from pcameasure.engines.diagram import Diagram
 from pcameasure.engines.engine import SECOND, Engine
+from pcameasure.engines.enumeration import Enumeration
 from pcameasure.engines.race import Race
+from pcameasure.engines.sweep import ExactSweep, ModularSweep
 from pcameasure.engines.words import Words
 from pcameasure.errors import LimitError
 from pcameasure.model.problem import Problem
@@ -17,6 +20,9 @@ from pcameasure.model.reduction import bases
 ENGINES: dict[str, Callable[[Problem, Cone], list[Engine]]] = {
     "diagram": lambda _, cone: [Diagram(cone), Diagram(cone.mirrored())] if cone.outputs else [],
     "matrix": lambda problem, _: [Words(problem, basis) for basis in bases(problem.alphabet)],
+    "automaton": lambda _, cone: [Automaton(cone)],
+    "sweep": lambda _, cone: [ExactSweep(cone), ModularSweep(cone)],
+    "enumeration": lambda _, cone: [Enumeration(cone)] if cone.outputs else [],
 }
 
 

@@ -4,17 +4,22 @@ An engine is given work only while its forecast total, with what it has spent, i
 loser spends much more than the winner, and the race needs no knowledge of the rule.
 """
 
+import sys
 from collections.abc import Callable, Iterable
 from math import inf
 
 from pcameasure import limits
 from pcameasure.algebra.field import Scalar
-from pcameasure.engines.engine import SECOND, Cost, Engine, Stepper, bytes_of
+from pcameasure.engines.engine import MEGABYTES, SECOND, Cost, Engine, Stepper, bytes_of
 from pcameasure.errors import LimitError, OutOfTime
 
-MEGABYTES = limits.Limit("MEGABYTES", 4000, "megabytes of memory for a series")
 STARTUP = 0.7 * SECOND  # importing numba and loading the cached kernels
 _TURN = 0.02 * SECOND
+
+
+def startup_now() -> float:
+    """What is left of STARTUP in this process, for races that need not end the same way on every run."""
+    return 0.0 if "pcameasure.engines.kernels" in sys.modules else STARTUP
 
 
 class OutOfWork(LimitError):
