@@ -73,6 +73,15 @@ def time_budget(seconds: float | None) -> Iterator[None]:
         _deadline.reset(token)
 
 
+@contextmanager
+def no_time_budget() -> Iterator[None]:
+    token = _deadline.set(float("inf"))
+    try:
+        yield
+    finally:
+        _deadline.reset(token)
+
+
 def seconds_left() -> float:
     return _deadline.get() - time.monotonic()
 

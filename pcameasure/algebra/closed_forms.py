@@ -28,6 +28,7 @@ from pcameasure.algebra.field import (
 from pcameasure.algebra.generating import Z_NAME, Z, tail, transient
 from pcameasure.algebra.scalars import (
     bracketed,
+    collected,
     expanded_text,
     factor_texts,
     join_product,
@@ -96,18 +97,6 @@ def _residue(above: Sequence[Scalar], factors: dict[Monic, int], m: Monic, root:
 
 def _exponent(slope: int, constant: int, time: str) -> str:
     return bracketed(join_sum([join_product(slope, [time]), *[str(constant)] * bool(constant)]))
-
-
-def collected(p: Scalar, name: str, ascending: bool = True) -> str:
-    """A polynomial in `name`, with each coefficient factored."""
-    terms = []
-    for k, c in enumerate(coefficients(p, name)):
-        if c and k:
-            number, above, below = factor_texts(c)
-            terms.append(join_product(number, [*above, name if k == 1 else f"{name}**{k}"], below))
-        elif c:
-            terms.append(text_of(c))
-    return join_sum(terms if ascending else reversed(terms))
 
 
 def _linear_term(c: Scalar, base: Scalar, start: int, time: str) -> str:
@@ -219,14 +208,14 @@ def weight_of(g: Scalar, base: Scalar) -> Scalar:
     return _residue(_numerator(tail(g, start)[1], factors), factors, m, base, ZERO) / base**start
 
 
-def closed_form(g: Scalar, time: str = "t", taken: Sequence[str] = ()) -> ClosedForm:
-    """The formula for the coefficients of a rational power series.
+def closed_form(g: Scalar, time: str = "t", taken: Sequence[str] = (), start: int = 0) -> ClosedForm:
+    """The formula for the coefficients of a rational power series, from `start` or as early as possible on.
 
     >>> p = variable("p")
     >>> closed_form(1 / (1 - Z) - p / (1 - (1 - p) * Z) ** 2).formula
     '1 - p*(1 + t)*(1 - p)**t'
     """
-    start, factors = transient(g), spectrum(g)
+    start, factors = max(start, transient(g)), spectrum(g)
     early, rest = tail(g, start)
     above, u, terms = _numerator(rest, factors), variable(time) - fmpq(start), []
     for m in factors:

@@ -177,7 +177,13 @@ class Exact:
             return fmpq(fmpz.fac_ui(n) if op == "factorial" else fmpz.bin_uiui(n, k) if 0 <= k <= n else 0)
         if op == "Mod":
             return a - b * (a / b).floor()
-        simple = {"floor": a.floor(), "ceiling": a.ceil(), "Abs": abs(a), "Max": max(a, b), "Min": min(a, b)}
+        simple = {
+            "floor": a.floor(),
+            "ceiling": a.ceil(),
+            "Abs": abs(a),
+            "Max": max(values),
+            "Min": min(values),
+        }
         return fmpq(int(a == b) if op == "KroneckerDelta" else simple[op])
 
 

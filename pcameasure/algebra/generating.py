@@ -2,6 +2,7 @@
 of its terms times z^t is a rational function, so two such sequences are equal when two fractions are."""
 
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from itertools import count, islice
 from math import comb
 from typing import Any
@@ -157,6 +158,7 @@ class _Sequences(Exact):
         return super().function(op, values)
 
 
+@lru_cache(maxsize=128)
 def generating_function(formula: Node, start: int = 0, time: str = "t") -> tuple[Any, list[Scalar]]:
     """The sum over u >= 0 of formula(start + u) z^u, and the polynomials that the formula divides by.
 

@@ -119,6 +119,17 @@ class Locus:
                 rest = divmod(rest, p)[1]
         return not from_polynomial(rest)
 
+    def is_nonnegative(self, x: Scalar) -> bool:
+        """Whether the factors of x show that it is never negative. True is always right."""
+        number, factors = factor(x)
+        for p, exponent in factors:
+            names = parameters_of([p])
+            if exponent % 2:
+                if not self.unit.issuperset(names) or len(names) > 4 or not _has_one_sign(p, names):
+                    return False
+                number *= substitute(p, dict.fromkeys(names, ONE / 2))
+        return number >= 0
+
     def zeros(self, x: Scalar) -> list[tuple[Scalar, ...]]:
         """Lists of further conditions that together cover every point of the locus where x vanishes."""
         p = self.restrict(numerator(x))

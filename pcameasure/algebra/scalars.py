@@ -15,6 +15,7 @@ from pcameasure.algebra.field import (
     ZERO,
     RationalFunction,
     Scalar,
+    coefficients,
     factor,
     is_number,
     parameters_of,
@@ -25,6 +26,7 @@ from pcameasure.algebra.field import (
 from pcameasure.algebra.syntax import Node, parse
 from pcameasure.errors import InputError, quoted, suggestion
 
+_NESTED_FROM = 12  # terms
 _FACTORED_UP_TO = 20_000  # terms; a larger scalar is printed as it is
 
 
@@ -187,6 +189,31 @@ def upright(p: Scalar) -> Scalar:
     return p if _terms(p)[0][0] > 0 else -p
 
 
+def _nested_text(p: Scalar) -> str:
+    """An irreducible polynomial. A long one in many parameters is collected in one, with factored coefficients."""
+    plain, names = expanded_text(p), parameters_of([p])
+    if len(p.num) < _NESTED_FROM or len(names) < 3:
+        return plain
+    name = min(names, key=lambda name: sum(_weight(c) for c in coefficients(p, name) if c))
+    return min(plain, collected(p, name), key=len)
+
+
+def _weight(x: Scalar) -> int:
+    return sum(size(p) for p, _ in factor(x)[1])
+
+
+def collected(p: Scalar, name: str, ascending: bool = True) -> str:
+    """A polynomial in `name`, with each coefficient factored."""
+    terms = []
+    for k, c in enumerate(coefficients(p, name)):
+        if c and k:
+            number, above, below = factor_texts(c)
+            terms.append(join_product(number, [*above, _raised(name, k)], below))
+        elif c:
+            terms.append(text_of(c))
+    return join_sum(terms if ascending else reversed(terms))
+
+
 def factor_texts(x: Scalar) -> tuple[Any, list[str], list[str]]:
     """The arguments of `join_product` that give a non-zero scalar in factored form."""
     if size(x) > _FACTORED_UP_TO:
@@ -197,7 +224,7 @@ def factor_texts(x: Scalar) -> tuple[Any, list[str], list[str]]:
     for p, exponent in factors:
         if upright(p) != p:
             p, number = -p, number * (-1) ** abs(exponent)
-        base = expanded_text(p) if len(p.num) == 1 else f"({expanded_text(p)})"
+        base = expanded_text(p) if len(p.num) == 1 else f"({_nested_text(p)})"
         (above if exponent > 0 else below).append(_raised(base, abs(exponent)))
     return number, above, below
 
@@ -209,7 +236,7 @@ def text_of(x: Scalar) -> str:
     plain = expanded_text(x)
     number, above, below = factor_texts(x)
     if len(above) == 1 and not below and abs(number) == 1 and above[0].endswith(")"):
-        return plain
+        return above[0][1:-1] if number == 1 else min(plain, f"-{above[0]}", key=len)
     factored = join_product(number, above, below)
     return factored if len(factored) <= 1.5 * len(plain) + 4 else plain
 

@@ -56,6 +56,9 @@ def expression(text: str) -> Any:
     return _build(parse(text))
 
 
+parse_formula = expression
+
+
 def latex_of(value: str | Scalar) -> str:
     """LaTeX for a formula's text or a scalar."""
     return str(sympy.latex(expression(value) if isinstance(value, str) else to_sympy(value)))

@@ -2,6 +2,8 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from flint import fmpq, fmpz
@@ -9,8 +11,8 @@ from flint import fmpq, fmpz
 from pcameasure import limits
 from pcameasure.errors import InputError, quoted
 
-ARITY = {
-    "Abs": (1,), "KroneckerDelta": (2,), "Lambda": (2,), "Max": (2,), "Min": (2,), "Mod": (2,),
+ARITY: dict[str, Sequence[int]] = {
+    "Abs": (1,), "KroneckerDelta": (2,), "Lambda": (2,), "Max": range(2, 99), "Min": range(2, 99), "Mod": (2,),
     "Product": (2,), "Rational": (2,), "RootSum": (2, 3), "Sum": (2,), "binomial": (2,), "ceiling": (1,),
     "factorial": (1,), "floor": (1,), "log": (2,), "sqrt": (1,),
 }  # fmt: skip
@@ -170,6 +172,7 @@ class _Parser:
         return Node(name, items)
 
 
+@lru_cache(maxsize=16)
 def parse(text: str) -> Node:
     """The syntax tree of a formula.
 

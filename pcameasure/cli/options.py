@@ -53,6 +53,10 @@ FormatOption = Annotated[Format, typer.Option("--format", case_sensitive=False, 
 TableFormatOption = Annotated[
     TableFormat, typer.Option("--format", case_sensitive=False, help="Output format.")
 ]
+BasisOption = Annotated[
+    str | None,
+    typer.Option("--basis", metavar="B", help="words:S or products:S for a reference symbol S, or walsh."),
+]
 Timeout = Annotated[float, typer.Option("--timeout", metavar="S", help="Time budget in seconds.")]
 
 

@@ -12,7 +12,7 @@ from pcameasure.model.cylinders import Cylinder
 from pcameasure.model.words import BINARY, Alphabet, shortlex, trimmed
 
 
-def _is_sum(text: str) -> bool:
+def is_sum(text: str) -> bool:
     depth = 0
     for c in text:
         depth += (c == "(") - (c == ")")
@@ -25,7 +25,7 @@ def combination_text(terms: Iterable[tuple[str, str]]) -> str:
     """The sum of coefficient * name, for coefficients in SymPy syntax; an empty name stands for 1."""
 
     def term(c: str, name: str) -> str:
-        c = f"({c})" if _is_sum(c) else c
+        c = f"({c})" if is_sum(c) else c
         return c if not name else {"1": name, "-1": f"-{name}"}.get(c, f"{c}*{name}")
 
     return join_sum(term(c, name) for c, name in terms)
@@ -37,10 +37,10 @@ def combination_latex(terms: Iterable[tuple[str, str]]) -> list[str]:
 
     parts: list[str] = []
     for c, name in terms:
-        negative = c.startswith("-") and not _is_sum(c)
+        negative = c.startswith("-") and not is_sum(c)
         c = c[1:] if negative else c
         body = "" if c == "1" and name else latex_of(c)
-        body = rf"\left({body}\right)" if _is_sum(c) else body
+        body = rf"\left({body}\right)" if is_sum(c) else body
         sign = "-" if negative else "+" if parts else ""
         parts.append(f"{sign} {body} {name}".strip())
     return parts or ["0"]

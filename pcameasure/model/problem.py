@@ -1,11 +1,15 @@
 """The question that every engine and method answers: P_t(word) for one rule and initial measure."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
+from random import Random
 from typing import Any
 
+from flint import fmpq
+
 from pcameasure import limits
-from pcameasure.algebra.field import Scalar
+from pcameasure.algebra.field import Scalar, substitute
 from pcameasure.algebra.scalars import assignment
 from pcameasure.errors import InputError, quoted
 from pcameasure.model.measures import Bernoulli, Measure
@@ -56,6 +60,17 @@ class Problem:
     def probabilities(self) -> list[Scalar]:
         """Every scalar of the rule and the measure; each lies in [0, 1] wherever the problem makes sense."""
         return [*(x for row in self.rule._rows for x in row), *self.measure._process.scalars()]
+
+    def sample_points(self) -> Iterator[dict[str, Scalar]]:
+        """Some fixed rational values of the parameters at which every probability lies in [0, 1]."""
+        rng, probabilities = Random(0), set(self.probabilities())
+        for attempt in range(60):
+            # Small values satisfy constraints such as p + q <= 1, so later attempts shrink them.
+            scale = fmpq(1, 1 + attempt % 6 * (1 + attempt // 24)) if attempt < 48 else fmpq(attempt - 46)
+            point = {name: scale * fmpq(rng.randint(1, 6 + attempt), 7 + attempt) for name in self.parameters}
+            with suppress(ZeroDivisionError):
+                if all(0 <= substitute(x, point) <= 1 for x in probabilities):
+                    yield point
 
     def subs(self, values: Mapping[Any, Any]) -> "Problem":
         given = assignment(values, self.parameters)

@@ -81,7 +81,12 @@ def _problem(document: Field) -> Problem:
     else:
         raise measure["type"].error("must be 'bernoulli' or 'hidden-markov'")
     try:
-        pca = PCA({block: [1 - sum(row, ZERO), *row] for block, row in rows.items()}, alphabet, neighborhood)
+        pca = PCA(
+            {block: [1 - sum(row, ZERO), *row] for block, row in rows.items()},
+            alphabet,
+            neighborhood,
+            "as in the table",
+        )
         if measure["type"].text() == "bernoulli":
             return Problem(pca, Bernoulli(rest, alphabet=alphabet), word)
         return Problem(

@@ -13,7 +13,7 @@ h = m + 1 they weigh (h/s) times the sum over k of C(s, k) C(s-k, k+h) b^k d^(k+
 A single word with Y_{t+1} = a Y_t + U_t has Y_t = a^t Y_0 + the sum over s < t of a^(t-1-s) U_s.
 """
 
-from pcameasure.algebra.field import ONE, ZERO, Scalar, denominator
+from pcameasure.algebra.field import ONE, ZERO, Scalar, denominator, is_number
 from pcameasure.algebra.linear import Vector, add_scaled, collect
 from pcameasure.algebra.loci import Locus
 from pcameasure.algebra.scalars import bracketed, factor_texts, join_product, join_sum, power, text_of
@@ -99,11 +99,14 @@ class _Writer:
         c, x = self.initial(pattern.at(start)), -recurrence[0] if len(recurrence) == 2 else ONE
         a, q = collect((term.shift, term.coefficient) for term in terms), terms[0].ratio if terms else ONE
         if min(a, default=0) >= 0 and m >= 0:
-            j = self.index("j", depth)
+            j, lead = self.index("j", 0), a.get(0, ONE)
+            if any(not is_number(denominator(y / lead)) for y in a.values()):
+                lead = ONE
             factor = collect(
-                (self.raised(q, join_product(k, [j])) if k else (), a[k] * power(x, k)) for k in sorted(a)
+                (self.raised(q, join_product(k, [j])) if k else (), a[k] / lead * power(x, k))
+                for k in sorted(a)
             )
-            growth = self.raised(q, join_product(m, [t])) if m else ()
+            growth = self.raised(lead * power(q, m), t)
             return collect([((*growth, f"Product({self.text(factor)}, ({j}, 0, {t} - 1))"), c * power(x, m))])
         if q != 1 or not x or not set(a) <= {-1, 0, 1} or -1 not in a:
             raise _NoFormula
@@ -129,7 +132,7 @@ class _Writer:
             )  # the word below follows the family's row, with another boundary
         if m < 0:
             raise _NoFormula
-        theta, h, s, k = d / x + a + b * x, m + 1, self.index("s", depth), self.index("k", depth)
+        theta, h, s, k = d / x + a + b * x, m + 1, self.index("s", depth), self.index("k", 0)
         earlier = f"({t} - {s})"
         feed = self.combination(boundary, earlier, depth + 1)
         add_scaled(feed, {self.raised(theta, earlier): ONE}, -d * c / x)

@@ -10,6 +10,7 @@ def find_additive(problem: Problem) -> AdditiveProof:
     table, span = problem.rule._table, problem.rule._span
     if len(problem.alphabet) == 2:
         sites = tuple(ANY if table[1 << i] == table[0] else SIGN for i in reversed(range(span)))
-        if (proof := AdditiveProof(sites, table[0][0] - table[0][1])).holds_for(problem.rule):
+        proof = AdditiveProof(sites, table[0][0] - table[0][1])
+        if sites.count(SIGN) > 1 and proof.holds_for(problem.rule):
             return proof
-    raise NotFound("the rule is not a noisy sum of sites modulo 2")
+    raise NotFound("the rule is not a noisy sum of several sites modulo 2")

@@ -10,7 +10,7 @@ from itertools import combinations, islice
 from pcameasure.algebra.closed_forms import Monic, closed_form, denominator_of, spectrum, weight_of
 from pcameasure.algebra.extensions import divide
 from pcameasure.algebra.field import ONE, ZERO, Scalar, denominator, horner, parameters_of, size, substitute
-from pcameasure.algebra.generating import Z
+from pcameasure.algebra.generating import Z, terms_of
 from pcameasure.algebra.loci import Locus, solved
 from pcameasure.model.problem import Problem
 from pcameasure.proofs.evidence import Evidence
@@ -18,7 +18,9 @@ from pcameasure.proofs.formulas import Statement
 
 # A case past these bounds is listed with no formula. They count work, so that every run agrees.
 _MOST_CASES = 60
-_MOST_TERMS = 60_000
+_MOST_WORK = 2_000_000
+_CHEAP = 500  # terms of a generating function
+_LARGEST = 30_000  # terms of a generating function whose partial fractions are still written out
 _FIRST_VALUES = 3
 
 
@@ -60,27 +62,36 @@ def _special(g: Scalar, parent: Locus, locus: Locus) -> Scalar | None:
     return None if solution is None else substitute(g, dict([solution]))
 
 
+def _stated(g: Scalar, locus: Locus, taken: tuple[str, ...]) -> tuple[Statement, list[tuple[Scalar, ...]]]:
+    """The closed form on a locus, and the further conditions under which it is singular."""
+    form, options = closed_form(g, taken=taken), []
+    # A case may start a step late, if that spares it cases of its own: t b^(t-1) is safe from t = 1 on.
+    for start in range(form.valid_from, form.valid_from + (3 if locus.when and "t -" in form.formula else 1)):
+        statement = Statement(locus.when, form.formula, tuple(islice(terms_of(g), start)))
+        divisors = statement.sequence()[1]
+        if locus.when and any(map(locus.vanishes, divisors)):
+            return Statement(locus.when, None), []
+        options.append((statement, [extra for divisor in divisors for extra in locus.zeros(divisor)]))
+        if not options[-1][1] or size(g) > _CHEAP:
+            break
+    return min(options, key=lambda option: len(option[1]))
+
+
 def statements_of(g: Scalar, problem: Problem) -> list[Statement]:
     """Every case, each before the cases that it refines, and last the general formula."""
+    everywhere = Locus.everywhere(problem.probabilities())
     found: list[Statement] = []
-    queue: deque[tuple[Scalar, Locus | None, Locus]] = deque(
-        [(g, None, Locus.everywhere(problem.probabilities()))]
-    )
+    queue = deque([(g, everywhere, everywhere)])
     seen, work = {frozenset[Scalar]()}, 0
     while queue:
-        special, parent, locus = queue.popleft()
-        if parent is not None:
-            affordable = len(found) < _MOST_CASES and work < _MOST_TERMS
-            special = _special(special, parent, locus) if affordable else None
-        statement, extras = Statement(locus.when, None), []
-        if special is not None:
-            form = closed_form(special, taken=parameters_of([g]))
-            stated = Statement(locus.when, form.formula, form.early_values)
-            divisors = stated.sequence()[1]
-            work += (size(special) + len(form.formula) // 10) * len(parameters_of([special]))
-            if parent is None or not any(map(locus.vanishes, divisors)):
-                statement, extras = stated, [extra for divisor in divisors for extra in locus.zeros(divisor)]
+        inherited, parent, locus = queue.popleft()
+        is_affordable = len(found) < _MOST_CASES and work < _MOST_WORK
+        if (special := _special(inherited, parent, locus) if is_affordable else None) is None:
+            found.append(Statement(locus.when, None))
+            continue
+        statement, extras = _stated(special, locus, problem.parameters)
         found.append(statement)
+        work += size(special) * len(parameters_of([special])) ** 2
         for extra in extras:
             if (key := frozenset(locus.when + extra)) not in seen:
                 seen.add(key)
@@ -90,7 +101,7 @@ def statements_of(g: Scalar, problem: Problem) -> list[Statement]:
 
 def statements(evidence: Evidence, problem: Problem) -> list[Statement]:
     """All that can be stated from a checked proof."""
-    if evidence.generating_function is not None:
+    if evidence.generating_function is not None and size(evidence.generating_function) <= _LARGEST:
         return statements_of(evidence.generating_function, problem)
     early = _FIRST_VALUES if evidence.formula is None else evidence.valid_from
     return [Statement((), evidence.formula, tuple(islice(evidence.terms(), early)))]

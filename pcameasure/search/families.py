@@ -4,9 +4,11 @@ Where the word graph does not close, its long words suggest families. The row of
 n, as terms whose coefficients are exponential in n, and then extended down to the least n at which it holds.
 """
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 from math import lcm
+from typing import TypeVar
 
 from pcameasure.algebra.closed_forms import spectrum
 from pcameasure.algebra.field import ONE, ZERO, Scalar, denominator, horner, is_number
@@ -22,6 +24,8 @@ from pcameasure.proofs.recursions import Family, Recursion, Term
 from pcameasure.search.hankel import NotFound
 from pcameasure.search.word_graph import grow, longest_run, quick_rows
 
+P = TypeVar("P")
+
 _LONGEST_PERIOD = 4
 _MOST_FAMILIES = 48
 _MOST_WORDS = 600
@@ -33,7 +37,7 @@ def _period(word: Letters) -> int:
     return max(runs, key=lambda period: runs[period][1] - runs[period][0] - period)
 
 
-def _decomposed(word: Letters, period: int) -> tuple[Pattern, int]:
+def decomposed(word: Letters, period: int) -> tuple[Pattern, int]:
     first, last = longest_run(word, period)
     n = (last - first) // period
     return Pattern((word[:first], word[first : first + period], word[first + n * period :])), n
@@ -66,7 +70,7 @@ class Fitter:
             if 2 * len(word) < self.long:
                 shape[Pattern((word,)), 0] = c
             else:
-                source, m = _decomposed(word, len(pattern.parts[1]))
+                source, m = decomposed(word, len(pattern.parts[1]))
                 shape[source, m - n] = c
         return shape
 
@@ -139,13 +143,20 @@ class Fitter:
         )
 
 
-def complete_set(problem: Problem, basis: Basis, slack: int = 1) -> CompleteSetProof:
-    """The complete set that holds the word in one basis. `slack` scales how many words may share a length."""
+def complete_set(
+    problem: Problem, basis: Basis, slack: int = 1, family: Pattern | None = None, least: int = 0
+) -> CompleteSetProof:
+    """The complete set that holds the word in one basis, and the members of `family` from `least` on.
+
+    `slack` scales how many words may share a length.
+    """
     rule = problem.rule
     quick, target = quick_rows(rule, basis), reduce_terms({problem.word: ONE}, basis)
     reach = len(problem.word) + 4 * rule._span
     allowed = slack * (6 * len(problem.alphabet) + 2 * len(target))
-    graph = grow(quick, target, reach, lambda _: allowed)
+    members = [family.at(n) for n in range(least, least + reach)] if family else []
+    seeds = [*target, *(word for word in members if len(word) <= reach + rule._span)]
+    graph = grow(quick, seeds, reach, lambda _: allowed)
     frontier = [word for word in graph if len(word) > reach]
     period = lcm(*map(_period, frontier))
     if period > 2 * _LONGEST_PERIOD:
@@ -157,18 +168,36 @@ def complete_set(problem: Problem, basis: Basis, slack: int = 1) -> CompleteSetP
     fitter = Fitter(
         lambda word: rule._pull_back.word(word, basis), quick, reach + 4 * period + rule._span, is_wanted
     )
-    patterns = {_decomposed(word, period)[0] for word in frontier}
-    return CompleteSetProof(basis, target, fitter.recursion(target, patterns))
+    patterns = {decomposed(word, period)[0] for word in frontier if word not in members}
+    return CompleteSetProof(
+        basis, target, fitter.recursion(seeds, patterns | ({family} if family else set()))
+    )
 
 
-def in_each_basis(problem: Problem, search: Callable[[Basis], object]) -> Iterator:
-    """The proofs that a search finds, basis by basis; NotFound if there is none."""
+def in_each_basis(
+    among: Sequence[Basis], search: Callable[[Basis], P], size: Callable[[P], int]
+) -> Iterator[P]:
+    """The proofs that a search finds, by kind of basis and then the smallest first; NotFound if there is none."""
     reasons, found = {}, False
-    for basis in bases(problem.alphabet):
-        try:
-            yield search(basis)
-            found = True
-        except NotFound as error:
-            reasons[str(error)] = None
+    for _, group in groupby(among, key=lambda basis: basis.name.partition(":")[0]):
+        proofs = []
+        for basis in group:
+            try:
+                proofs.append(search(basis))
+            except NotFound as error:
+                reasons[str(error)] = None
+        found |= bool(proofs)
+        yield from sorted(proofs, key=size)
     if not found:
-        raise NotFound(f"in each of the {len(bases(problem.alphabet))} bases, {' or '.join(reasons)}")
+        raise NotFound(f"in each basis, {' or '.join(reasons)}")
+
+
+def complete_sets(
+    problem: Problem, slack: int = 1, among: Sequence[Basis] | None = None
+) -> Iterator[CompleteSetProof]:
+    def size(proof: CompleteSetProof) -> int:
+        return len(proof.recursion.rows) + 3 * len(proof.recursion.families)
+
+    return in_each_basis(
+        among or bases(problem.alphabet), lambda basis: complete_set(problem, basis, slack), size
+    )

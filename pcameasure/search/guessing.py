@@ -12,7 +12,6 @@ from typing import Any
 
 from flint import fmpq, fmpz_mat, nmod_mat
 
-from pcameasure.algebra.closed_forms import collected
 from pcameasure.algebra.field import (
     ONE,
     PRIME,
@@ -28,7 +27,7 @@ from pcameasure.algebra.field import (
     variable,
 )
 from pcameasure.algebra.generating import Z
-from pcameasure.algebra.scalars import bracketed, text_of
+from pcameasure.algebra.scalars import bracketed, collected, text_of
 from pcameasure.algebra.syntax import fresh_name
 from pcameasure.errors import LimitError
 from pcameasure.limits import tick

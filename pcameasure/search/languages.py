@@ -1,15 +1,16 @@
 """Complete sets with several indices: long runs in the words of the graph are taken to be of any length."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import product
 
 from pcameasure.algebra.field import ONE
 from pcameasure.algebra.linear import Vector
 from pcameasure.model.patterns import MOST_INDICES, Language, Pattern
 from pcameasure.model.problem import Problem
-from pcameasure.model.reduction import Basis, reduce_terms
+from pcameasure.model.reduction import Basis, bases, reduce_terms
 from pcameasure.model.words import Letters, shortlex
 from pcameasure.proofs.closed_languages import ClosedLanguageProof
+from pcameasure.search.families import in_each_basis
 from pcameasure.search.hankel import NotFound
 from pcameasure.search.word_graph import grow, longest_run, quick_rows
 
@@ -53,7 +54,7 @@ def _closure(row: Callable[[Letters], Vector], words: Iterable[Letters], kept: i
     return sorted(patterns, key=lambda pattern: (pattern.indices, shortlex(_samples(pattern)[0])))
 
 
-def closed_language(problem: Problem, basis: Basis) -> ClosedLanguageProof:
+def _closed_language(problem: Problem, basis: Basis) -> ClosedLanguageProof:
     row, target = quick_rows(problem.rule, basis), reduce_terms({problem.word: ONE}, basis)
     words = list(grow(row, target, len(problem.word) + 3 * problem.rule._span + 2, lambda n: 5 * n + 12))
     for kept in (1, 2, 3):
@@ -64,3 +65,11 @@ def closed_language(problem: Problem, basis: Basis) -> ClosedLanguageProof:
         if proof.escaping_word(problem.rule) is None:
             return proof
     raise NotFound("the patterns multiply")
+
+
+def closed_languages(problem: Problem, among: Sequence[Basis] | None = None) -> Iterator[ClosedLanguageProof]:
+    return in_each_basis(
+        among or bases(problem.alphabet),
+        lambda basis: _closed_language(problem, basis),
+        lambda proof: len(proof.patterns),
+    )

@@ -10,8 +10,8 @@ from typing import NamedTuple
 from pcameasure.model.problem import Problem
 from pcameasure.proofs.evidence import Proof
 from pcameasure.search.additive import find_additive
-from pcameasure.search.families import complete_set, in_each_basis
-from pcameasure.search.languages import closed_language
+from pcameasure.search.families import complete_sets
+from pcameasure.search.languages import closed_languages
 from pcameasure.search.preimages import find_preimage_automaton
 from pcameasure.search.resolvents import find_resolvent
 
@@ -26,12 +26,12 @@ class Method(NamedTuple):
 
 
 METHODS = (
-    Method("complete set", lambda p: in_each_basis(p, lambda basis: complete_set(p, basis)), is_quick=True),
     Method("additive", lambda p: [find_additive(p)], is_quick=True),
+    Method("complete set", complete_sets, is_quick=True),
     Method("preimage automaton", lambda p: [find_preimage_automaton(p, (1,), 28, 30_000)], is_quick=True),
     Method("resolvent automaton", lambda p: [find_resolvent(p)], is_quick=True),
     Method("large preimage automaton", lambda p: [find_preimage_automaton(p, (1,), 120, 120_000)]),
     Method("preimage automaton of a power", lambda p: [find_preimage_automaton(p, (2, 3), 40, 40_000)]),
-    Method("large complete set", lambda p: in_each_basis(p, lambda basis: complete_set(p, basis, slack=4))),
-    Method("closed language", lambda p: in_each_basis(p, lambda b: closed_language(p, b)), closed_form=False),
+    Method("large complete set", lambda p: complete_sets(p, slack=4)),
+    Method("closed language", closed_languages, closed_form=False),
 )
