@@ -23,7 +23,9 @@ Steps = Annotated[int, typer.Option("--steps", metavar="T", min=0, help="The las
 EngineOption = Annotated[
     str,
     typer.Option(
-        "--engine", metavar="NAME", help="auto, formula, matrix, diagram, automaton, sweep or enumeration."
+        "--engine",
+        metavar="NAME",
+        help="auto, formula, orbit, diagram, matrix, automaton, sweep or enumeration.",
     ),
 ]
 Timeout = Annotated[

@@ -93,7 +93,7 @@ class Diagram(Stepper):
         cone, heights, weights = self._cone, self._heights, self._weights
         zero, scaled = weights[NOTHING], cone.denominators[1] != 1
         size = cone.terms(t) / 2 ** len(cone.ring.names) * (1 + cone.bits(t) / 256)
-        each = 1.5 + len(cone.moves) * (0.4 + size * (0.03 if len(cone.ring.names) < 2 else 0.06))
+        each = 1.5 + len(cone.moves) * (0.4 + size * (0.03 if len(cone.ring.names) < 2 else 0.12))
         while len(weights) < len(self._children):
             piece = self._children[len(weights) : len(weights) + 1 + int(_PIECE / each)]
             for children in piece:

@@ -3,12 +3,13 @@
 from collections.abc import Callable
 from contextlib import suppress
 
-from pcameasure.algebra.field import Scalar
+from pcameasure.algebra.field import ONE, Scalar
 from pcameasure.engines.automaton import Automaton
 from pcameasure.engines.cone import Cone
 from pcameasure.engines.diagram import Diagram
 from pcameasure.engines.engine import SECOND, Engine
 from pcameasure.engines.enumeration import Enumeration
+from pcameasure.engines.orbit import Orbit, is_periodic
 from pcameasure.engines.race import Race
 from pcameasure.engines.sweep import ExactSweep, ModularSweep
 from pcameasure.engines.words import Words
@@ -16,8 +17,9 @@ from pcameasure.errors import LimitError
 from pcameasure.model.problem import Problem
 from pcameasure.model.reduction import bases
 
-# The entrants under each name. There are none where the engine needs a deterministic rule and this is not one.
+# The entrants under each name; there are none where an engine does not apply.
 ENGINES: dict[str, Callable[[Problem, Cone], list[Engine]]] = {
+    "orbit": lambda _, cone: [Orbit(cone)] if cone.outputs and is_periodic(cone) else [],
     "diagram": lambda _, cone: [Diagram(cone), Diagram(cone.mirrored())] if cone.outputs else [],
     "matrix": lambda problem, _: [Words(problem, basis) for basis in bases(problem.alphabet)],
     "automaton": lambda _, cone: [Automaton(cone)],
@@ -27,11 +29,11 @@ ENGINES: dict[str, Callable[[Problem, Cone], list[Engine]]] = {
 
 
 def entrants(problem: Problem, name: str | None = None) -> list[Engine]:
-    """The engines of that name, or all, that apply to a problem."""
+    """The engines of that name that apply to a problem, or all that may be the fastest."""
     cone = Cone.of(problem)
-    return [
-        engine for key, build in ENGINES.items() if name in (key, None) for engine in build(problem, cone)
-    ]
+    # A diagram is a few times wider than the automaton, but its cost is linear in the width, not cubic.
+    names = [name] if name else [key for key in ENGINES if key != "automaton" or not cone.outputs]
+    return [engine for key in names for engine in ENGINES[key](problem, cone)]
 
 
 def affordable_terms(problem: Problem, most: int, effort: float = 1.0) -> list[Scalar]:
@@ -45,5 +47,7 @@ def affordable_terms(problem: Problem, most: int, effort: float = 1.0) -> list[S
     """
     race = Race(entrants(problem))
     with suppress(LimitError):
+        if most > 0:
+            race.record(problem.measure._expectation({problem.word: ONE}), "measure")
         race.run(most, 3 * SECOND * effort)
     return race.terms

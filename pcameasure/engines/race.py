@@ -14,6 +14,7 @@ from pcameasure.engines.engine import MEGABYTES, SECOND, Cost, Engine, Stepper, 
 from pcameasure.errors import LimitError, OutOfTime
 
 STARTUP = 0.7 * SECOND  # importing numba and loading the cached kernels
+_HANDICAP = 1.5  # of a challenger, so that equals do not both run to the end
 _TURN = 0.02 * SECOND
 
 
@@ -36,6 +37,7 @@ class Race:
         self.spent = 0.0
         self._startup, self._started = startup, False
         self._room = MEGABYTES.value * 1e6
+        self._holder: Engine | None = None
         self._failure: LimitError | None = None
 
     def run(self, count: int, work: float = inf, report: Callable[[], None] = lambda: None) -> None:
@@ -84,9 +86,14 @@ class Race:
         able = [(e, cost) for e, cost in roomy if self.spent + cost.work + self._loading(cost) <= work]
         if not able:
             raise OutOfWork(f"t = {t} needs more work than is allowed")
-        engine, cost = min(able, key=lambda pair: pair[0].spent + pair[1].work + self._loading(pair[1]))
+        engine, cost = min(able, key=lambda pair: self._total(*pair))
         self._make_room(engine, cost)
         return engine, cost
+
+    def _total(self, engine: Engine, cost: Cost) -> float:
+        """Work that is already spent pays off the start-up, which is worth it once renting has cost as much."""
+        total = engine.spent + cost.work + max(0.0, self._loading(cost) - self.spent / 2)
+        return total if engine is self._holder else _HANDICAP * total
 
     def _loading(self, cost: Cost) -> float:
         return self._startup if cost.compiled and not self._started else 0.0
@@ -112,9 +119,13 @@ class Race:
             self.engines.remove(engine)
         self.spent += engine.spent - before + 8 * len(self.engines)
         if value is not None:
-            self.winners.append(engine.name)
-            self.terms.append(value)
-            self._room -= bytes_of(value)
+            self._holder = engine
+            self.record(value, engine.name)
+
+    def record(self, value: Scalar, winner: str) -> None:
+        self.winners.append(winner)
+        self.terms.append(value)
+        self._room -= bytes_of(value)
 
 
 def _held(engine: Stepper) -> float:

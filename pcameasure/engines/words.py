@@ -11,7 +11,7 @@ from pcameasure.engines.engine import Stepper, Task, bytes_of
 from pcameasure.model.pca import PullBack
 from pcameasure.model.problem import Problem
 from pcameasure.model.reduction import Basis, Layer, normal_form
-from pcameasure.model.words import Letters, site_function
+from pcameasure.model.words import SIGN, Letters, site_function
 
 
 def product_work(x: Scalar, y: Scalar) -> float:
@@ -31,14 +31,19 @@ class Words(Stepper):
 
     def __init__(self, problem: Problem, basis: Basis) -> None:
         rule = problem.rule
-        self._site_work = len(rule._table) * (40.0 if rule.parameters else 14.0)
+        self._site_work = (
+            len(rule._table)
+            * max(1.0, len(rule._table) / 8) ** 0.5
+            * (14 + 16 * min(len(rule.parameters), 8))
+        )
+        self._site_work *= 2.5 if SIGN in basis.edge else 1  # its matrices are dense
         super().__init__(first=self._site_work * (len(problem.word) + rule._span))
         self._problem, self._basis = problem, basis
         self._pull_back: PullBack | None = None
         self._terms: Vector = {}
         self._rows: dict[Letters, Vector] = {}
         self._probabilities: Vector = {}
-        self._open = 64  # how many prefixes a normal form may hold before it gives way to other engines
+        self._open = 16  # how many prefixes a normal form may hold before it gives way to other engines
 
     def _term(self, t: int) -> Task:
         self._terms = yield from (self._stepped() if t else self._start())
@@ -96,4 +101,4 @@ class Words(Stepper):
     def _widen(self, sites: int) -> float:
         """Allow more open prefixes, and return the work of the attempt that failed."""
         self._open *= 4
-        return sites * self._site_work + self._open * self._site_work / 8
+        return sites * self._site_work + self._open * self._site_work / 6

@@ -5,7 +5,6 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from math import inf
-from numbers import Integral
 from typing import Any
 
 from pcameasure import limits
@@ -15,11 +14,11 @@ from pcameasure.algebra.scalars import expanded_text, text_of, to_sympy
 from pcameasure.engines.engine import MEGABYTES, SECOND, Cost, Engine, Stepper, Task, bytes_of
 from pcameasure.engines.exact import ENGINES, entrants
 from pcameasure.engines.race import OutOfWork, Race, startup_now
+from pcameasure.engines.requests import checked_digits, checked_steps
 from pcameasure.errors import InputError, LimitError, OutOfTime, quoted, suggestion
 from pcameasure.model.measures import Measure
 from pcameasure.model.problem import Problem
 
-STEPS = limits.Limit("STEPS", 100_000, "steps in a series")
 WORK_SECONDS = limits.Limit("WORK_SECONDS", 3600, "forecast seconds of one core for a series")
 INTERRUPTED = "interrupted"
 
@@ -156,7 +155,8 @@ def _entrants(problem: Problem, engine: str) -> list[Engine]:
     if engine == "auto":
         return [*entrants(problem), _Formula(problem)]
     if not (engines := [_Formula(problem)] if engine == "formula" else entrants(problem, engine)):
-        raise InputError(f"the {engine} engine needs a deterministic rule")
+        also = " and a periodic measure" * (engine == "orbit")
+        raise InputError(f"the {engine} engine needs a deterministic rule{also}")
     return list(engines)
 
 
@@ -185,15 +185,7 @@ def series_of(
     progress: Callable[[int], None] | None = None,
 ) -> Series:
     """`series` for a problem that is already read."""
-    for name, number, least in (("steps", steps, 0), ("digits", 1 if digits is None else digits, 1)):
-        if not isinstance(number, Integral) or isinstance(number, bool) or number < least:
-            raise InputError(f"{name} must be a whole number of at least {least}, not {quoted(number)}")
-    steps, digits = int(steps), None if digits is None else int(digits)
-    STEPS.check(steps, "use solve for a single late t")
-    if digits is not None:
-        limits.DIGITS.check(digits)
-        if problem.parameters:
-            raise InputError(f"digits need a value for every parameter; set {', '.join(problem.parameters)}")
+    steps, digits = checked_steps(steps), checked_digits(digits, problem.parameters)
     race = Race(_entrants(problem, str(engine).strip().lower()), startup_now())
 
     def report() -> None:
@@ -242,8 +234,8 @@ def series(
 ) -> Series:
     """P_0(word) ... P_steps(word) under the rule F, from the measure mu (by default Bernoulli("rho")).
 
-    `engine` is "auto", "formula", "matrix", "diagram", "automaton", "sweep" or "enumeration". Ctrl-C, the timeout
-    or the memory limit returns the terms found so far. Without a timeout, a request that plainly cannot fit
+    `engine` is "auto", "formula", "orbit", "diagram", "matrix", "automaton", "sweep" or "enumeration". Ctrl-C, the
+    timeout or the memory limit returns the terms found so far. Without a timeout, a request that plainly cannot fit
     raises LimitError, which names the largest t that would. `progress` is called often, with the last t found.
 
     >>> from pcameasure import Bernoulli, rules

@@ -1,0 +1,34 @@
+"""Checks on what a user asks of an exact engine."""
+
+from collections.abc import Sequence
+from numbers import Integral
+from typing import Any
+
+from pcameasure import limits
+from pcameasure.errors import InputError, quoted
+
+STEPS = limits.Limit("STEPS", 100_000, "steps in a series")
+
+
+def whole(number: Any, name: str, least: int) -> int:
+    if not isinstance(number, Integral) or isinstance(number, bool) or int(number) < least:
+        raise InputError(f"{name} must be a whole number of at least {least}, not {quoted(number)}")
+    return int(number)
+
+
+def checked_steps(steps: Any) -> int:
+    STEPS.check(whole(steps, "steps", 0), "use solve for a single late t")
+    return int(steps)
+
+
+def checked_digits(digits: Any, parameters: Sequence[str]) -> int | None:
+    if digits is None:
+        return None
+    limits.DIGITS.check(whole(digits, "digits", 1))
+    need_numbers(parameters, "digits need")
+    return int(digits)
+
+
+def need_numbers(parameters: Sequence[str], subject: str) -> None:
+    if parameters:
+        raise InputError(f"{subject} a value for every parameter; set {', '.join(parameters)}")
