@@ -19,7 +19,8 @@ from pcameasure.algebra.field import Scalar, is_number, size
 from pcameasure.algebra.scalars import text_of, to_sympy
 from pcameasure.engines.local_structure_fixed_point import find_fixed_point
 from pcameasure.engines.local_structure_map import Blocks, LocalMap, block_probabilities, operations
-from pcameasure.engines.simulation import require_numbers, whole_number, why_stopped
+from pcameasure.engines.requests import checked_digits, whole
+from pcameasure.engines.simulation import why_stopped
 from pcameasure.errors import LimitError
 from pcameasure.limits import Limit
 from pcameasure.model.measures import Measure
@@ -236,10 +237,8 @@ def approximate_problem(
 ) -> Approximation:
     if steps is None:
         steps = 1 if problem.parameters else 10
-    steps, order = whole_number(steps, "steps", 0), whole_number(order, "the order", 1)
-    if digits is not None:
-        limits.DIGITS.check(digits := whole_number(digits, "digits", 1))
-        require_numbers(problem, "a decimal value")
+    steps, order = whole(steps, "steps", 0), whole(order, "the order", 1)
+    digits = checked_digits(digits, problem.parameters)
     _refuse_what_cannot_fit(problem, steps, order, digits)
     orbit = _orbit(problem, order) if digits is None else _orbit_to_digits(problem, order, digits)
     values, stopped = [], None

@@ -17,7 +17,8 @@ from typing import Any, ClassVar
 import numpy as np
 
 from pcameasure import limits
-from pcameasure.errors import InputError, LimitError, OutOfTime, quoted
+from pcameasure.engines.requests import need_numbers, whole
+from pcameasure.errors import LimitError, OutOfTime
 from pcameasure.limits import Limit
 from pcameasure.model.measures import Measure, Process
 from pcameasure.model.pca import PCA, Image
@@ -123,12 +124,6 @@ def _floats(values: Any) -> tuple[Any, ...]:
     return tuple(map(Float, values.tolist()))
 
 
-def whole_number(value: Any, name: str, least: int) -> int:
-    if isinstance(value, bool) or not hasattr(value, "__index__") or value < least:
-        raise InputError(f"{name} must be a whole number of at least {least}, not {quoted(value)}")
-    return int(value)
-
-
 def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
@@ -138,14 +133,6 @@ def origin(measure: Measure) -> tuple[Process, tuple[PCA, ...]]:
     if isinstance(measure, Image):
         return measure._source._process, measure._steps
     return measure._process, ()
-
-
-def require_numbers(problem: Problem, purpose: str) -> None:
-    if names := problem.parameters:
-        raise InputError(
-            f"{purpose} needs a number for {', '.join(names)}; give it with --set {names[0]}=VALUE, "
-            "or with subs in Python"
-        )
 
 
 def _refuse_what_cannot_fit(steps: int, sites: int, runs: int, ring_bytes: int) -> None:
@@ -181,11 +168,11 @@ def simulate_problem(
     progress: Callable[[int], None] | None = None,
 ) -> Estimate:
     """`simulate`, without the Python warning."""
-    steps, seed = whole_number(steps, "steps", 0), whole_number(seed, "the seed", 0)
-    sites, runs = whole_number(sites, "sites", len(problem.word)), whole_number(runs, "runs", 2)
-    threads = min(runs, cores() if threads is None else whole_number(threads, "threads", 1))
+    steps, seed = whole(steps, "steps", 0), whole(seed, "the seed", 0)
+    sites, runs = whole(sites, "sites", len(problem.word)), whole(runs, "runs", 2)
+    threads = min(runs, cores() if threads is None else whole(threads, "threads", 1))
     THREADS.check(threads)
-    require_numbers(problem, "a simulation")
+    need_numbers(problem.parameters, "a simulation needs")
     process, earlier = origin(problem.measure)
     ring = sites // 8 if len(problem.alphabet) == 2 else sites
     scratch = ring + (2 * sites if process.size > 1 else 0)
@@ -230,7 +217,7 @@ def simulate_problem(
 
 def why_stopped(error: BaseException) -> str:
     if isinstance(error, LimitError):
-        return str(error)
+        return "the time budget is spent" if isinstance(error, OutOfTime) else str(error)
     return "out of memory" if isinstance(error, MemoryError) else "interrupted"
 
 
@@ -266,9 +253,9 @@ def simulate(
 
 def history(problem: Problem, steps: int, sites: int, seed: int = 0) -> Any:
     """One run, as an array of symbol indices by time and site."""
-    steps, seed = whole_number(steps, "steps", 0), whole_number(seed, "the seed", 0)
-    sites = whole_number(sites, "sites", 1)
-    require_numbers(problem, "a space-time diagram")
+    steps, seed = whole(steps, "steps", 0), whole(seed, "the seed", 0)
+    sites = whole(sites, "sites", 1)
+    need_numbers(problem.parameters, "a space-time diagram needs")
     SIMULATION_BYTES.check(sites * (steps + 1), "use fewer sites or steps")
 
     from pcameasure.engines.simulation_rings import Rings

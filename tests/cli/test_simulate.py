@@ -27,6 +27,6 @@ def test_a_timeout_keeps_the_rows_so_far(cli):
 
 
 def test_refusals(cli):
-    assert cli("simulate", "adoption").refused("needs a number for p, q, r, rho")
+    assert cli("simulate", "adoption").refused("set p, q, r, rho")
     assert cli(*RULE, "--steps", 10**12).refused("largest t that fits")
     assert cli(*RULE, "--runs", 1).refused("--runs")

@@ -148,5 +148,5 @@ def test_limits_interrupts_and_labels():
         pm.approximate(F, THIRD, order=10**9)
     with pytest.raises(pm.LimitError, match="largest t that fits"):
         pm.approximate(F, THIRD, steps=10**12)
-    with pytest.raises(pm.InputError, match="needs a number for rho"):
+    with pytest.raises(pm.InputError, match="set rho"):
         pm.approximate(F, digits=5)
