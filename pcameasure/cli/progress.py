@@ -17,17 +17,19 @@ StopAfter = Annotated[
 
 @contextmanager
 def progress_bar(label: str, total: int | None = None) -> Iterator[Callable[..., None] | None]:
-    """A function of the amount done and, if it is new, the total. None where standard error is no terminal."""
+    """A function of the amount done and, optionally, a new total and label. None if there is no terminal."""
     if not sys.stderr.isatty():
         yield None
         return
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TimeElapsedColumn
 
-    columns = (f"{label} {{task.completed}} of {{task.total}}", BarColumn(), TimeElapsedColumn())
+    columns = ("{task.description} {task.completed} of {task.total}", BarColumn(), TimeElapsedColumn())
     with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
-        task = bar.add_task("", total=total or 0)
-        yield lambda done, total=None: bar.update(task, completed=done, total=total)
+        task = bar.add_task(label, total=total or 0)
+        yield lambda done, total=None, label=None: bar.update(
+            task, completed=done, total=total, description=label
+        )
 
 
 def exit_if_stopped(reason: str | None, where: str) -> None:

@@ -1,0 +1,158 @@
+"""Write docs/atlas.md from three surveys. Their stores are kept, so running it again resumes."""
+
+import argparse
+import os
+import re
+import sys
+import textwrap
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+
+import pcameasure as pm
+from pcameasure.cli.progress import progress_bar
+from pcameasure.io.files import write_text
+from pcameasure.io.tables import markdown_table
+from pcameasure.surveys.results import Survey
+from pcameasure.surveys.rows import Row
+from pcameasure.surveys.store import STATUSES
+
+DOCS = Path(__file__).resolve().parent
+SPACES = ("eca", "async", "one-p")
+CELL, PAGE, PICKED = 110, 20_000, 5  # characters of a formula in a table, and below it; classes by criterion
+
+
+def names_in(row: Row, key: str) -> set[str]:
+    return set(re.findall(r"[A-Za-z]\w*", row.answer.get(key) or ""))
+
+
+CRITERIA: dict[str, Callable[[Row], bool]] = {
+    "The formula is not a sum of exponentials in t": lambda row: bool(
+        names_in(row, "formula") & {"Sum", "Product", "binomial", "factorial"}
+    ),
+    "Two rates collide on a curve in p and rho, as for the adoption rule": lambda row: any(
+        {"p", "rho"} <= set(re.findall(r"\w+", when)) for case in row.answer["cases"] for when in case["when"]
+    ),
+    "The limit depends on both p and rho": lambda row: {"p", "rho"} <= names_in(row, "limit"),
+}
+
+
+def label(rule: str) -> str:
+    return rule.partition(":")[2]
+
+
+def paragraph(*parts: str) -> str:
+    return "\n" + textwrap.fill(" ".join(parts), 118, break_on_hyphens=False)
+
+
+def table(rows: Sequence[Row]) -> Iterator[str]:
+    """A column for each way in which equivalents follow. What is too long for a cell stands below the table."""
+    relations = sorted({other.relation for row in rows for other in row.equivalents}, key=len)
+    lines, below = [], []
+    for row in rows:
+        texts = {key: row.answer.get(key) or "" for key in ("formula", "limit")}
+        texts["remarks"] = "; ".join(row._remarks())
+        for key, text in texts.items():
+            if len(text) > PAGE:
+                texts[key] = f"{len(text)} characters: run pcameasure solve {row.rule}"
+            elif len(text) > CELL:
+                texts[key] = "see below"
+                below += ["", f"Rule {label(row.rule)}, {key}:", "", "```text"]
+                below += [*textwrap.wrap(text, 118, break_long_words=False, break_on_hyphens=False), "```"]
+        others = [" ".join(label(e.rule) for e in row.equivalents if e.relation == r) for r in relations]
+        lines.append([label(row.rule), *others, row.status, row.method or "", *texts.values()])
+    header = ["rule", *relations, "status", "method", "formula P", "limit", "remarks"]
+    yield markdown_table(header, lines, code=[len(header) - 3, len(header) - 2])
+    yield from below
+
+
+def most_interesting(one_p: Survey) -> Iterator[str]:
+    """For each criterion, the shortest distinct formulas that no earlier criterion has shown."""
+    proved = [row for row in one_p if row.status == "proved" and "p" in names_in(row, "formula")]
+    proved.sort(key=lambda row: len(row.answer["formula"]))
+    shown: set[str] = set()
+    for criterion, holds in CRITERIA.items():
+        matching, picked = list(filter(holds, proved)), list[Row]()
+        for row in matching:
+            if len(picked) < PICKED and row.answer["formula"] not in shown:
+                shown.add(row.answer["formula"])
+                picked.append(row)
+        yield from ["", f"### {criterion}", "", f"Classes: {len(matching)}."]
+        yield from ["", *table(picked)] if picked else []
+
+
+def atlas(surveys: Sequence[Survey], timeouts: Sequence[float]) -> Iterator[str]:
+    deterministic, asynchronous, one_p = surveys
+    statuses = [status for status in STATUSES if any(status in survey.counts for survey in surveys)]
+    counts = [
+        [space, f"{timeout:g}", *map(str, [survey._summary()["rules"], len(survey)])]
+        + [str(survey.counts.get(status, 0)) for status in statuses]
+        for space, survey, timeout in zip(SPACES, surveys, timeouts, strict=True)
+    ]
+    proved, recursions = (one_p.counts.get(status, 0) for status in ("proved", "recursion"))
+    yield "# Atlas"
+    yield paragraph(
+        "P = P_t(1) is the density of ones after t steps, from independent sites of density rho. It is listed for",
+        "one rule of each symmetry class. `python docs/make_atlas.py` writes this page from three",
+        f"[surveys](surveys.md); this copy ran on {os.cpu_count()} cores. `unsolved` means only that nothing was",
+        "found within the budget.",
+    )
+    yield paragraph(
+        "The columns after the first list the equivalents of a rule, under the way in which their densities follow",
+        "from P. A limit holds wherever the formula's other terms die out. `pcameasure solve RULE` gives that",
+        "condition, the special cases, the first values and a certificate.",
+    )
+    yield ""
+    yield markdown_table(["space", "seconds a rule", "rules", "classes", *statuses], counts)
+    yield from ["", "## Elementary rules", "", "Rule N is `eca:N`.", "", *table(list(deterministic))]
+    yield from ["", "## Asynchronous elementary rules", ""]
+    yield from [
+        "Rule N is `async:N`: each site is updated with probability alpha.",
+        "",
+        *table(list(asynchronous)),
+    ]
+    yield from ["", "## Tables with one probability"]
+    yield paragraph(
+        "These are the radius-1 tables with one entry p and the others 0 or 1; the rule 0,p,1,1,0,1,1,1 is",
+        f"`table:0,p,1,1,0,1,1,1`. Of their {len(one_p)} classes, {proved + recursions} are solved: {proved} by a",
+        f"proved formula and {recursions} by a proved recursion. Each section below takes the proved formulas that",
+        f"depend on p and meet its criterion, and shows the {PICKED} shortest that differ from all shown before.",
+    )
+    yield from most_interesting(one_p)
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.ArgumentDefaultsHelpFormatter
+    )
+    parser.add_argument(
+        "--stores", type=Path, default=DOCS.parent / "build" / "atlas", help="folder of the stores"
+    )
+    parser.add_argument("--output", type=Path, default=DOCS / "atlas.md", help="the page")
+    parser.add_argument(
+        "--timeouts", type=float, nargs=3, default=(30, 30, 5), help="seconds a rule, by space"
+    )
+    parser.add_argument("--spaces", nargs=3, default=SPACES, help="parts of the three spaces, for a trial")
+    parser.add_argument("--workers", type=int, help="local workers; one per core if not given")
+    parser.add_argument("--scheduler", help="the address of a Dask cluster")
+    options = parser.parse_args(arguments)
+    options.stores.mkdir(parents=True, exist_ok=True)
+    surveys = []
+    for space, timeout in zip(options.spaces, options.timeouts, strict=True):
+        with progress_bar(space) as bar:
+            survey = pm.survey(
+                space,
+                store=options.stores,
+                timeout=timeout,
+                workers=options.workers,
+                scheduler=options.scheduler,
+                progress=bar and (lambda stage, done, total: bar(done, total, stage)),
+            )
+        print(survey, file=sys.stderr)
+        if survey.stopped:
+            raise SystemExit("the atlas is not written; the same command resumes")
+        surveys.append(survey)
+    write_text(options.output, "\n".join(atlas(surveys, options.timeouts)) + "\n")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,113 @@
+"""A survey as text, CSV, JSON, Markdown or LaTeX, a line at a time. Names and messages stay text in each."""
+
+import json
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import asdict
+from typing import Any
+
+from pcameasure.io.tables import csv_table, markdown_table
+from pcameasure.model.words import latex_text
+from pcameasure.surveys.rows import Row
+from pcameasure.surveys.store import FORMAT_VERSION
+
+Summary = Mapping[str, Any]
+
+HEADER = ("rule", "equivalents", "status", "method", "formula", "limit", "remarks")
+FORMULAS = (4, 5)
+_LONGEST_SHOWN = 1000  # characters of a formula in text or LaTeX
+
+
+def title(summary: Summary) -> str:
+    values = "".join(f", {name} = {value}" for name, value in summary["set"].items())
+    counts = ", ".join(f"{n} {status}" for status, n in summary["counts"].items())
+    return (
+        f"Survey of {summary['space']}: P = P_t({summary['word']}) from {summary['initial']}{values}. "
+        f"Rules: {summary['rules']}. Classes: {summary['classes']} ({counts})."
+    )
+
+
+def cells(row: Row) -> list[str]:
+    """One for each of HEADER."""
+    formula, limit = (row.answer.get(key) or "" for key in ("formula", "limit"))
+    relations, remarks = "; ".join(row._relations()), "; ".join(row._remarks())
+    return [row.rule, relations, row.status, row.method or "", formula, limit, remarks]
+
+
+def _too_long(text: str) -> str | None:
+    return f"({len(text)} characters: see the JSON export)" if len(text) > _LONGEST_SHOWN else None
+
+
+def _text(summary: Summary, rows: Iterable[Row]) -> Iterator[str]:
+    yield title(summary)
+    for row in rows:
+        yield ""
+        yield f"{row.rule}: {row.status}" + (f" ({row.method})" if row.method else "")
+        for label, key in (("P = ", "formula"), ("limit: ", "limit")):
+            if text := row.answer.get(key):
+                yield f"  {label}{_too_long(text) or text}"
+        yield from (f"  {_too_long(remark) or remark}" for remark in row._remarks())
+        yield from (f"  {relation}" for relation in row._relations())
+
+
+def _csv(summary: Summary, rows: Iterable[Row]) -> Iterator[str]:
+    yield csv_table(HEADER, [])
+    for row in rows:
+        yield csv_table(HEADER, [cells(row)], FORMULAS).partition("\n")[2]
+
+
+def _markdown(summary: Summary, rows: Iterable[Row]) -> Iterator[str]:
+    yield markdown_table([title(summary)], []).partition("\n")[0][2:-2]
+    yield ""
+    yield from markdown_table(HEADER, []).splitlines()
+    for row in rows:
+        yield markdown_table(HEADER, [cells(row)], FORMULAS).rpartition("\n")[2]
+
+
+def _json(summary: Summary, rows: Iterable[Row]) -> Iterator[str]:
+    yield json.dumps({"version": FORMAT_VERSION, **summary})[:-1] + ', "rows": ['
+    for i, row in enumerate(rows):
+        equivalents = [asdict(other) | {"relation": other.relation} for other in row.equivalents]
+        cost = {"seconds": row.seconds and round(row.seconds, 3), "megabytes": row.megabytes}
+        document = dict.fromkeys(("rule", "status", "method", "formula", "limit")) | row.answer
+        yield ", "[not i] + json.dumps(document | {"rule": row.rule, "equivalents": equivalents} | cost)
+    yield "]}"
+
+
+def _latex_prose(text: str) -> str:
+    """Text that may break after a comma, as the name of a table must."""
+    return "{" + latex_text(_too_long(text) or text).replace(",", r",\allowbreak{}") + "}"
+
+
+def _latex_formula(text: str) -> str:
+    """TeX breaks a line only outside \\left and \\right, so brackets keep their size."""
+    from pcameasure.algebra.symbolic import latex_of
+
+    if not text or _too_long(text):
+        return _latex_prose(text)
+    return "$" + latex_of(text).replace(r"\left(", "(").replace(r"\right)", ")") + "$"
+
+
+def _latex(summary: Summary, rows: Iterable[Row]) -> Iterator[str]:
+    widths = (0.1, 0.16, 0.075, 0.085, 0.31, 0.12, 0.15)
+    columns = "".join(
+        rf">{{\raggedright\arraybackslash}}p{{\dimexpr{w}\linewidth-2\tabcolsep}}" for w in widths
+    )
+    yield r"\documentclass{article}"
+    yield r"\usepackage[landscape,margin=15mm]{geometry}"
+    yield r"\usepackage{amsmath,array,longtable}"
+    yield r"\begin{document}"
+    yield rf"\noindent {latex_text(title(summary))}"
+    yield r"\footnotesize\renewcommand{\arraystretch}{1.5}"
+    yield rf"\begin{{longtable}}{{{columns}}}"
+    yield " & ".join(HEADER) + r" \\ \hline \endhead"
+    for row in rows:
+        parts = (_latex_formula(c) if i in FORMULAS else _latex_prose(c) for i, c in enumerate(cells(row)))
+        yield " & ".join(parts) + r" \\"
+    yield r"\end{longtable}"
+    yield r"\end{document}"
+
+
+WRITERS: dict[str, Callable[[Summary, Iterable[Row]], Iterator[str]]] = {
+    "text": _text, "csv": _csv, "json": _json, "markdown": _markdown, "latex": _latex,
+}  # fmt: skip
+SUFFIXES = {".txt": "text", ".csv": "csv", ".json": "json", ".md": "markdown", ".tex": "latex"}

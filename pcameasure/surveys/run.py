@@ -1,0 +1,147 @@
+"""The coordinator of a survey. It holds only the rules being solved, whatever the size of the space."""
+
+import json
+import os
+import re
+import sqlite3
+import time
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from hashlib import sha256
+from itertools import islice
+from numbers import Real
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from pcameasure.algebra.scalars import assignment
+from pcameasure.engines.requests import whole
+from pcameasure.engines.simulation import THREADS, cores
+from pcameasure.errors import InputError, PCAError, quoted
+from pcameasure.model.measures import Measure
+from pcameasure.model.problem import Problem
+from pcameasure.surveys import executors
+from pcameasure.surveys.classes import Question, classify
+from pcameasure.surveys.executors import Budget, Executor
+from pcameasure.surveys.results import Survey
+from pcameasure.surveys.sandboxes import Outcome
+from pcameasure.surveys.spaces import load_space
+from pcameasure.surveys.store import open_classes, opened, progress_of, record
+from pcameasure.surveys.symmetry import fingerprint
+
+__all__ = ["survey"]
+
+Progress = Callable[[str, int, int], None]
+
+TIMEOUT, MEMORY = 30.0, 2048
+
+
+def _open_problems(store: sqlite3.Connection, question: Question, budget: Budget) -> Iterator[Problem]:
+    for position in open_classes(store, budget):
+        try:
+            yield question.problem(position)
+        except PCAError:
+            continue  # its file has changed since it was sorted; it stays pending until the next run
+
+
+def _solve_all(
+    store: sqlite3.Connection, question: Question, budget: Budget, executor: Executor, progress: Progress
+) -> None:
+    done, total = progress_of(store, budget)
+    waiting = _open_problems(store, question, budget)
+    running: dict[Future[Outcome], str] = {}
+    slots, counted = 0, -1.0
+    while True:
+        if time.monotonic() > counted + 1:
+            slots, counted = executor.slots(), time.monotonic()
+        progress("classes solved" if slots else "waiting for workers", done, total)
+        # Twice the slots, so that no worker waits for the store.
+        for problem in islice(waiting, max(0, 2 * max(slots, 1) - len(running))):
+            running[executor.submit(*executors.task(problem, budget))] = fingerprint(problem)
+        if not running:
+            return
+        for future in wait(running, timeout=1, return_when=FIRST_COMPLETED).done:
+            try:
+                outcome = future.result()
+            except Exception as error:
+                executor.slots()  # if the whole cluster is gone, the rule is not to blame
+                outcome = Outcome("crash", f"the worker was lost: {type(error).__name__}")
+            record(store, running.pop(future), outcome, budget)
+            done += 1
+
+
+def _default_name(question: Mapping[str, Any]) -> str:
+    """The name of a store inside a folder: the same for the same question."""
+    label = re.match(r"[A-Za-z0-9_-]{0,30}", question["space"])
+    digest = sha256(json.dumps(question).encode()).hexdigest()[:8]
+    return f"survey-{label[0] if label else ''}-{digest}.sqlite"
+
+
+def survey(
+    space: Any,
+    mu: Measure | str | None = None,
+    word: Any = "1",
+    *,
+    values: Mapping[Any, Any] | None = None,
+    store: str | os.PathLike[str] | None = None,
+    timeout: float = TIMEOUT,
+    memory: int = MEMORY,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    solve: bool = True,
+    progress: Progress | None = None,
+) -> Survey:
+    """Solve one rule of each symmetry class of a space, each within `timeout` seconds and `memory` megabytes.
+
+    `space` is "eca", "async", "noisy", a part of one such as "eca:0-31,110", "one-p", a table with free entries
+    such as "table:0,?,p|q,1", a folder of rule files, or a list of rules. `values` fixes parameters.
+
+    Results go to the file `store` as they come, or to a file in it if it is a folder; the same call then resumes.
+    Without a store they last as long as the returned object. Ctrl-C returns those found so far.
+    With `solve=False` nothing is solved, and the result shows what the store holds so far.
+    `progress` is called with a stage, the amount done and the total.
+
+    >>> (row,) = survey("eca:128,254", workers=1)
+    >>> row.rule, row.status, row.formula.subs("t", 2)
+    ('eca:128', 'proved', rho**5)
+    >>> [(other.rule, other.relation) for other in row.equivalents]
+    [('eca:254', '1 - P at rho -> 1 - rho')]
+    """
+    if not isinstance(timeout, Real) or not 0 < timeout < float("inf"):
+        raise InputError(f"the timeout must be a positive number of seconds, not {quoted(timeout)}")
+    if workers is not None and scheduler is not None:
+        raise InputError(
+            "--workers counts local processes; with --scheduler, the cluster's own workers are used"
+        )
+    budget = Budget(float(timeout), min(whole(memory, "the memory budget", 1), 2**40))
+    THREADS.check(workers := cores() if workers is None else whole(workers, "workers", 1))
+    question = Question(load_space(space), mu, word, assignment(values or {}))
+    report: Progress = progress or (lambda stage, done, total: None)
+
+    scratch = TemporaryDirectory(prefix="pcameasure-") if store is None else None
+    path = Path(scratch.name if scratch else store or ".")
+    path = path / _default_name(question.described()) if path.is_dir() else path
+    is_new, stopped = not path.exists(), None
+    try:
+        with opened(path, question.described()) as connection:
+            classify(connection, question, lambda done, total: report("rules sorted", done, total))
+            is_new = False
+            done, total = progress_of(connection, budget)
+            try:
+                if solve and done < total:
+                    with (
+                        executors.local(workers)
+                        if scheduler is None
+                        else executors.cluster(scheduler) as executor
+                    ):
+                        _solve_all(connection, question, budget, executor, report)
+            except KeyboardInterrupt:
+                stopped = "interrupted"
+            except ConnectionError:
+                stopped = "the scheduler was lost"
+    except PCAError:
+        # A question that was refused must not claim the file.
+        if is_new and path.is_file():
+            path.unlink()
+        raise
+    return Survey(path, stopped, scratch)

@@ -1,0 +1,193 @@
+"""Symmetry classes of the rules, for one word and one measure.
+
+A reflection or a renaming g of the symbols gives P_t(w; F, mu) = P_t(gw; gF, g mu). That answers the same
+question for another rule only if g mu is mu at other parameter values, and P(gw) is P(w) or 1 - P(w) under
+every shift-invariant measure. Both are checked exactly, and any g that fails is not used.
+"""
+
+import json
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from hashlib import sha256
+from itertools import permutations, product
+from typing import Any, NamedTuple
+
+from pcameasure.algebra.field import ONE, ZERO, Scalar, parameters_of, substitute, variable
+from pcameasure.algebra.linear import Span, collect, dot, entries_of, matrix_of, times
+from pcameasure.algebra.scalars import bracketed, expanded_text
+from pcameasure.model.measures import Process
+from pcameasure.model.problem import Problem
+from pcameasure.model.reduction import bases, reduce_terms
+from pcameasure.model.words import ANY, trimmed
+
+_MOST_SYMBOLS = 4  # a larger alphabet has too many permutations to try, and is only reflected
+_MOST_SHUFFLED = 3  # parameters of a measure whose every exchange is tried
+_LONGEST_REDUCED = 6  # a longer word is compared with its image letter by letter, not in normal form
+
+Names = list[tuple[str, bool]]  # the parameters in order of appearance, and whether each appears as 1 - x
+
+
+@dataclass(frozen=True)
+class Equivalent:
+    """A rule whose answer follows from P, the answer of its class: make the `substitution` in P, all names at
+    once, and then take 1 - P if `complement` is true.
+
+    >>> other = Equivalent("eca:254", "0 and 1 exchanged", True, {"rho": "1 - rho"})
+    >>> other.relation, other.derive("rho**(2*t + 1)")
+    ('1 - P at rho -> 1 - rho', '1 - ((1 - rho)**(2*t + 1))')
+    """
+
+    rule: str
+    symmetry: str
+    complement: bool
+    substitution: dict[str, str] = field(hash=False)
+
+    @property
+    def relation(self) -> str:
+        changes = ", ".join(f"{name} -> {value}" for name, value in self.substitution.items())
+        return ("1 - P" if self.complement else "P") + (f" at {changes}" if changes else "")
+
+    def derive(self, formula: str) -> str:
+        """This rule's formula or value, from that of its class; both in SymPy syntax."""
+        formula = re.sub(
+            r"\b[A-Za-z]\w*\b(?!\()", lambda name: bracketed(self.substitution.get(name[0], name[0])), formula
+        )
+        return f"1 - {bracketed(formula)}" if self.complement else formula
+
+
+class Symmetry(NamedTuple):
+    mirror: bool
+    image: tuple[int, ...]  # of each symbol
+    complement: bool
+    substitution: dict[str, Scalar]
+
+
+def _is_image(process: Process, mirror: bool, image: Sequence[int], values: dict[str, Scalar]) -> bool:
+    """Whether the process, transformed, gives every word the probability that it has at `values`."""
+    ones = dict.fromkeys(range(process.size), ONE)
+    start, end = (ones, process.initial) if mirror else (process.initial, ones)
+    try:
+        there = {(1, i): substitute(x, values) for i, x in process.initial.items()}
+        matrices = [
+            matrix_of(
+                [
+                    *(
+                        ((0, j), (0, i), x) if mirror else ((0, i), (0, j), x)
+                        for i, j, x in entries_of(matrix)
+                    ),
+                    *(((1, i), (1, j), substitute(x, values)) for i, j, x in entries_of(process.matrices[y])),
+                ]
+            )
+            for matrix, y in zip(process.matrices, image, strict=True)
+        ]
+    except ZeroDivisionError:
+        return False
+    difference = {(0, i): x for i, x in end.items()} | {(1, i): -ONE for i in ones}
+    span, reached = Span(), [collect([*(((0, i), x) for i, x in start.items()), *there.items()])]
+    while reached:
+        vector = reached.pop()
+        if dot(vector, difference):
+            return False
+        if span.add(vector):
+            reached += [times(vector, matrix) for matrix in matrices]
+    return True
+
+
+def _substitutions(process: Process, image: Sequence[int]) -> Iterator[dict[str, Scalar]]:
+    """Changes of the parameters that might undo a renaming of the symbols."""
+    yield {}
+    names = parameters_of(process.scalars())
+    if process.size == 1:
+        weights = [matrix.get(0, {}).get(0, ZERO) for matrix in process.matrices]
+        yield {n: weights[x] for n in names for x, y in enumerate(image) if weights[y] == variable(n)}
+    if len(names) <= _MOST_SHUFFLED:
+        for order in permutations(map(variable, names)):
+            for values in product(*((x, 1 - x) for x in order)):
+                yield dict(zip(names, values, strict=True))
+
+
+def symmetries(problem: Problem) -> list[Symmetry]:
+    """Those that the word and the measure have, the identity first."""
+    n, process, basis = len(problem.alphabet), problem.measure._process, bases(problem.alphabet)[0]
+    word = trimmed(problem.word)
+    found = [Symmetry(False, tuple(range(n)), False, {})]
+    for image in permutations(range(n)) if n <= _MOST_SYMBOLS else [found[0].image]:
+        for mirror in (False, True) if image != found[0].image else (True,):
+            moved = tuple(a if a == ANY else image[a] for a in word)[:: -1 if mirror else 1]
+            if moved != word and len(word) > _LONGEST_REDUCED:
+                continue
+            same = moved == word or not reduce_terms({moved: ONE, word: -ONE}, basis)
+            if not same and reduce_terms({moved: ONE, word: ONE}, basis) != {(): ONE}:
+                continue
+            for values in _substitutions(process, image):
+                if _is_image(process, mirror, image, values):
+                    changed = {name: x for name, x in values.items() if x != variable(name)}
+                    found.append(Symmetry(mirror, image, not same, changed))
+                    break
+    return found
+
+
+def _digest(problem: Problem, table: Iterable[Scalar]) -> str:
+    size, initial, matrices = problem.measure._process
+    measure = [[(i, j, expanded_text(x)) for i, j, x in entries_of(m)] for m in ({0: initial}, *matrices)]
+    parts = [
+        problem.alphabet.symbols,
+        problem.word,
+        size,
+        list(map(sorted, measure)),
+        list(map(expanded_text, table)),
+    ]
+    return sha256(json.dumps(parts).encode()).hexdigest()[:32]
+
+
+def fingerprint(problem: Problem) -> str:
+    """Equal for two problems that differ in nothing but their names and a shift of the neighborhood."""
+    return _digest(problem, (x for row in problem.rule._table for x in row))
+
+
+def form(problem: Problem, g: Symmetry) -> tuple[str, Names] | None:
+    """A key for the transformed rule that ignores the names of its parameters, and x against 1 - x.
+
+    None if g would have to change a parameter that the rule shares with the measure.
+    """
+    rule, n = problem.rule, len(g.image)
+    if any(name in rule.parameters for name in g.substitution):
+        return None
+    source = sorted(range(n), key=g.image.__getitem__)
+    blocks = (block[::-1] if g.mirror else block for block in product(source, repeat=rule._span))
+    table = [
+        row[x] for row in (rule._table[rule._index(block)] for block in blocks) for x in reversed(source)
+    ]
+    free = set(rule.parameters) - set(problem.measure.parameters)
+    bare: dict[Scalar, tuple[str, bool]] = {variable(name): (name, False) for name in free}
+    bare |= {1 - variable(name): (name, True) for name in free}
+    seen: dict[str, bool] = {}
+    for x in table:
+        if x in bare:
+            seen.setdefault(*bare[x])
+    values = {
+        name: 1 - variable(f"_{k}") if flipped else variable(f"_{k}")
+        for k, (name, flipped) in enumerate(seen.items())
+    }
+    return _digest(problem, (substitute(x, values) for x in table)), list(seen.items())
+
+
+def _described(g: Symmetry, symbols: Sequence[str]) -> list[str]:
+    moved = [(symbols[x], symbols[y]) for x, y in enumerate(g.image) if x != y]
+    renaming = (
+        f"{' and '.join(moved[0])} exchanged" if len(moved) == 2 else ", ".join(map(" to ".join, moved))
+    )
+    return [*["mirror image"] * g.mirror, *[renaming] * bool(moved)]
+
+
+def equivalent(name: str, problem: Problem, g: Symmetry, own: Names, of_class: Any) -> Equivalent:
+    """The relation of a rule to the first of its class, whose parameters stand in the order `of_class`."""
+    renamed = {
+        theirs: mine if flipped == also else f"1 - {mine}"
+        for (theirs, flipped), (mine, also) in zip(of_class, own, strict=True)
+        if (theirs, flipped) != (mine, also)
+    }
+    how = _described(g, problem.alphabet.symbols) or ["other parameters" if renamed else "the same table"]
+    substitution = renamed | {name: expanded_text(x) for name, x in g.substitution.items()}
+    return Equivalent(name, ", ".join(how), g.complement, dict(sorted(substitution.items())))

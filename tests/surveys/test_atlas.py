@@ -1,0 +1,25 @@
+import runpy
+from pathlib import Path
+
+
+def test_the_atlas_of_a_few_rules(tmp_path):
+    main = runpy.run_path(str(Path(__file__).parents[2] / "docs" / "make_atlas.py"))["main"]
+    spaces = ["eca:128,136,192,254", "async:136", "table:0,0,p,1,0,0,?,1"]
+    options = [
+        "--stores",
+        tmp_path,
+        "--output",
+        tmp_path / "atlas.md",
+        "--timeouts",
+        60,
+        60,
+        60,
+        "--workers",
+        1,
+    ]
+    main([*map(str, options), "--spaces", *spaces])
+    page = (tmp_path / "atlas.md").read_text()
+    assert "| rule | P | 1 - P at rho -\\> 1 - rho | status |" in page
+    assert "| 128 |  | 254 | proved |" in page and "| 136 | 192 |  | proved |" in page
+    assert "Of their 2 classes, 2 are solved" in " ".join(page.split())
+    assert "| 0,0,p,1,0,0,0,1 | proved |" in page.partition("### Two rates collide")[2]

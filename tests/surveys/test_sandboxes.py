@@ -1,0 +1,49 @@
+import os
+import pickle
+import time
+from functools import partial
+
+import psutil
+import pytest
+
+from pcameasure.surveys.sandboxes import Sandboxes
+
+
+@pytest.fixture
+def run():
+    sandboxes = Sandboxes(int)
+
+    def call(function, *arguments, seconds=60, megabytes=500):
+        return sandboxes.run(pickle.dumps(partial(function, *arguments)), seconds, megabytes)
+
+    call.close = sandboxes.close
+    yield call
+    sandboxes.close()
+
+
+def test_a_process_is_kept_between_calls_and_ended_on_close(run):
+    pid = run(os.getpid).value
+    assert run(print, "noise").failure is None and run(os.getpid).value == pid != os.getpid()
+    run.close()
+    assert not psutil.pid_exists(pid)
+
+
+def test_a_call_that_never_yields_is_killed_and_the_next_one_runs(run):
+    pid = run(os.getpid).value
+    assert run(sum, range(10**15), seconds=0.2).failure == "time"
+    assert not psutil.pid_exists(pid) and run(abs, -3).value == 3
+
+
+def test_memory_is_bounded(run):
+    outcome = run(list, range(10**8), megabytes=100)
+    assert outcome.failure == "memory" and "100 MB" in outcome.value
+
+
+def test_errors_and_crashes_are_outcomes(run):
+    assert run(divmod, 1, 0)[:2] == ("error", "ZeroDivisionError: integer division or modulo by zero")
+    assert run(os._exit, 7)[:2] == ("crash", "the worker ended with status 7")
+
+
+def test_a_kill_from_outside_costs_no_result(run):
+    psutil.Process(run(os.getpid).value).kill()
+    assert run(time.sleep, 0).failure is None
