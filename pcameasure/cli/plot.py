@@ -1,0 +1,109 @@
+"""`pcameasure plot`."""
+
+import re
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from pcameasure.cli.options import Initial, Rule, Settings, WordOption, note
+from pcameasure.errors import InputError, quoted
+
+
+class Kind(StrEnum):
+    density = "density"
+    response = "response"
+    spacetime = "spacetime"
+    graph = "graph"
+    matrix = "matrix"
+
+
+class Scale(StrEnum):
+    linear = "linear"
+    log = "log"
+    loglog = "loglog"
+
+
+_OPTIONS = {
+    Kind.density: ("steps", "order", "seed", "timeout", "scale"),
+    Kind.response: ("times", "seed", "timeout"),
+    Kind.spacetime: ("steps", "sites", "seed"),
+    Kind.graph: ("length", "basis", "timeout"),
+    Kind.matrix: ("length", "basis"),
+}
+
+
+def _times(text: str) -> list[int]:
+    if not re.fullmatch(r"[\s,]*([0-9]{1,18}([\s,]+|$))+", text):
+        raise InputError(f"--times takes whole numbers, such as 1,2,10, not {quoted(text)}")
+    return list(map(int, re.findall("[0-9]+", text)))
+
+
+def command(
+    rule: Rule,
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="FILE", help="A .png, .svg or .pdf file.")
+    ],
+    kind: Annotated[Kind, typer.Option(case_sensitive=False, help="What to draw.")] = Kind.density,
+    word: WordOption = "1",
+    initial: Initial = None,
+    settings: Settings = None,
+    steps: Annotated[
+        int | None, typer.Option(metavar="T", min=0, help="density (30), spacetime (100): the last t.")
+    ] = None,
+    order: Annotated[
+        int | None, typer.Option(metavar="K", min=1, help="density: add this approximation.")
+    ] = None,
+    times: Annotated[
+        str | None, typer.Option(metavar="T,T,...", help="response: a curve for each (0,1,2,5,20).")
+    ] = None,
+    sites: Annotated[
+        int | None, typer.Option(metavar="N", min=1, help="spacetime: sites in the ring (160).")
+    ] = None,
+    length: Annotated[
+        int | None, typer.Option(metavar="L", min=1, help="graph, matrix: the longest words (6).")
+    ] = None,
+    basis: Annotated[
+        str | None, typer.Option(metavar="NAME", help="graph, matrix: a basis, such as words:0.")
+    ] = None,
+    scale: Annotated[Scale | None, typer.Option(case_sensitive=False, help="density: of the axes.")] = None,
+    seed: Annotated[int | None, typer.Option(metavar="N", min=0, help="Of any simulation (0).")] = None,
+    timeout: Annotated[float | None, typer.Option(metavar="S", help="Seconds for each search (10).")] = None,
+) -> None:
+    """Draw the density against t, response curves, a space-time diagram, the word graph or the matrix M."""
+    given: dict[str, Any] = {
+        "steps": steps, "order": order, "times": None if times is None else _times(times), "sites": sites,
+        "length": length, "basis": basis, "scale": scale, "seed": seed, "timeout": timeout,
+    }  # fmt: skip
+    given = {name: value for name, value in given.items() if value is not None}
+    for name in given:
+        if name not in _OPTIONS[kind]:
+            kinds = " or ".join(other for other in Kind if name in _OPTIONS[other])
+            raise InputError(f"--{name} is for --kind {kinds}, not {kind}")
+
+    import matplotlib
+
+    matplotlib.use("agg")
+    from matplotlib import pyplot
+
+    from pcameasure.engines.truncated import TruncatedMatrix
+    from pcameasure.io import plots
+    from pcameasure.io.specs import load_problem
+
+    plots._suffix(output)
+    problem = load_problem(rule, initial, "?" if kind in (Kind.spacetime, Kind.matrix) else word, settings)
+    F, mu = problem.rule, problem.measure
+    if kind == Kind.spacetime:
+        ax = plots.spacetime(F, mu, **given)
+    elif kind == Kind.graph:
+        ax = plots.word_graph(F, word, **given)
+    elif kind == Kind.matrix:
+        ax = plots.matrix(TruncatedMatrix(F, **{"length": 6} | given))
+    else:
+        ax = (plots.density if kind == Kind.density else plots.response)(F, mu, word, **given)
+    try:
+        plots.save(ax, output)
+    finally:
+        pyplot.close(ax.figure.figure)
+    note(f"wrote {output}")
