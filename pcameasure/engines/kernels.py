@@ -9,7 +9,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from numba import njit, uint32, uint64
+from numba import int64, njit, uint32, uint64
 
 Array = Any
 
@@ -207,11 +207,11 @@ def _multiply(a: Array, b: Array, out: Array, rows: int, inner: int, columns: in
 
 @_inlined
 def _inverse(x: Any, p: Any) -> Any:
-    r0, r1, s0, s1 = np.int64(p), np.int64(x), 0, 1
+    r0, r1, s0, s1 = int64(p), int64(x), 0, 1
     while r1 > 1:
         q = r0 // r1
         r0, r1, s0, s1 = r1, r0 - q * r1, s1, s0 - q * s1
-    return uint64(s1 if s1 > 0 else s1 + np.int64(p))
+    return uint64(s1 if s1 > 0 else s1 + int64(p))
 
 
 @_kernel

@@ -196,13 +196,15 @@ class _Exact:
 class ExactSweep(Sweep):
     """In whole numbers or polynomials: for small cones, and for many parameters."""
 
+    spent = 30_000.0  # importing NumPy
+
     def _price(self, t: int, counts: Counts) -> Cost:
         cone = self._cone
         words = 1 + cone.bits(t) / 128
         terms = max(1.0, cone.terms(t) / 2 ** len(cone.ring.names))
         each = 0.2 + 0.01 * words if not cone.ring.names else 0.6 + 0.02 * terms * words
         work = 30 * counts.calls + each * (counts.updates + counts.products * (1 + terms**0.5 * words / 8))
-        return Cost(30_000 + work, 3 * counts.largest * (60 + 16 * terms * words))
+        return Cost(work, 3 * counts.largest * (60 + 16 * terms * words))
 
     def _value(self, plan: Plan, cost: Cost) -> Scalar:
         total = contract(self._cone, self._operators, plan, _Exact(self._cone, self._operators.weights))

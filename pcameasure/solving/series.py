@@ -121,21 +121,29 @@ class _Formula(Stepper):
     """The terms of a proved formula or recursion, if a quick search finds one."""
 
     name = "formula"
-    _SEARCH = 0.3 * SECOND
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, alone: bool) -> None:
         super().__init__(first=50.0)
         self._problem = problem
         self._terms: Iterator[Scalar] | None = None
+        # A search of preimages is slow to fail, and where it would succeed late a diagram is cheap anyway.
+        slow = problem.rule.is_deterministic
+        self._search = (1.0 if slow else 0.3) * SECOND
+        self._patience = None if alone else 1.0 if slow else 10.0
 
     def forecast(self, t: int) -> Cost:
-        return Cost(self._SEARCH, 0) if self._terms is None else super().forecast(t)
+        return Cost(self._search, 0) if self._terms is None else super().forecast(t)
 
     def _term(self, t: int) -> Task:
         if self._terms is None:
-            from pcameasure.solving.solve import quick_claim
+            claim = None
+            with suppress(OutOfTime):
+                from pcameasure.solving.solve import quick_claim
 
-            if (claim := quick_claim(self._problem)) is None:
+                with limits.time_budget(self._patience):
+                    claim = quick_claim(self._problem)
+            limits.tick()
+            if claim is None:
                 raise LimitError(
                     "a quick search proved no formula or recursion; use solve, or another engine"
                 )
@@ -153,8 +161,8 @@ def _entrants(problem: Problem, engine: str) -> list[Engine]:
             f"unknown engine {quoted(engine)}{suggestion(engine, known)}; choose from {', '.join(known)}"
         )
     if engine == "auto":
-        return [*entrants(problem), _Formula(problem)]
-    if not (engines := [_Formula(problem)] if engine == "formula" else entrants(problem, engine)):
+        return [*entrants(problem), _Formula(problem, alone=False)]
+    if not (engines := [_Formula(problem, alone=True)] if engine == "formula" else entrants(problem, engine)):
         also = " and a periodic measure" * (engine == "orbit")
         raise InputError(f"the {engine} engine needs a deterministic rule{also}")
     return list(engines)
