@@ -1,9 +1,6 @@
 """`pcameasure series`."""
 
 import json
-import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from typing import Annotated
 
 import typer
@@ -18,6 +15,7 @@ from pcameasure.cli.options import (
     WordOption,
     note,
 )
+from pcameasure.cli.progress import StopAfter, exit_if_stopped, progress_bar
 
 Steps = Annotated[int, typer.Option("--steps", metavar="T", min=0, help="The last t.")]
 EngineOption = Annotated[
@@ -28,24 +26,6 @@ EngineOption = Annotated[
         help="auto, formula, orbit, diagram, matrix, automaton, sweep or enumeration.",
     ),
 ]
-Timeout = Annotated[
-    float | None,
-    typer.Option("--timeout", metavar="S", help="Stop after S seconds, and keep the terms found so far."),
-]
-
-
-@contextmanager
-def _progress(steps: int) -> Iterator[Callable[[int], None] | None]:
-    if not sys.stderr.isatty():
-        yield None
-        return
-    from rich.console import Console
-    from rich.progress import BarColumn, Progress, TimeElapsedColumn
-
-    columns = ("t = {task.completed} of {task.total}", BarColumn(), TimeElapsedColumn())
-    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
-        task = bar.add_task("", total=steps)
-        yield lambda t: bar.update(task, completed=t)
 
 
 def command(
@@ -56,16 +36,16 @@ def command(
     settings: Settings = None,
     engine: EngineOption = "auto",
     digits: Digits = None,
-    timeout: Timeout = None,
+    timeout: StopAfter = None,
     format_: TableFormatOption = TableFormat.text,
 ) -> None:
     """Give P_0(word) ... P_T(word), exactly."""
     from pcameasure.io.specs import load_problem
     from pcameasure.io.tables import table
-    from pcameasure.solving.series import INTERRUPTED, series_of
+    from pcameasure.solving.series import series_of
 
     problem = load_problem(rule, initial, word, settings)
-    with _progress(steps) as progress:
+    with progress_bar("t =", steps) as progress:
         result = series_of(problem, steps, engine, digits, timeout, progress)
     values = [result._text(t) for t in range(len(result))]
     if format_ == TableFormat.json:
@@ -75,6 +55,4 @@ def command(
         rows = [(str(t), value) for t, value in enumerate(values)]
         print(table(format_, ("t", f"P_t({result.word})"), rows, formulas=[1]))
         note(result._summary())
-    if result.stopped is not None:
-        note(f"stopped after t = {len(result) - 1} of {steps}: {result.stopped}")
-        raise typer.Exit(130 if result.stopped == INTERRUPTED else 2)
+    exit_if_stopped(result.stopped, f"after t = {len(result) - 1} of {steps}")

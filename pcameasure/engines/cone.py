@@ -55,6 +55,12 @@ class Ring:
         pairs = (((e,), c) for e, c in enumerate(x.coeffs())) if self.names else [((), x)]
         return {powers: int(c) for powers, c in pairs if c}
 
+    def key(self, x: Whole) -> Any:
+        """What a dict can hold in place of x, which flint does not hash."""
+        if len(self.names) > 1:
+            return tuple(x.terms())
+        return tuple(x.coeffs()) if self.names else x
+
     def scalar(self, x: Whole) -> Scalar:
         if not self.names:
             return fmpq(x)

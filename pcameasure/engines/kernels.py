@@ -122,32 +122,32 @@ def triple_sum(left: Array, top: Array, right: Array, p: Any, stop: Array) -> An
 
 @_kernel
 def count_preimages(
-    top: Array, lefts: Array, rights: Array, groups: Array, classes: Array, counts: Array, stop: Array
+    top: Array, ys: Array, zs: Array, u_starts: Array, v_starts: Array, counts: Array, stop: Array
 ) -> None:
-    """Add top[rights[c, v], bit lefts[c, u]] to counts[classes[c], classes[len(lefts) + u], group of v].
+    """counts[c, k, j] = the sum of bit ys[c, u] of top[zs[c, v]], over the v of group k and the u of group j.
 
-    The v of group k are groups[k] to groups[k + 1]. Their rows of `top` are added 64 bits to a word, in a
-    counter whose binary digits are rows too; the last row of `top` is zero, and pads a group to eights.
+    Group k is the v from v_starts[k] to v_starts[k + 1], fewer than 2^16. Their rows are added 64 bits at a
+    time, in a counter whose binary digits are rows too; the last row of `top` is zero, and pads a group to
+    eights. In a row of n 16-bit numbers, bit y is bit y // n of number y % n.
     """
     words, blank = top.shape[1], top.shape[0] - 1
-    digits = np.empty((40, words), np.uint64)
-    carries = np.empty(words, np.uint64)
-    rows = np.empty(8, np.int64)
-    sums = np.empty(64 * words, np.uint32)
-    for c in range(len(lefts)):
-        for group in range(len(groups) - 1):
+    digits, carries = np.empty((16, words), np.uint64), np.empty(words, np.uint64)
+    rows, fours_of_sums = np.empty(8, np.int64), np.empty(16 * words, np.uint64)
+    sums, lowest = fours_of_sums.view(np.uint16), uint64(0x0001000100010001)
+    for c in range(len(ys)):
+        for group in range(len(v_starts) - 1):
             if stop[0]:
                 return
-            first, end = groups[group], groups[group + 1]
-            height = 3
+            first, end = v_starts[group], v_starts[group + 1]
+            height = 4
             while (end - first) >> height:
-                height += 1
+                height += 4
             for d in range(height):
                 for k in range(words):
                     digits[d, k] = 0
             for v in range(first, end, 8):
                 for i in range(8):
-                    rows[i] = rights[c, v + i] if v + i < end else blank
+                    rows[i] = zs[c, v + i] if v + i < end else blank
                 r0, r1, r2, r3 = uint64(rows[0]), uint64(rows[1]), uint64(rows[2]), uint64(rows[3])
                 r4, r5, r6, r7 = uint64(rows[4]), uint64(rows[5]), uint64(rows[6]), uint64(rows[7])
                 for k in range(words):
@@ -163,16 +163,33 @@ def count_preimages(
                     for k in range(words):
                         digits[d, k], carries[k] = digits[d, k] ^ carries[k], digits[d, k] & carries[k]
                     d += 1
-            for y in range(len(sums)):
-                sums[y] = 0
-            for d in range(height):
-                for k in range(words):
-                    word = digits[d, k]
-                    if word:
-                        for bit in range(uint64(64)):
-                            sums[uint64(64 * k) + bit] += uint32((word >> bit) & uint64(1)) << uint32(d)
-            for u in range(lefts.shape[1]):
-                counts[classes[c], classes[len(lefts) + u], group] += sums[lefts[c, u]]
+            for k in range(len(fours_of_sums)):
+                fours_of_sums[k] = 0
+            for d in range(0, height, 4):
+                for bit in range(uint64(16)):
+                    at = bit * uint64(words)
+                    for m in range(uint64(words)):
+                        fours_of_sums[at + m] |= (
+                            (digits[d, m] >> bit & lowest)
+                            | (digits[d + 1, m] >> bit & lowest) << uint64(1)
+                            | (digits[d + 2, m] >> bit & lowest) << uint64(2)
+                            | (digits[d + 3, m] >> bit & lowest) << uint64(3)
+                        ) << uint64(d)
+            for j in range(len(u_starts) - 1):
+                total = uint64(0)
+                for u in range(uint64(u_starts[j]), uint64(u_starts[j + 1])):
+                    total += sums[ys[c, u]]
+                counts[c, group, j] = total
+
+
+@_kernel
+def gather(table: Array, rows: Array, columns: Array, result: Array) -> None:
+    """result[i, c, j] = table[rows[i, c], columns[c, j]]."""
+    for i in range(result.shape[0]):
+        for c in range(result.shape[1]):
+            row = rows[i, c]
+            for j in range(result.shape[2]):
+                result[i, c, j] = table[row, columns[c, j]]
 
 
 @_inlined

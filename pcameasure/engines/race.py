@@ -7,14 +7,16 @@ loser spends much more than the winner, and the race needs no knowledge of the r
 import sys
 from collections.abc import Callable, Iterable
 from math import inf
+from typing import Any
 
 from pcameasure import limits
 from pcameasure.algebra.field import Scalar
-from pcameasure.engines.engine import MEGABYTES, SECOND, Cost, Engine, Stepper, bytes_of
+from pcameasure.engines.engine import MEGABYTES, SECOND, Cost, Direct, Engine, Stepper, bytes_of
 from pcameasure.errors import LimitError, OutOfTime
 
 STARTUP = 0.7 * SECOND  # importing numba and loading the cached kernels
 _HANDICAP = 1.5  # of a challenger, so that equals do not both run to the end
+_SURE = 0.05 * SECOND
 _TURN = 0.02 * SECOND
 
 
@@ -42,8 +44,9 @@ class Race:
 
     def run(self, count: int, work: float = inf, report: Callable[[], None] = lambda: None) -> None:
         """Go on until there are `count` terms. Raises a LimitError rather than spend more than `work` in all."""
+        sure = self._sure(count - 1, work)
         while (t := len(self.terms)) < count:
-            engine, cost = self._leader(t, work)
+            engine, cost = (sure, sure.forecast(t)) if sure in self.engines else self._leader(t, work)
             self._turn(engine, t, cost, min(_TURN, max(cost.work, engine.spent / 8), work - self.spent))
             report()
 
@@ -73,6 +76,16 @@ class Race:
                 (middle, high) if cost.work <= work and cost.memory <= self._room else (low, middle - 1)
             )
         return low
+
+    def _sure(self, t: int, work: float) -> Any:
+        """An engine that is ready, and will reach P_t in less than it takes to try the others."""
+        if not self._startup and self.spent + 2 * _SURE <= work:
+            for engine in reversed(self.engines):
+                if isinstance(engine, Direct):
+                    cost = engine.forecast(t)
+                    if cost.compiled and cost.work * max(1, t / 16) <= _SURE and cost.memory <= self._room:
+                        return engine
+        return None
 
     def _leader(self, t: int, work: float) -> tuple[Engine, Cost]:
         costs = [(engine, engine.forecast(t)) for engine in self.engines]

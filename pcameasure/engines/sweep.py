@@ -16,6 +16,7 @@ from pcameasure.algebra.field import Scalar
 from pcameasure.engines.cone import Cone, Whole, reversal
 from pcameasure.engines.engine import Cost, Direct
 from pcameasure.limits import tick
+from pcameasure.model.words import ANY
 
 Array = Any  # its first axis runs through the blocks of some sites; any other is the arithmetic's own
 
@@ -37,13 +38,14 @@ class Operators:
     def __init__(self, cone: Cone) -> None:
         n, hidden, contexts = cone.symbols, len(cone.final), cone.symbols**cone.margin
         self.weights: list[Whole] = []
-        places: dict[str, int] = {}
+        places: dict[Any, int] = {}
 
         def operator(rows: int, columns: int, entries: Any) -> Operator:
             listed = []
             for i, j, w in entries:
-                if w and (k := places.setdefault(repr(w), len(places))) >= 0:
-                    self.weights += [w] * (k == len(self.weights))
+                if w:
+                    if (k := places.setdefault(cone.ring.key(w), len(places))) == len(self.weights):
+                        self.weights.append(w)
                     listed.append((i, j, k))
             return Operator(rows, columns, tuple(sorted(listed)))
 
@@ -52,7 +54,9 @@ class Operators:
         mirror = reversal(n, cone.margin + 1)
         self.initial = operator(hidden, 1, ((i, 0, w) for i, w in enumerate(cone.initial)))
         self.final = operator(hidden, 1, ((i, 0, w) for i, w in enumerate(cone.final)))
-        self.letters = {a: operator(n, 1, ((x, 0, one) for x in range(n) if a in (x, -1))) for a in cone.word}
+        self.letters = {
+            a: operator(n, 1, ((x, 0, one) for x in range(n) if a in (x, ANY))) for a in cone.word
+        }
         self.spread = operator(contexts, 1, ((c, 0, one) for c in range(contexts)))
         self.copy = operator(n * n, 1, ((x * n + x, 0, one) for x in range(n)))
         # From (context, new symbol) to the block above it.

@@ -20,7 +20,6 @@ from pcameasure.model.measures import Measure
 from pcameasure.model.problem import Problem
 
 WORK_SECONDS = limits.Limit("WORK_SECONDS", 3600, "forecast seconds of one core for a series")
-INTERRUPTED = "interrupted"
 
 _GLANCE = 0.2 * SECOND  # a request that takes no more is answered with no look ahead
 _FACTORED_UP_TO = 40  # terms
@@ -226,7 +225,7 @@ def _reason(error: BaseException) -> str:
         return f"{error}; set {WORK_SECONDS.variable} to raise the limit"
     if isinstance(error, LimitError):
         return str(error)
-    return "out of memory" if isinstance(error, MemoryError) else INTERRUPTED
+    return "out of memory" if isinstance(error, MemoryError) else "interrupted"
 
 
 def series(

@@ -17,8 +17,10 @@ from pcameasure.algebra.field import substitute
 from pcameasure.engines.automaton import Automaton
 from pcameasure.engines.cone import Cone
 from pcameasure.engines.diagram import Diagram
-from pcameasure.engines.enumeration import Enumeration
+from pcameasure.engines.engine import Cost
+from pcameasure.engines.enumeration import Enumeration, Plan
 from pcameasure.engines.exact import ENGINES, affordable_terms, entrants
+from pcameasure.engines.orbit import Orbit
 from pcameasure.engines.race import Race
 from pcameasure.engines.sweep import ExactSweep, ModularSweep
 from pcameasure.io.specs import load_problem
@@ -135,6 +137,13 @@ def test_deterministic_engines_agree_past_the_oracle(number):
 def test_sweep_with_long_sums_agrees_with_the_diagram():
     cone = Cone.of(load_problem("eca:45", "bernoulli:5/7"))
     assert ModularSweep(cone).advance(13) == Enumeration(cone).advance(13) == terms([Diagram(cone)], 13)[-1]
+
+
+def test_enumeration_splits_classes_too_large_for_its_counters():
+    cone = Cone.of(load_problem("eca:110", "periodic:0010111"))
+    assert Enumeration(cone)._value(Plan(9, 0, 2, 17), Cost(0, 0)) == terms([Orbit(cone)], 9)[-1]
+    cone = Cone.of(load_problem("eca:110", "bernoulli:1/2"))
+    assert Enumeration(cone)._value(Plan(9, 0, 2, 17), Cost(0, 0)) == terms([Diagram(cone)], 9)[-1]
 
 
 def test_noisy_engines_agree_past_the_oracle():
