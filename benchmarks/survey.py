@@ -50,9 +50,9 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--space", default="eca")
     parser.add_argument("--timeout", type=float, default=30)
-    parser.add_argument("--rules", type=int, default=880, help="the smaller count of quick rules")
+    parser.add_argument("--rules", type=int, default=400, help="the smaller count of quick rules")
     options = parser.parse_args()
-    measure("eca:30", "--timeout", 60)  # compiles the kernels, if they are not cached yet
+    measure("eca:0")  # compiles the kernels, if they are not cached yet
     runs = [(options.space, options.space, n) for n in (2, 1)]
     runs += [("quick tables", tables(options.rules * factor), 2) for factor in (1, 10)]
     results = [measure(space, "--workers", n, "--timeout", options.timeout) for _, space, n in runs]

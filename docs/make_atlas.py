@@ -61,7 +61,9 @@ def table(rows: Sequence[Row]) -> Iterator[str]:
         others = [" ".join(label(e.rule) for e in row.equivalents if e.relation == r) for r in relations]
         lines.append([label(row.rule), *others, row.status, row.method or "", *texts.values()])
     header = ["rule", *relations, "status", "method", "formula P", "limit", "remarks"]
-    yield markdown_table(header, lines, code=[len(header) - 3, len(header) - 2])
+    yield markdown_table(header, lines, code=[len(header) - 3, len(header) - 2]).replace(
+        "`see below`", "see below"
+    )
     yield from below
 
 

@@ -71,6 +71,14 @@ def command(
             show_default=False,
         ),
     ] = None,
+    fixed_point: Annotated[
+        bool | None,
+        typer.Option(
+            "--fixed-point/--no-fixed-point",
+            help="Find the fixed point. By default it is found unless that is slow.",
+            show_default=False,
+        ),
+    ] = None,
     every: Every = 1,
     digits: Digits = None,
     timeout: StopAfter = None,
@@ -86,11 +94,23 @@ def command(
 
     problem = load_problem(rule, initial, word, settings)
     equations = bool(problem.parameters) if equations is None else equations
+    if equations:
+        from pcameasure.engines.local_structure_equations import check_order
+
+        check_order(problem.rule, order)
     with limits.time_budget(timeout), progress_bar("t =", steps or 10) as progress:
         result = approximate_problem(problem, steps, order, digits, None, progress)
         point, stopped = None, result.stopped
+        wanted = fixed_point is not False and not stopped and format_ != TableFormat.csv
         try:
-            point = None if stopped or format_ == TableFormat.csv else result.fixed_point
+            if wanted and (fixed_point or result._fixed_point_is_quick):
+                if progress is not None:
+                    progress(len(result) - 1, label="finding the fixed point; t =")
+                point = result.fixed_point
+            elif wanted and not problem.parameters:
+                note(
+                    "the fixed point is slow to find at this order and precision; ask for it with --fixed-point"
+                )
         except (KeyboardInterrupt, OutOfTime) as error:
             stopped = why_stopped(error)
     times = printed_times(len(result) - 1, every)

@@ -35,6 +35,7 @@ ORBIT_TERMS = Limit("ORBIT_TERMS", 150, "terms or degree of an orbit in symbols"
 
 _SHOWN_DIGITS = 12  # of a double-precision value
 _STEP_OVERHEAD, _BALL_COST = 10**5, 300  # in double-precision operations
+_QUICK_STEP = 2 * 10**6  # operations; a fixed point takes a thousand steps or more
 _SMALL_MAP = 2000  # operations; the fixed point of a map this small is always found in high precision
 
 
@@ -140,6 +141,11 @@ class Approximation:
         named = dict(zip(names, texts, strict=True))
         numbers = {name: self._number(text) for name, text in named.items()}
         return FixedPoint(self._number(value), numbers, float(error), approached, value, named)
+
+    @property
+    def _fixed_point_is_quick(self) -> bool:
+        cost = 1 if self._digits is None else _BALL_COST * max(1, self._digits // 50) ** 2
+        return operations(self._problem.rule, self.order) * cost <= _QUICK_STEP
 
     @property
     def _title(self) -> str:

@@ -24,8 +24,8 @@ from pcameasure.model.words import Letters
 EQUATION_BLOCKS = Limit("EQUATION_BLOCKS", 1024, "blocks behind the equations of an approximation")
 
 
-def equation_blocks(rule: PCA, order: int) -> int:
-    return len(rule._alphabet) ** (order + rule._span - 1)
+def check_order(rule: PCA, order: int) -> None:
+    EQUATION_BLOCKS.check(len(rule._alphabet) ** min(order + rule._span - 1, 200), "use a lower order")
 
 
 def _namer(problem: Problem) -> Callable[[Letters], str]:
@@ -40,7 +40,7 @@ def _namer(problem: Problem) -> Callable[[Letters], str]:
 
 def equations(problem: Problem, order: int) -> dict[Any, Any]:
     """Each coordinate after a step, in the coordinates before it."""
-    EQUATION_BLOCKS.check(equation_blocks(problem.rule, order), "use a lower order")
+    check_order(problem.rule, order)
     basis, name = bases(problem.alphabet)[0], _namer(problem)
 
     @cache

@@ -121,11 +121,13 @@ def response_curves(solution: Solution, times: Sequence[int], seed: int, timeout
         if t < len(terms):
             yield Curve(t, "exact", x, [float(substitute(terms[t], point)) for point in points])
             continue
+        y = None
         if general.formula is not None and t >= general.valid_from:
             with suppress(LimitError), limits.time_budget(timeout):
                 y = _evaluated(general.formula, (point | {"t": ONE * t} for point in points))
-                yield Curve(t, formula_source, x, y)
-                continue
+        if y is not None:
+            yield Curve(t, formula_source, x, y)
+            continue
         coarse = grid[:: max(1, len(grid) // _SIMULATED_POINTS)]
         estimates = estimates or [
             simulated(problem.subs({name: value}), times[-1], seed + i) for i, value in enumerate(coarse)

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import asdict
 from typing import Any
 
+from pcameasure.algebra.syntax import parse
 from pcameasure.io.tables import csv_table, markdown_table
 from pcameasure.model.words import latex_text
 from pcameasure.surveys.rows import Row
@@ -14,7 +15,7 @@ Summary = Mapping[str, Any]
 
 HEADER = ("rule", "equivalents", "status", "method", "formula", "limit", "remarks")
 FORMULAS = (4, 5)
-_LONGEST_SHOWN = 1000  # characters of a formula in text or LaTeX
+_LONGEST_SHOWN = 2000  # characters of a formula in text or LaTeX
 
 
 def title(summary: Summary) -> str:
@@ -79,30 +80,34 @@ def _latex_prose(text: str) -> str:
 
 
 def _latex_formula(text: str) -> str:
-    """TeX breaks a line only outside \\left and \\right, so brackets keep their size."""
-    from pcameasure.algebra.symbolic import latex_of
+    from pcameasure.solving.typesetting import latex_pieces
 
-    if not text or _too_long(text):
-        return _latex_prose(text)
-    return "$" + latex_of(text).replace(r"\left(", "(").replace(r"\right)", ")") + "$"
+    return (
+        _latex_prose(text) if _too_long(text) else "$" + r"\allowbreak ".join(latex_pieces(parse(text))) + "$"
+    )
+
+
+def _column(share: float) -> str:
+    return rf">{{\raggedright\arraybackslash}}p{{\dimexpr{share}\linewidth-2\tabcolsep}}"
 
 
 def _latex(summary: Summary, rows: Iterable[Row]) -> Iterator[str]:
-    widths = (0.1, 0.16, 0.075, 0.085, 0.31, 0.12, 0.15)
-    columns = "".join(
-        rf">{{\raggedright\arraybackslash}}p{{\dimexpr{w}\linewidth-2\tabcolsep}}" for w in widths
-    )
+    """A whole document. A formula or a limit takes a line of its own, across the table."""
     yield r"\documentclass{article}"
     yield r"\usepackage[landscape,margin=15mm]{geometry}"
     yield r"\usepackage{amsmath,array,longtable}"
     yield r"\begin{document}"
-    yield rf"\noindent {latex_text(title(summary))}"
-    yield r"\footnotesize\renewcommand{\arraystretch}{1.5}"
-    yield rf"\begin{{longtable}}{{{columns}}}"
-    yield " & ".join(HEADER) + r" \\ \hline \endhead"
+    yield rf"\noindent {_latex_prose(title(summary))}"
+    yield r"\small\renewcommand{\arraystretch}{1.6}\lineskiplimit=2pt\lineskip=3pt"
+    yield rf"\begin{{longtable}}{{{''.join(map(_column, (0.16, 0.33, 0.1, 0.16, 0.25)))}}}"
+    yield " & ".join(name for i, name in enumerate(HEADER) if i not in FORMULAS) + r" \\ \hline \endhead"
     for row in rows:
-        parts = (_latex_formula(c) if i in FORMULAS else _latex_prose(c) for i, c in enumerate(cells(row)))
-        yield " & ".join(parts) + r" \\"
+        texts = cells(row)
+        yield " & ".join(_latex_prose(text) for i, text in enumerate(texts) if i not in FORMULAS) + r" \\"
+        for i, label in zip(FORMULAS, ("$P =$", "limit:"), strict=True):
+            if texts[i]:
+                yield rf"\hfill {label} & \multicolumn{{4}}{{{_column(0.84)}}}{{{_latex_formula(texts[i])}}} \\"
+        yield r"\noalign{\smallskip}\hline"
     yield r"\end{longtable}"
     yield r"\end{document}"
 

@@ -3,15 +3,17 @@
 import json
 import os
 import re
+import shutil
 import sqlite3
 import time
+import weakref
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from hashlib import sha256
 from itertools import islice
 from numbers import Real
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from tempfile import mkdtemp
 from typing import Any
 
 from pcameasure.algebra.scalars import assignment
@@ -70,6 +72,14 @@ def _solve_all(
             done += 1
 
 
+class _Scratch:
+    """A folder that lasts as long as this object."""
+
+    def __init__(self) -> None:
+        self.folder = mkdtemp(prefix="pcameasure-")
+        weakref.finalize(self, shutil.rmtree, self.folder, ignore_errors=True)
+
+
 def _default_name(question: Mapping[str, Any]) -> str:
     """The name of a store inside a folder: the same for the same question."""
     label = re.match(r"[A-Za-z0-9_-]{0,30}", question["space"])
@@ -118,8 +128,8 @@ def survey(
     question = Question(load_space(space), mu, word, assignment(values or {}))
     report: Progress = progress or (lambda stage, done, total: None)
 
-    scratch = TemporaryDirectory(prefix="pcameasure-") if store is None else None
-    path = Path(scratch.name if scratch else store or ".")
+    scratch = _Scratch() if store is None else None
+    path = Path(scratch.folder if scratch else store or ".")
     path = path / _default_name(question.described()) if path.is_dir() else path
     is_new, stopped = not path.exists(), None
     try:

@@ -16,6 +16,7 @@ from typing import Any, NamedTuple
 from pcameasure.algebra.field import ONE, ZERO, Scalar, parameters_of, substitute, variable
 from pcameasure.algebra.linear import Span, collect, dot, entries_of, matrix_of, times
 from pcameasure.algebra.scalars import bracketed, expanded_text
+from pcameasure.algebra.syntax import fresh_name
 from pcameasure.model.measures import Process
 from pcameasure.model.problem import Problem
 from pcameasure.model.reduction import bases, reduce_terms
@@ -24,6 +25,7 @@ from pcameasure.model.words import ANY, trimmed
 _MOST_SYMBOLS = 4  # a larger alphabet has too many permutations to try, and is only reflected
 _MOST_SHUFFLED = 3  # parameters of a measure whose every exchange is tried
 _LONGEST_REDUCED = 6  # a longer word is compared with its image letter by letter, not in normal form
+_NAME = re.compile(r"\b[A-Za-z]\w*\b(?!\()")
 
 Names = list[tuple[str, bool]]  # the parameters in order of appearance, and whether each appears as 1 - x
 
@@ -50,9 +52,11 @@ class Equivalent:
 
     def derive(self, formula: str) -> str:
         """This rule's formula or value, from that of its class; both in SymPy syntax."""
-        formula = re.sub(
-            r"\b[A-Za-z]\w*\b(?!\()", lambda name: bracketed(self.substitution.get(name[0], name[0])), formula
-        )
+        taken = {*_NAME.findall(formula), *(new := _NAME.findall(" ".join(self.substitution.values())))}
+        # The index of a sum must not capture a parameter of the same name.
+        indices = {name: fresh_name(name, taken) for name in re.findall(r"\((\w+),", formula) if name in new}
+        values = indices | self.substitution
+        formula = _NAME.sub(lambda name: bracketed(values.get(name[0], name[0])), formula)
         return f"1 - {bracketed(formula)}" if self.complement else formula
 
 

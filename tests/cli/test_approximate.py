@@ -23,5 +23,12 @@ def test_every_format_says_that_it_is_an_approximation(cli):
 
 
 def test_refusals(cli):
-    assert cli("approximate", "30", "--order", 40).refused("highest order that fits")
+    assert cli("approximate", "30", "--order", 40, "--no-equations").refused("highest order that fits")
     assert cli("approximate", "30", "--order", 9, "--set", "rho=1/2", "--equations").refused("lower order")
+
+
+def test_a_slow_fixed_point_is_found_only_on_request(cli):
+    command = ("approximate", "0", "--order", 15, "--steps", 0, "--set", "rho=1/2", "--format", "json")
+    skipped = cli(*command)
+    assert skipped.json["fixed_point"] is None and "--fixed-point" in skipped.err
+    assert cli(*command, "--fixed-point").json["fixed_point"]["value"] == "0"

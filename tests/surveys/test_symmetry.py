@@ -6,6 +6,7 @@ import pytest
 import pcameasure as pm
 from pcameasure.algebra.symbolic import expression
 from pcameasure.io.specs import load_measure
+from pcameasure.surveys.symmetry import Equivalent
 
 
 def classes(space, initial=None, word="1"):
@@ -103,3 +104,8 @@ def test_three_symbols(word, count):
     rows = list(classes(list(rules.values()), None, word))
     assert len(rows) == count
     assert_relations_hold(rows, None, word, rules.get)
+
+
+def test_the_index_of_a_sum_does_not_capture_a_renamed_parameter():
+    derived = Equivalent("other", "other parameters", False, {"p": "1 - j"}).derive("Sum(p**j, (j, 0, t))")
+    assert expression(derived).subs("t", 2).doit().subs("j", -2) == 1 + 3 + 9
