@@ -5,9 +5,9 @@ An automaton is zero on all words as soon as it is zero on a basis of the vector
 
 from collections import defaultdict, deque
 from collections.abc import Callable, Hashable, Iterable
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
-from pcameasure.algebra.linear import Span, Vector
+from pcameasure.algebra.linear import Matrix, Span, Vector, collect, dot, times, transpose
 
 Step: TypeAlias = tuple[Any, Hashable, Vector]  # a letter, the control state and the vector after it
 
@@ -31,3 +31,35 @@ def first_witness(
                 return word
             queue.extend(((*word, letter), new, after) for letter, new, after in successors(state, vector))
     return None
+
+
+class Weighted(NamedTuple):
+    """An automaton on the states 0 to size - 1."""
+
+    size: int
+    initial: Vector
+    matrices: tuple[Matrix, ...]
+    final: Vector
+
+    def mirrored(self) -> "Weighted":
+        return Weighted(self.size, self.final, tuple(map(transpose, self.matrices)), self.initial)
+
+    def reachable(self, most: int | None = None) -> "Weighted":
+        """The same function, with the vectors of the first independent words as its states."""
+        span, states = Span(coordinates=True), [self.initial] * bool(self.initial)
+        initial, matrices = span.express(self.initial), tuple(dict[int, Vector]() for _ in self.matrices)
+        for i, vector in enumerate(states):
+            for old, new in zip(self.matrices, matrices, strict=True):
+                if image := times(vector, old):
+                    new[i] = span.express(image)
+                    states += [image] * (len(span) - len(states))
+            if most is not None and len(states) > most:
+                raise OverflowError
+        return Weighted(
+            len(states), initial, matrices, collect((i, dot(v, self.final)) for i, v in enumerate(states))
+        )
+
+
+def minimized(automaton: Weighted, most: int | None = None) -> Weighted:
+    """The least automaton for the same function, in a form that depends on the function alone."""
+    return automaton.mirrored().reachable(most and 4 * most).mirrored().reachable(most)

@@ -37,6 +37,14 @@ def _times(a: Polynomial, b: Polynomial) -> Polynomial:
     return a * b
 
 
+def _gcd(a: Polynomial, b: Polynomial) -> Polynomial:
+    """No time budget can interrupt a gcd, so one that could take minutes is refused."""
+    if len(a) + len(b) > 1000 and not (a.is_constant() or b.is_constant()):
+        limits.tick()
+        limits.FRACTION_SIZE.check((len(a) + len(b)) * max(1, a.context().nvars() - 9) ** 2)
+    return a.gcd(b)
+
+
 def _make(num: Polynomial, den: Polynomial) -> Scalar:
     """The scalar num/den of coprime polynomials."""
     if num.is_zero():
@@ -74,10 +82,10 @@ class RationalFunction:
         a, b, c, d = self._with(other)
         if b.is_one() and d.is_one():
             return _make(a + c, b)
-        shared = b.gcd(d)
+        shared = _gcd(b, d)
         b, d = b / shared, d / shared
         num = _times(a, d) + _times(c, b)
-        common = num.gcd(shared)
+        common = _gcd(num, shared)
         return _make(num / common, _times(_times(b, d), shared / common))
 
     def __mul__(self, other: Scalar) -> Scalar:
@@ -88,7 +96,7 @@ class RationalFunction:
         a, b, c, d = self._with(other)
         if b.is_one() and d.is_one():
             return RationalFunction(_times(a, c), b)
-        g, h = a.gcd(d), c.gcd(b)
+        g, h = _gcd(a, d), _gcd(c, b)
         return _make(_times(a / g, c / h), _times(b / h, d / g))
 
     __radd__, __rmul__ = __add__, __mul__

@@ -320,11 +320,11 @@ class Image(Measure):
     def _process(self) -> Process:
         process = self._source._process
         for rule in self._steps:
-            process = _image_process(rule, process)
+            process = image_process(rule, process)
         return process
 
 
-def _image_process(rule: PCA, source: Process) -> Process:
+def image_process(rule: PCA, source: Process) -> Process:
     """The new hidden state is the old one with the last span - 1 old symbols."""
     n, states = len(rule._alphabet), rule._pull_back.states
     limits.HIDDEN_STATES.check(source.size * states)

@@ -18,6 +18,7 @@ from pcameasure.proofs.complete_sets import CompleteSetProof
 from pcameasure.proofs.documents import Field, matrix_json, vector_json
 from pcameasure.proofs.evidence import Proof
 from pcameasure.proofs.formulas import Statement
+from pcameasure.proofs.orbits import FiniteOrbitProof
 from pcameasure.proofs.preimages import PreimageProof
 from pcameasure.proofs.resolvents import ResolventProof
 
@@ -28,6 +29,7 @@ KINDS: tuple[type[Proof], ...] = (
     PreimageProof,
     ResolventProof,
     AdditiveProof,
+    FiniteOrbitProof,
 )
 
 

@@ -7,7 +7,8 @@ from itertools import islice
 from pcameasure.algebra.field import Scalar, denominator, is_number, parameters_of
 from pcameasure.algebra.loci import Locus
 from pcameasure.algebra.syntax import free_names, parse
-from pcameasure.errors import Refuted
+from pcameasure.errors import LimitError, Refuted
+from pcameasure.limits import FRACTION_SIZE
 from pcameasure.model.problem import Problem
 from pcameasure.proofs.certificates import Certificate
 from pcameasure.proofs.evidence import Evidence, Proof, require
@@ -56,6 +57,10 @@ def _check_formula(certificate: Certificate, evidence: Evidence) -> Claim:
             (*cases, general), evidence.generating_function, Locus.everywhere(problem.probabilities())
         )
         return Claim(certificate, evidence)
+    if evidence.is_too_large and general.formula is not None:
+        raise LimitError(
+            f"the generating function is too large; set {FRACTION_SIZE.variable} to raise the limit"
+        )
     require(not cases, "this proof has no special cases")
     if general.formula is not None:
         same = evidence.formula is not None and parse(general.formula) == parse(evidence.formula)

@@ -20,12 +20,14 @@ class Evidence:
 
     `terms` yields it, in polynomial time. Some proofs also give its rational `generating_function`, and some
     give a `formula` with finite sums, which holds from `valid_from` on for all values of the parameters.
+    `is_too_large` says that the generating function is rational, but past the limits on size.
     """
 
     terms: Callable[[], Iterator[Scalar]]
     generating_function: Scalar | None = None
     formula: str | None = None
     valid_from: int = 0
+    is_too_large: bool = False
 
     @classmethod
     def rational(cls, g: Scalar) -> "Evidence":

@@ -12,13 +12,14 @@ from pcameasure.algebra.extensions import divide
 from pcameasure.algebra.field import ONE, ZERO, Scalar, denominator, horner, parameters_of, size, substitute
 from pcameasure.algebra.generating import Z, terms_of
 from pcameasure.algebra.loci import Locus, solved
+from pcameasure.errors import LimitError, OutOfTime
 from pcameasure.model.problem import Problem
 from pcameasure.proofs.evidence import Evidence
 from pcameasure.proofs.formulas import Statement
 
 # A case past these bounds is listed with no formula. They count work, so that every run agrees.
 _MOST_CASES = 60
-_MOST_WORK = 2_000_000
+_MOST_WORK = 300_000  # characters of formulas, weighted by their number of parameters
 _CHEAP = 500  # terms of a generating function
 _LARGEST = 30_000  # terms of a generating function whose partial fractions are still written out
 _FIRST_VALUES = 3
@@ -91,7 +92,7 @@ def statements_of(g: Scalar, problem: Problem) -> list[Statement]:
             continue
         statement, extras = _stated(special, locus, problem.parameters)
         found.append(statement)
-        work += size(special) * len(parameters_of([special])) ** 2
+        work += len(statement.formula or "") * max(1, len(parameters_of([special])) - 3) ** 2
         for extra in extras:
             if (key := frozenset(locus.when + extra)) not in seen:
                 seen.add(key)
@@ -102,6 +103,11 @@ def statements_of(g: Scalar, problem: Problem) -> list[Statement]:
 def statements(evidence: Evidence, problem: Problem) -> list[Statement]:
     """All that can be stated from a checked proof."""
     if evidence.generating_function is not None and size(evidence.generating_function) <= _LARGEST:
-        return statements_of(evidence.generating_function, problem)
-    early = _FIRST_VALUES if evidence.formula is None else evidence.valid_from
+        try:
+            return statements_of(evidence.generating_function, problem)
+        except OutOfTime:
+            raise
+        except LimitError:
+            pass  # too large to write out; the recursion stands
+    early = _FIRST_VALUES - (len(problem.parameters) > 6) if evidence.formula is None else evidence.valid_from
     return [Statement((), evidence.formula, tuple(islice(evidence.terms(), early)))]

@@ -6,12 +6,30 @@ from random import Random
 from pcameasure.algebra.field import Scalar, rational_from_residue
 from pcameasure.algebra.linear import Vector
 from pcameasure.model.deterministic import BlockMap, matches
+from pcameasure.model.pca import PCA
 from pcameasure.model.problem import Problem
 from pcameasure.proofs.preimages import Automaton, PreimageProof, blocks, unequal_cone
 from pcameasure.search.hankel import Hankel, Hypothesis, NotFound, Spelling
 
+_RANDOM_TESTS = 60
+_WORK_PER_QUERY = 2
 _MOST_LAYERS = 81  # kinds of layer
 _MOST_CONES = 2**14  # cones with one layer
+
+
+class _Metered(BlockMap):
+    """The zero test applies the rule once for each vector that it makes, so its work can be counted here."""
+
+    def __init__(self, rule: PCA, h: Hypothesis, meter: list[int]) -> None:
+        super().__init__(rule)
+        entries = sum(len(row) for matrix in h.letters.values() for row in matrix.values())
+        self.meter, self.cost = meter, 1 + (entries // (len(h.letters) * max(1, len(h.prefixes)))) ** 2
+
+    def __call__(self, block: bytes, steps: int = 1) -> bytes:
+        self.meter[0] -= self.cost
+        if self.meter[0] < 0:
+            raise NotFound("testing the automaton takes too long")
+        return super().__call__(block, steps)
 
 
 def _lifted(vector: Vector) -> dict[int, Scalar]:
@@ -25,6 +43,8 @@ def _learn(problem: Problem, power: int, left: int, residue: int, most: int, que
     step = BlockMap(problem.rule)
     width, core = power * step.margin, len(problem.word) + residue * step.margin
     layers, known = blocks(step.symbols, width), dict[bytes, int]()
+
+    cores, rng, meter = blocks(step.symbols, core), Random(0), [_WORK_PER_QUERY * queries]
 
     def cone(word: Spelling) -> bytes:
         return b"".join([*(x[:left] for x in word[:0:-1]), word[0], *(x[left:] for x in word[1:])])
@@ -47,14 +67,19 @@ def _learn(problem: Problem, power: int, left: int, residue: int, most: int, que
         return value
 
     def counterexample(h: Hypothesis) -> Spelling | None:
-        found = unequal_cone(Automaton(h.starts, h.letters, h.final), step, power, left, core)
+        for i in range(_RANDOM_TESTS):
+            word = (*rng.choice(h.prefixes or [(cores[0],)]), *rng.choices(layers, k=2 + i % 6))
+            if h(word) != outcome(cone(word)):
+                return word
+        found = unequal_cone(
+            Automaton(h.starts, h.letters, h.final), _Metered(problem.rule, h, meter), power, left, core
+        )
         if found is None:
             return None
         # h differs on a cone and on its image, which have the same outcome, so it is wrong on one of them.
         return found if h(found) != outcome(cone(found)) else folded(step(cone(found), power))
 
-    hankel = Hankel(blocks(step.symbols, core), layers, lambda word: outcome(cone(word)), queries)
-    rng = Random(0)
+    hankel = Hankel(cores, layers, lambda word: outcome(cone(word)), queries)
     hankel.add_suffixes(tuple(rng.choices(layers, k=1 + i % 5)) for i in range(most // 2))
     h = hankel.learn(counterexample, most)
     moves = {x: {i: _lifted(row) for i, row in matrix.items() if row} for x, matrix in h.letters.items()}

@@ -25,6 +25,7 @@ from pcameasure.algebra.field import (
 )
 from pcameasure.algebra.generating import Z_NAME, Z
 from pcameasure.algebra.linear import Matrix, Span, Vector, add_scaled, collect, dot, matrix_of, times
+from pcameasure.errors import Refuted
 from pcameasure.limits import tick
 from pcameasure.model.deterministic import BlockMap
 from pcameasure.model.power_series import PowerSeries
@@ -37,6 +38,8 @@ _PERIOD = 12
 _POINT = 0x1234567890ABCDE  # the value of z modulo the prime
 _MOST_STATES = 24
 _QUERIES = 12_000
+_ROUNDS = 2
+_MISFIT = "the automaton that fits the short words is not the resolvent"
 
 
 class _Orbit:
@@ -205,6 +208,8 @@ def _learn(problem: Problem, reference: int) -> ResolventProof:
         for word in ((None, *word) for group in (tests, near) for word in group):
             if h(word) != orbit.residue(word):
                 return word
+        if len(proofs) == _ROUNDS:
+            raise NotFound(_MISFIT)
         proofs.append(ResolventProof(_convergent(_exact(orbit, h, hankel.suffixes))))
         if (wrong := proofs[-1].wrong_word(problem, reference)) is None:
             return None
@@ -212,7 +217,7 @@ def _learn(problem: Problem, reference: int) -> ResolventProof:
         for word in ((None, *wrong[i : len(wrong) - j]) for i in range(width + 1) for j in range(width + 1)):
             if h(word) != orbit.residue(word):
                 return word
-        raise NotFound("the automaton that fits the short words is not the resolvent")
+        raise NotFound(_MISFIT)
 
     hankel.learn(counterexample, _MOST_STATES)
     return proofs[-1]
@@ -225,6 +230,6 @@ def find_resolvent(problem: Problem) -> ResolventProof:
     for reference in range(min(len(problem.alphabet), 4)):
         try:
             return _learn(problem, reference)
-        except NotFound as error:
-            reasons.append(str(error))
+        except (NotFound, Refuted) as error:
+            reasons.append(_MISFIT if isinstance(error, Refuted) else str(error))
     raise NotFound("; ".join(dict.fromkeys(reasons)))

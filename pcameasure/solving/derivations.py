@@ -15,6 +15,7 @@ from pcameasure.proofs.checker import Claim
 from pcameasure.proofs.closed_languages import ClosedLanguageProof
 from pcameasure.proofs.complete_sets import CompleteSetProof
 from pcameasure.proofs.formulas import Statement
+from pcameasure.proofs.orbits import FiniteOrbitProof
 from pcameasure.proofs.preimages import PreimageProof
 from pcameasure.proofs.resolvents import ResolventProof, weight_text
 from pcameasure.search.guessing import UNSEEN
@@ -238,7 +239,18 @@ def _additive(prose: Prose, claim: Claim, problem: Problem) -> None:
         )
 
 
+def _finite_orbit(prose: Prose, claim: Claim, problem: Problem) -> None:
+    proof = claim.certificate.proof
+    assert isinstance(proof, FiniteOrbitProof)
+    prose.say(
+        "The measure at each time is a weighted automaton on words. Once minimized, the automaton at "
+        f"t = {proof.first + proof.period} is that at t = {proof.first}. So the measures are equal, and from then on "
+        f"every probability has the period {proof.period}."
+    )
+
+
 _PROOFS = {
+    FiniteOrbitProof.kind: _finite_orbit,
     CompleteSetProof.kind: _complete_set,
     ClosedLanguageProof.kind: _closed_language,
     PreimageProof.kind: _preimages,

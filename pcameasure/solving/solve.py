@@ -40,7 +40,12 @@ def best_claim(problem: Problem, methods: Iterable[Method], attempts: list[tuple
                     reason = f"the checker rejected its proposal: {error}"
                     continue
                 best = claim if claim.status == "proved" else best or claim
-                if claim.status == "proved" or claim.evidence.generating_function is not None:
+                if claim.status == "proved":
+                    return best
+                if claim.evidence.is_too_large or claim.evidence.generating_function is not None:
+                    attempts.append(
+                        (method.name, "its closed form is too large to write; fix some parameters")
+                    )
                     return best
         except OutOfTime as error:
             attempts.append((method.name, str(error)))

@@ -1,0 +1,30 @@
+"""Following the measure itself until it comes back."""
+
+from itertools import islice
+
+from pcameasure.algebra.automata import Weighted
+from pcameasure.model.problem import Problem
+from pcameasure.proofs.orbits import FiniteOrbitProof, measures
+from pcameasure.search.hankel import NotFound
+
+_STEPS = 80
+_STEPS_WITH_NOISE = 4  # there the fractions grow with every step
+
+
+def find_finite_orbit(problem: Problem) -> FiniteOrbitProof:
+    # The search runs at one point, where fractions stay cheap; the checker then works in the parameters.
+    if (point := next(problem.sample_points(), None)) is None:
+        raise NotFound("no admissible values of the parameters were found")
+    problem = problem.subs(point)
+    size, seen = problem.measure._process.size, list[Weighted]()
+    if size * problem.rule._pull_back.states > 1024:
+        raise NotFound("the measure or the neighborhood is too large")
+    steps = _STEPS if problem.rule.is_deterministic else _STEPS_WITH_NOISE
+    try:
+        for t, measure in enumerate(islice(measures(problem, size + 12), steps)):
+            if measure in seen:
+                return FiniteOrbitProof(seen.index(measure), t - seen.index(measure))
+            seen.append(measure)
+    except OverflowError:
+        raise NotFound("the measure needs more and more hidden states") from None
+    raise NotFound(f"the measure does not come back within {steps} steps")
