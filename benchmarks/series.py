@@ -36,11 +36,20 @@ def numpy_counts(rule, t):
     return counts.tolist()
 
 
+def best_of(work):
+    """The least time of three runs, or of as many as start within 5 s, and the result."""
+    times = []
+    while len(times) < 3 and sum(times) < 5:
+        began = time.perf_counter()
+        result = work()
+        times.append(time.perf_counter() - began)
+    return min(times), result
+
+
 def baseline(rule, t):
-    began = time.perf_counter()
-    counts = numpy_counts(rule, t)
+    seconds, counts = best_of(lambda: numpy_counts(rule, t))
     value = sum(k * Fraction(2 ** (2 * t + 1 - ones), 3 ** (2 * t + 1)) for ones, k in enumerate(counts))
-    return time.perf_counter() - began, value
+    return seconds, value
 
 
 def load_kernels():
@@ -57,9 +66,7 @@ def peak_megabytes():
 def measured(rule, rho, word, t):
     """Seconds, megabytes, the engine that ran, and the last value at rho = 1/3."""
     load_kernels()
-    began = time.perf_counter()
-    result = pm.series(pm.load_rule(rule), pm.Bernoulli(rho), word, t)
-    seconds = time.perf_counter() - began
+    seconds, result = best_of(lambda: pm.series(pm.load_rule(rule), pm.Bernoulli(rho), word, t))
     assert result.stopped is None, result.stopped
     return seconds, peak_megabytes(), result.engine, result[-1].subs("rho", Fraction(1, 3))
 

@@ -14,6 +14,7 @@ from pcameasure.limits import Limit
 
 MEGABYTES = Limit("MEGABYTES", 4000, "megabytes of memory for a series")
 SECOND = 1e6
+_TRIAL, _LONG_TRIAL = 0.05 * SECOND, 0.3 * SECOND  # work after which growth has shown, if plain and if not
 
 # Yields the work done since it last yielded, and returns a value.
 Task: TypeAlias = Generator[float, None, Scalar]
@@ -89,7 +90,6 @@ class Stepper(Engine):
 
     breadth = 1  # of the present pull-back: words, nodes in a layer, or states
     memory = 0.0
-    _trial = 0.05 * SECOND  # the work after which its growth has shown
 
     def __init__(self, first: float) -> None:
         """`first` is a guess at the work of the first step."""
@@ -109,7 +109,7 @@ class Stepper(Engine):
 
     @property
     def predictable(self) -> bool:
-        return self.spent >= self._trial
+        return self.spent >= (_TRIAL if self.time >= 16 or self._explodes else _LONG_TRIAL)
 
     def advance(self, t: int) -> Scalar | None:
         self._task = self._task or self._term(self.time)
@@ -123,17 +123,26 @@ class Stepper(Engine):
 
     def forecast(self, t: int) -> Cost:
         if self.time < 3:
-            work, memory = self._first * (t + 1) - self.spent, self.memory
+            # Until it has had its trial, an engine gets the benefit of the doubt.
+            steps = 4.0 ** min(t - self.time, 100) if self.spent >= _LONG_TRIAL else t + 1
+            work, memory = max(self._first * steps - self.spent, self.spent * (steps - t - 1)), self.memory
         else:
-            spent, memories, breadths = zip(self._history[self._earlier], self._history[-1], strict=True)
-            exponential = (
-                breadths[1] > 24 and self._grown(breadths, 2 * self.time - 1, False) > 5.7 * breadths[1]
-            )
-            work = self._grown(spent, t, exponential) - self.spent
-            memory = self._grown(memories, t, exponential)
+            spent, memories, _ = zip(self._history[self._earlier], self._history[-1], strict=True)
+            work = self._grown(spent, t, self._explodes) - self.spent
+            memory = self._grown(memories, t, self._explodes)
         # A step that has outrun its forecast is taken to be half done, and the later ones to be no shorter.
-        return Cost(
-            max(work, (self.spent - self._begun) * (t + 1 - self.time), 1.0), max(memory, self.memory)
+        overrun = (self.spent - self._begun) * (t + 1 - self.time)
+        return Cost(max(work, overrun, 1.0), max(memory, self.memory))
+
+    @property
+    def _explodes(self) -> bool:
+        """Whether the breadth grows faster than t^2.5, lately or over the last half of the steps."""
+        if self.time < 3:
+            return False
+        breadth = self._history[-1][2]
+        return (breadth > 24 or self.time < 6 and self.spent >= _LONG_TRIAL) and any(
+            breadth > self._history[then][2] * (self.time / (then + 1)) ** (2.5 if self.time > 6 else 1.5)
+            for then in (self._earlier, self.time // 2)
         )
 
     @property

@@ -83,7 +83,8 @@ class Enumeration(Direct):
     @cached_property
     def _classes(self) -> tuple[_Classes, _Classes]:
         """Of the blocks that start the cone, and of those that end it, read backward."""
-        return _Classes(self._cone), _Classes(self._cone.mirrored())
+        forward = _Classes(self._cone)
+        return forward, forward if len(self._cone.final) == 1 else _Classes(self._cone.mirrored())
 
     @cached_property
     def _class_count(self) -> Callable[[int], float]:
@@ -148,7 +149,7 @@ class Enumeration(Direct):
             of_u = forward.successors(length).take(of_u, axis=0).reshape(-1)
         for length in range(plan.right):
             of_v = backward.successors(length).T.take(of_v, axis=1).reshape(-1)
-        of_uc = np.arange(len(forward.vectors(plan.left)), dtype=np.uint32)
+        of_uc: Array = np.arange(len(forward.vectors(plan.left)), dtype=np.uint32)
         for length in range(plan.left, plan.left + self._cone.margin * plan.h):
             of_uc = forward.successors(length).take(of_uc, axis=0).reshape(-1)
         of_uc = of_uc.reshape(-1, len(z_of)).T

@@ -14,8 +14,8 @@ from pcameasure.engines.race import Race
 from pcameasure.engines.sweep import ExactSweep, ModularSweep
 from pcameasure.engines.words import Words
 from pcameasure.errors import LimitError
+from pcameasure.model.bases import bases
 from pcameasure.model.problem import Problem
-from pcameasure.model.reduction import bases
 
 # The entrants under each name; there are none where an engine does not apply.
 ENGINES: dict[str, Callable[[Problem, Cone], list[Engine]]] = {

@@ -12,7 +12,7 @@ from pcameasure.engines.engine import MEGABYTES, SECOND, Cost
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-_BRIEF = 0.004 * SECOND  # less work is not worth a thread
+_BRIEF = 0.015 * SECOND  # less work is not worth a thread
 
 
 def threads(cost: Cost) -> int:

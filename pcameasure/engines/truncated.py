@@ -22,10 +22,11 @@ from pcameasure.engines.exact import entrants
 from pcameasure.engines.race import Race
 from pcameasure.engines.requests import checked_digits, checked_steps, need_numbers, whole
 from pcameasure.errors import InputError, LimitError, quoted
+from pcameasure.model.bases import Basis, bases, basis_named
 from pcameasure.model.measures import Measure
 from pcameasure.model.observables import Observable
 from pcameasure.model.problem import Problem, as_rule
-from pcameasure.model.reduction import Basis, bases, basis_named, in_basis, reduce_terms
+from pcameasure.model.reduction import reduce_terms
 from pcameasure.model.words import ANY, Letters, shortlex, trimmed
 
 MATRIX_WORDS = limits.Limit("MATRIX_WORDS", 200_000, "words in a truncated matrix")
@@ -107,7 +108,7 @@ class TruncatedMatrix:
         self.basis = None if self._basis is None else self._basis.name
 
     def _holds_all(self, basis: Basis) -> bool:
-        return all(in_basis(word, basis) for word in self._listed or ())
+        return all(basis.holds(word) for word in self._listed or ())
 
     def _keeps(self, word: Letters) -> bool:
         return len(word) <= self.length if self._listed is None else not word or word in self._listed

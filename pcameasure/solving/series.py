@@ -4,13 +4,17 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import count, islice
 from math import inf
 from typing import Any
+
+from flint import fmpq, fmpz
 
 from pcameasure import limits
 from pcameasure.algebra.decimals import decimal_text, to_mpf
 from pcameasure.algebra.field import Scalar, size
 from pcameasure.algebra.scalars import expanded_text, text_of, to_sympy
+from pcameasure.algebra.syntax import operations, parse
 from pcameasure.engines.engine import MEGABYTES, SECOND, Cost, Engine, Stepper, Task, bytes_of
 from pcameasure.engines.exact import ENGINES, entrants
 from pcameasure.engines.race import OutOfWork, Race, startup_now
@@ -22,6 +26,7 @@ from pcameasure.model.problem import Problem
 WORK_SECONDS = limits.Limit("WORK_SECONDS", 3600, "forecast seconds of one core for a series")
 
 _GLANCE = 0.2 * SECOND  # a request that takes no more is answered with no look ahead
+_EXACT_UP_TO = 200  # steps; before that, exact terms cost less than balls
 _FACTORED_UP_TO = 40  # terms
 _SHOWN = 40  # rows of a long series in a terminal or a notebook
 
@@ -73,7 +78,9 @@ class Series(Sequence[Any]):
 
     def __eq__(self, other: object) -> bool:
         if isinstance(other, Series):
-            return (self._terms, self.digits) == (other._terms, other.digits)
+            return self.digits == other.digits and (
+                self._terms == other._terms or self.values == other.values
+            )
         return list(self) == list(other) if isinstance(other, list | tuple) else NotImplemented
 
     def __hash__(self) -> int:
@@ -121,9 +128,9 @@ class _Formula(Stepper):
 
     name = "formula"
 
-    def __init__(self, problem: Problem, alone: bool) -> None:
+    def __init__(self, problem: Problem, digits: int | None, alone: bool) -> None:
         super().__init__(first=50.0)
-        self._problem = problem
+        self._problem, self._digits = problem, digits
         self._terms: Iterator[Scalar] | None = None
         # A search of preimages is slow to fail, and where it would succeed late a diagram is cheap anyway.
         slow = problem.rule.is_deterministic
@@ -146,22 +153,43 @@ class _Formula(Stepper):
                 raise LimitError(
                     "a quick search proved no formula or recursion; use solve, or another engine"
                 )
-            self._terms = claim.terms()
+            self._terms = claim.terms() if self._digits is None else _rounded_terms(claim, self._digits)
         value = next(self._terms)
         self.memory += 3 * bytes_of(value)  # the term, and later its text
-        yield 30 + bytes_of(value) ** 1.3 / 100
+        yield (30 if self._digits is None else 200) + bytes_of(value) ** 1.3 / 100
         return value
 
 
-def _entrants(problem: Problem, engine: str) -> list[Engine]:
+def _rounded_terms(claim: Any, digits: int) -> Iterator[Scalar]:
+    """Terms that round as the exact ones do. A closed form is evaluated in balls, whose size does not grow."""
+    from pcameasure.solving.values import decimal_value
+
+    general = claim.certificate.general
+    formula = None if general.formula is None else parse(general.formula)
+    if formula is None or operations(formula) & {"Sum", "Product"}:
+        yield from claim.terms()
+        return
+    first = max(general.valid_from, _EXACT_UP_TO)
+    yield from islice(claim.terms(), first)
+    for t in count(first):
+        mantissa, _, exponent = decimal_value(formula, claim.terms, t, digits).partition("e")
+        whole, _, decimals = mantissa.partition(".")
+        yield fmpz(whole + decimals) * fmpq(10) ** (int(exponent or 0) - len(decimals))
+
+
+def _entrants(problem: Problem, engine: str, digits: int | None) -> list[Engine]:
     known = ["auto", "formula", *ENGINES]
     if engine not in known:
         raise InputError(
             f"unknown engine {quoted(engine)}{suggestion(engine, known)}; choose from {', '.join(known)}"
         )
     if engine == "auto":
-        return [*entrants(problem), _Formula(problem, alone=False)]
-    if not (engines := [_Formula(problem, alone=True)] if engine == "formula" else entrants(problem, engine)):
+        return [*entrants(problem), _Formula(problem, digits, alone=False)]
+    if not (
+        engines := [_Formula(problem, digits, alone=True)]
+        if engine == "formula"
+        else entrants(problem, engine)
+    ):
         also = " and a periodic measure" * (engine == "orbit")
         raise InputError(f"the {engine} engine needs a deterministic rule{also}")
     return list(engines)
@@ -193,7 +221,7 @@ def series_of(
 ) -> Series:
     """`series` for a problem that is already read."""
     steps, digits = checked_steps(steps), checked_digits(digits, problem.parameters)
-    race = Race(_entrants(problem, str(engine).strip().lower()), startup_now())
+    race = Race(_entrants(problem, str(engine).strip().lower(), digits), startup_now())
 
     def report() -> None:
         if progress is not None and race.terms:

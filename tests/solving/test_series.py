@@ -61,6 +61,14 @@ def test_digits():
         )
 
 
+@pytest.mark.parametrize("rule", ["eca:172", "eca:128", "eca:0"])
+def test_digits_from_a_formula_are_those_of_the_exact_values(rule):
+    rounded, exact = (
+        pm.series(pm.load_rule(rule), THIRD, steps=210, engine=e, digits=25) for e in ("formula", "diagram")
+    )
+    assert list(rounded) == list(exact)
+
+
 def test_a_timeout_keeps_the_terms():
     result = pm.series(pm.rules.eca(30), THIRD, steps=1000, engine="diagram", timeout=0.3)
     assert result[:5] == RULE_30 and len(result) < 1001
@@ -83,7 +91,8 @@ def test_the_memory_limit_keeps_the_terms(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("rule", "engine"), [("eca:30", "auto"), ("eca:30", "enumeration"), ("noisy:30", "sweep")]
+    ("rule", "engine"),
+    [("eca:110", "auto"), ("async:110", "auto"), ("eca:30", "enumeration"), ("noisy:30", "sweep")],
 )
 def test_a_refusal_names_a_t_that_fits(rule, engine, monkeypatch):
     monkeypatch.setenv("PCAMEASURE_MAX_WORK_SECONDS", "1")
@@ -91,7 +100,7 @@ def test_a_refusal_names_a_t_that_fits(rule, engine, monkeypatch):
     with pytest.raises(pm.LimitError, match="the largest t that would") as refusal:
         pm.series(F, THIRD, steps=200, engine=engine)
     most = int(re.search(r"about (\d+)", str(refusal.value))[1])
-    assert 8 <= most <= 25
+    assert 6 <= most <= 25
     assert len(pm.series(F, THIRD, steps=most, engine=engine)) == most + 1
 
 
