@@ -23,7 +23,7 @@ def first_witness(
     linear map is non-zero. A vector that depends on earlier ones can then show nothing new.
     """
     spans: dict[Hashable, Span] = defaultdict(Span)
-    queue = deque(((letter,), state, vector) for letter, state, vector in starts)
+    queue: deque[Step] = deque(((letter,), state, vector) for letter, state, vector in starts)
     while queue:
         word, state, vector = queue.popleft()
         if vector and spans[state].add(vector):

@@ -41,7 +41,8 @@ def _gcd(a: Polynomial, b: Polynomial) -> Polynomial:
     """No time budget can interrupt a gcd, so one that could take minutes is refused."""
     if len(a) + len(b) > 1000 and not (a.is_constant() or b.is_constant()):
         limits.tick()
-        limits.FRACTION_SIZE.check((len(a) + len(b)) * max(1, a.context().nvars() - 9) ** 2)
+        used = sum(i + j > 0 for i, j in zip(a.degrees(), b.degrees(), strict=True))
+        limits.FRACTION_SIZE.check((len(a) + len(b)) * max(1, used - 9) ** 3)
     return a.gcd(b)
 
 

@@ -57,8 +57,11 @@ def times(vector: Vector, matrix: Matrix) -> Vector:
     """Row vector times matrix."""
     result: Vector = {}
     for i, x in vector.items():
-        if i in matrix:
-            add_scaled(result, matrix[i], x)
+        if row := matrix.get(i):
+            if result:
+                add_scaled(result, row, x)
+            else:
+                result = {j: y * x for j, y in row.items()}
     return result
 
 
@@ -105,6 +108,24 @@ class Span:
         origin = {index: inverse} | {i: -x * inverse for i, x in coordinates.items()} if self._track else {}
         self._rows.append((pivot, {key: x * inverse for key, x in rest.items()}, origin))
         return {index: ONE}
+
+
+def echelon(vectors: Iterable[Vector]) -> Matrix:
+    """A basis of the span, by pivot: each row is 1 at its own pivot and 0 at the others."""
+    rows: Matrix = {}
+    for vector in vectors:
+        tick()
+        rest = dict(vector)
+        for pivot in rows.keys() & rest.keys():
+            add_scaled(rest, rows[pivot], -rest[pivot])
+        if rest:
+            pivot = min(rest, key=lambda key: (size(rest[key]), key))
+            rest = {key: x / rest[pivot] for key, x in rest.items()}
+            for row in rows.values():
+                if pivot in row:
+                    add_scaled(row, rest, -row[pivot])
+            rows[pivot] = rest
+    return {pivot: rows[pivot] for pivot in sorted(rows)}
 
 
 def star(matrix: Matrix, vector: Vector, wanted: Hashable | None = None) -> Vector:

@@ -19,7 +19,7 @@ def command(
 ) -> None:
     """Write P_{t+1}(WORD) in terms of P_t."""
     from pcameasure.io.specs import load_problem
-    from pcameasure.model.reduction import basis_named
+    from pcameasure.model.bases import basis_named
     from pcameasure.proofs.documents import combination_json
     from pcameasure.solving.derivations import basis_sentence
     from pcameasure.solving.notation import row_of

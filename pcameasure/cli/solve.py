@@ -87,10 +87,9 @@ def command(
         save_certificate(solution, certificate)
     elif certificate:
         note(f"no certificate was written: the result is {solution.status}")
-    with limits.time_budget(timeout):
-        if format_ == Format.json:
-            return print(json.dumps(solution.to_json(times, digits), indent=2))
-        values = [solution._value(t, digits) for t in times]
+    if format_ == Format.json:
+        return print(json.dumps(solution.to_json(times, digits), indent=2))
+    values = [solution._value(t, digits) for t in times]
     whole = derivation or (format_ == Format.latex and not fragment)
     prose = derivations.derivation(solution) if whole else derivations.statement(solution)
     if values:

@@ -16,9 +16,10 @@ from pcameasure import limits
 from pcameasure.algebra.field import ONE, ZERO, coefficients, factor, variable
 from pcameasure.algebra.scalars import to_sympy, upright
 from pcameasure.limits import Limit
+from pcameasure.model.bases import bases
 from pcameasure.model.pca import PCA
 from pcameasure.model.problem import Problem
-from pcameasure.model.reduction import bases, in_basis, reduce_terms
+from pcameasure.model.reduction import reduce_terms
 from pcameasure.model.words import Letters
 
 EQUATION_BLOCKS = Limit("EQUATION_BLOCKS", 1024, "blocks behind the equations of an approximation")
@@ -55,7 +56,7 @@ def equations(problem: Problem, order: int) -> dict[Any, Any]:
     result = {}
     for length in range(1, order + 1):
         for word in product(range(len(problem.alphabet)), repeat=length):
-            if in_basis(word, basis):
+            if basis.holds(word):
                 limits.tick()
                 terms = problem.rule._pull_back.word(word, basis)
                 result[probability(word)] = sympy.Add(

@@ -10,7 +10,7 @@ from pcameasure.algebra.linear import Matrix, Span, Vector, collect, combine, en
 from pcameasure.algebra.scalars import assignment, distribution, scalar, substituted, text_of, to_sympy
 from pcameasure.errors import InputError
 from pcameasure.model.observables import Observable
-from pcameasure.model.words import ANY, SIGN, Alphabet, Letters, Word, latex_text, site_function
+from pcameasure.model.words import ANY, Alphabet, Letters, Word, all_letters, latex_text, site_function
 
 
 class Process(NamedTuple):
@@ -66,8 +66,7 @@ class Measure:
     @cached_property
     def _letter_matrices(self) -> dict[int, Matrix]:
         n, matrices = len(self._alphabet), self._process.matrices
-        letters = [*range(n), ANY, *([SIGN] if n == 2 else [])]
-        return {a: combine(zip(site_function(a, n), matrices, strict=True)) for a in letters}
+        return {a: combine(zip(site_function(a, n), matrices, strict=True)) for a in all_letters(n)}
 
     def _after(self, vector: Vector, word: Letters) -> Vector:
         for letter in word:

@@ -10,11 +10,13 @@ from pcameasure.algebra.field import ONE, ZERO, Scalar, parameters_of
 from pcameasure.algebra.linear import Matrix, Vector, add_scaled, collect, entries_of, matrix_of, times
 from pcameasure.algebra.scalars import assignment, substituted, text_of, to_sympy
 from pcameasure.errors import InputError, quoted
+from pcameasure.model.bases import Basis, bases, basis_named
+from pcameasure.model.chains import Chains, Layer
 from pcameasure.model.measures import Measure, Process, named_at
 from pcameasure.model.observables import Observable
-from pcameasure.model.reduction import Basis, Layer, bases, basis_named, normal_form, reduce_terms, trim_right
+from pcameasure.model.reduction import reduce_terms
 from pcameasure.model.transitions import Row, rows_of
-from pcameasure.model.words import ANY, BINARY, SIGN, Alphabet, Letters, site_function
+from pcameasure.model.words import ANY, BINARY, Alphabet, Letters, all_letters, site_function
 
 
 class MeasureMap:
@@ -242,9 +244,10 @@ class PullBack:
                 into(sum((w * x for w, x in zip(site_function(a, n), row, strict=True)), ZERO))
                 for row in rule._table
             ]
-            for a in [*range(n), ANY, *([SIGN] if n == 2 else [])]
+            for a in all_letters(n)
         }
-        self._layers = {a: self._layer(weights) for a, weights in self.weights.items()}
+        layers = {a: self._layer(weights) for a, weights in self.weights.items()}
+        self._chains = Chains({0: self.one}, layers, dict.fromkeys(range(self.states), self.one))
         self._known: dict[tuple[Letters, Basis | None], Vector] = {}
 
     def _layer(self, weights: Sequence[Scalar]) -> Layer:
@@ -259,11 +262,8 @@ class PullBack:
         if not word:
             return {(): self.one}
         if (word, basis) not in self._known:
-            layers = [self._layers[ANY]] * self.margin + [self._layers[a] for a in word]
-            initial, final = {0: self.one}, dict.fromkeys(range(self.states), self.one)
-            image = (
-                normal_form(initial, layers, final, basis, most) if basis else _listed(initial, layers, final)
-            )
+            window = (ANY,) * self.margin + word
+            image = self._chains.normal_form(window, basis, most) if basis else self._chains.blocks(window)
             self._known[word, basis] = image
         return self._known[word, basis]
 
@@ -274,20 +274,6 @@ class PullBack:
             add_scaled(result, self.word(word, basis), c)
             limits.OBSERVABLE_TERMS.check(len(result))
         return result
-
-
-def _listed(initial: Vector, layers: Sequence[Layer], final: Vector) -> Vector:
-    """The value of a chain at every block where it is not zero."""
-    change, layers = trim_right(layers, final)
-    blocks: dict[Letters, Vector] = {(): times(initial, change)}
-    for layer in layers:
-        limits.tick()
-        longer = (
-            ((*b, x), times(vector, matrix)) for b, vector in blocks.items() for x, matrix in enumerate(layer)
-        )
-        blocks = {block: vector for block, vector in longer if vector}
-        limits.OBSERVABLE_TERMS.check(len(blocks))
-    return {block: vector[0] for block, vector in blocks.items()}
 
 
 class Image(Measure):

@@ -24,10 +24,10 @@ from pcameasure.algebra.linear import (
     times,
     transpose,
 )
+from pcameasure.model.bases import Basis
 from pcameasure.model.measures import Measure
 from pcameasure.model.patterns import Language, Pattern
 from pcameasure.model.pca import PCA
-from pcameasure.model.reduction import Basis
 from pcameasure.model.words import Letters, site_function
 
 
@@ -96,9 +96,7 @@ class PowerSeries:
     def word_outside(self, basis: Basis, patterns: Iterable[Pattern] = ()) -> Letters | None:
         """A word of the series' normal form that no pattern holds. Without patterns, None means the series is 0."""
         language = Language(patterns)
-        outside = combine(zip(basis.outside, self.matrices, strict=True))
-        edge = {a: combine(zip(f, self.matrices, strict=True)) for a, f in basis.edge.items()}
-        inner = {a: combine(zip(f, self.matrices, strict=True)) for a, f in basis.inner.items()}
+        outside, edge, inner = basis.applied(self.matrices)
         # These sum over every anchor: any number of sites may lie before the word, and after it.
         before, after = star(transpose(outside), self.initial), star(outside, self.final)
         closing = {a: times(after, transpose(matrix)) for a, matrix in edge.items()}

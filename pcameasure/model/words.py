@@ -27,6 +27,10 @@ def latex_text(text: str) -> str:
     return "".join(_LATEX.get(c, c if " " <= c <= "~" else f"(U+{ord(c):04X})") for c in text)
 
 
+def all_letters(symbols: int) -> list[int]:
+    return [*range(symbols), ANY, *[SIGN] * (symbols == 2)]
+
+
 def site_function(letter: int, symbols: int) -> tuple[int, ...]:
     """The value of a letter's function at each symbol."""
     if letter == SIGN:

@@ -19,9 +19,10 @@ from pcameasure.algebra.generating import Z, generating_function
 from pcameasure.algebra.linear import Matrix, Vector, collect, path_sum
 from pcameasure.algebra.scalars import bracketed, power, text_of
 from pcameasure.algebra.syntax import fresh_name, parse
+from pcameasure.model.bases import basis_named
 from pcameasure.model.pca import PCA
 from pcameasure.model.problem import Problem
-from pcameasure.model.reduction import basis_named, reduce_terms
+from pcameasure.model.reduction import reduce_terms
 from pcameasure.model.words import ANY, SIGN, Alphabet, Letters
 from pcameasure.proofs.documents import Field
 from pcameasure.proofs.evidence import Evidence, orbit, require

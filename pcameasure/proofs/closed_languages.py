@@ -9,11 +9,12 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 from pcameasure.algebra.field import ONE, variable
+from pcameasure.model.bases import Basis, basis_named
 from pcameasure.model.patterns import Language, Pattern
 from pcameasure.model.pca import PCA
 from pcameasure.model.power_series import PowerSeries
 from pcameasure.model.problem import Problem
-from pcameasure.model.reduction import Basis, basis_named, reduce_terms
+from pcameasure.model.reduction import reduce_terms
 from pcameasure.model.words import Alphabet, Letters
 from pcameasure.proofs.documents import Field, pattern_json
 from pcameasure.proofs.evidence import Evidence, orbit, require

@@ -12,11 +12,12 @@ from pcameasure.algebra.field import ONE, variable
 from pcameasure.algebra.linear import Vector, add_scaled
 from pcameasure.algebra.scalars import text_of
 from pcameasure.errors import LimitError, OutOfTime
+from pcameasure.model.bases import Basis, basis_named
 from pcameasure.model.patterns import Pattern
 from pcameasure.model.pca import PCA
 from pcameasure.model.power_series import PowerSeries
 from pcameasure.model.problem import Problem
-from pcameasure.model.reduction import Basis, basis_named, reduce_terms
+from pcameasure.model.reduction import reduce_terms
 from pcameasure.model.words import Alphabet
 from pcameasure.proofs.documents import Field, combination_json, pattern_json
 from pcameasure.proofs.evidence import Evidence, orbit, require

@@ -1,6 +1,6 @@
 """Typed access to the JSON of a certificate. Whatever has the wrong shape is an InputError that names its place."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any
 
 from pcameasure.algebra.field import Scalar
@@ -93,9 +93,9 @@ def pattern_json(pattern: Pattern, alphabet: Alphabet) -> list[str]:
     return [alphabet.text(part) for part in pattern.parts]
 
 
-def vector_json(vector: Vector, write: Any = text_of) -> list[Sequence[Any]]:
+def vector_json(vector: Vector, write: Any = text_of) -> list[list[Any]]:
     return [[i, write(vector[i])] for i in sorted(vector)]
 
 
-def matrix_json(matrix: Matrix, write: Any = text_of) -> list[Sequence[Any]]:
+def matrix_json(matrix: Matrix, write: Any = text_of) -> list[list[Any]]:
     return sorted([i, j, write(x)] for i, j, x in entries_of(matrix))

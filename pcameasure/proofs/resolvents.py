@@ -14,10 +14,10 @@ from pcameasure.algebra.generating import Z_NAME, Z
 from pcameasure.algebra.linear import entries_of
 from pcameasure.algebra.scalars import scalar, text_of
 from pcameasure.errors import InputError, Refuted
+from pcameasure.model.bases import bases
 from pcameasure.model.patterns import Pattern
 from pcameasure.model.power_series import PowerSeries
 from pcameasure.model.problem import Problem
-from pcameasure.model.reduction import bases
 from pcameasure.model.words import Alphabet, Letters
 from pcameasure.proofs.documents import Field, matrix_json, vector_json
 from pcameasure.proofs.evidence import Evidence, require

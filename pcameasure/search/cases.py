@@ -57,10 +57,15 @@ def _special(g: Scalar, parent: Locus, locus: Locus) -> Scalar | None:
     if len(locus.pending) == len(parent.pending):
         return g
     condition = locus.pending[-1]
-    if (merged := _merged(g, Locus(locus.probabilities, locus.poles, locus.unit, pending=(condition,)))) != g:
-        return merged
-    solution = solved(condition)
-    return None if solution is None else substitute(g, dict([solution]))
+    merged = _merged(g, Locus(locus.probabilities, locus.poles, locus.unit, pending=(condition,)))
+    options = [merged] * (merged != g)
+    if (solution := solved(condition)) and (not options or size(g) <= _CHEAP):
+        options.append(substitute(g, dict([solution])))
+    return (
+        min(options, key=lambda option: len(closed_form(option).formula))
+        if options[1:]
+        else next(iter(options), None)
+    )
 
 
 def _stated(g: Scalar, locus: Locus, taken: tuple[str, ...]) -> tuple[Statement, list[tuple[Scalar, ...]]]:

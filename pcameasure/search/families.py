@@ -15,9 +15,10 @@ from pcameasure.algebra.field import ONE, ZERO, Scalar, denominator, horner, is_
 from pcameasure.algebra.generating import Z
 from pcameasure.algebra.linear import Span, Vector, collect
 from pcameasure.algebra.scalars import power
+from pcameasure.model.bases import Basis, bases
 from pcameasure.model.patterns import Pattern
 from pcameasure.model.problem import Problem
-from pcameasure.model.reduction import Basis, bases, reduce_terms
+from pcameasure.model.reduction import reduce_terms
 from pcameasure.model.words import Letters, shortlex
 from pcameasure.proofs.complete_sets import CompleteSetProof
 from pcameasure.proofs.recursions import Family, Recursion, Term
@@ -178,7 +179,7 @@ def in_each_basis(
     among: Sequence[Basis], search: Callable[[Basis], P], size: Callable[[P], int]
 ) -> Iterator[P]:
     """The proofs that a search finds, by kind of basis and then the smallest first; NotFound if there is none."""
-    reasons, found = {}, False
+    reasons, found = dict[str, None](), False
     for _, group in groupby(among, key=lambda basis: basis.name.partition(":")[0]):
         proofs = []
         for basis in group:

@@ -5,9 +5,10 @@ from itertools import product
 
 from pcameasure.algebra.field import ONE
 from pcameasure.algebra.linear import Vector
+from pcameasure.model.bases import Basis, bases
 from pcameasure.model.patterns import MOST_INDICES, Language, Pattern
 from pcameasure.model.problem import Problem
-from pcameasure.model.reduction import Basis, bases, reduce_terms
+from pcameasure.model.reduction import reduce_terms
 from pcameasure.model.words import Letters, shortlex
 from pcameasure.proofs.closed_languages import ClosedLanguageProof
 from pcameasure.search.families import in_each_basis
@@ -68,8 +69,10 @@ def _closed_language(problem: Problem, basis: Basis) -> ClosedLanguageProof:
 
 
 def closed_languages(problem: Problem, among: Sequence[Basis] | None = None) -> Iterator[ClosedLanguageProof]:
+    def size(proof: ClosedLanguageProof) -> int:
+        """The length of the rows, which is what the values will cost."""
+        return sum(len(quick_rows(problem.rule, proof.basis)(_samples(p)[-1])) for p in proof.patterns)
+
     return in_each_basis(
-        among or bases(problem.alphabet),
-        lambda basis: _closed_language(problem, basis),
-        lambda proof: len(proof.patterns),
+        among or bases(problem.alphabet), lambda basis: _closed_language(problem, basis), size
     )

@@ -8,9 +8,10 @@ from pcameasure import limits
 from pcameasure.algebra.field import ONE
 from pcameasure.algebra.linear import Span, Vector
 from pcameasure.errors import InputError, quoted
+from pcameasure.model.bases import Basis, bases
 from pcameasure.model.patterns import Language, Pattern, parse_pattern
 from pcameasure.model.pca import PCA
-from pcameasure.model.reduction import Basis, bases, in_basis, reduce_terms
+from pcameasure.model.reduction import reduce_terms
 from pcameasure.model.words import Alphabet, Letters, shortlex
 from pcameasure.proofs.closed_languages import ClosedLanguageProof
 from pcameasure.proofs.complete_sets import CompleteSetProof
@@ -99,5 +100,5 @@ def close_proposal(rule: PCA, families: Iterable[Pattern]) -> CompleteSetProof |
     """A proof that the words, with the constant 1, are complete. Raises Escaped if they are not."""
     patterns = [Pattern(((),)), *families]
     samples = [p.at(*[n] * p.indices) for p in patterns for n in (0, 1, 2)]
-    basis = min(bases(rule._alphabet), key=lambda basis: sum(not in_basis(word, basis) for word in samples))
+    basis = min(bases(rule._alphabet), key=lambda basis: sum(not basis.holds(word) for word in samples))
     return _in_basis(rule, patterns, basis)

@@ -8,8 +8,8 @@ from typing import Any
 
 from pcameasure.algebra.field import modulo
 from pcameasure.algebra.linear import Vector
+from pcameasure.model.bases import Basis
 from pcameasure.model.pca import PCA, PullBack
-from pcameasure.model.reduction import Basis
 from pcameasure.model.words import Letters, shortlex
 from pcameasure.search.hankel import NotFound
 

@@ -61,7 +61,7 @@ class ClusterExpansion(Displayed):
             notation.probability(notation.word_of(self._problem.word, self._problem.alphabet)),
         )
         condition = joined(formula(text_of(self._provided)), fixed(" != 0", r"\ne 0"))
-        prose.say("The cluster expansion", *([", provided ", condition] if self._provided != 1 else []), ":")
+        prose.say("The cluster expansion", *((", provided ", condition) if self._provided != 1 else ()), ":")
         show_statement(prose, self._statements[-1], name, [])
         show_cases(prose, self._statements[:-1], name, [])
         return prose
@@ -85,7 +85,7 @@ def cluster_expansion(F: Any, mu: Measure | None = None, symbol: Any = "0") -> C
     try:
         with limits.time_budget(TIMEOUT):
             family = ClosedFamily(problem, Pattern((wall, problem.word, wall)), 1)
-            sums = [
+            sums: list[Scalar] = [
                 family.claim(k).evidence.generating_function
                 for k in range(1, family.first + len(family.weights()))
             ]

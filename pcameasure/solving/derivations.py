@@ -7,8 +7,8 @@ from pcameasure.algebra.generating import Z_NAME
 from pcameasure.algebra.linear import Matrix, Vector, entries_of
 from pcameasure.algebra.scalars import text_of
 from pcameasure.algebra.syntax import fresh_name
+from pcameasure.model.bases import Basis
 from pcameasure.model.problem import Problem
-from pcameasure.model.reduction import Basis
 from pcameasure.model.words import SIGN
 from pcameasure.proofs.additive import AdditiveProof
 from pcameasure.proofs.checker import Claim

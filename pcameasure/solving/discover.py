@@ -8,11 +8,12 @@ from pcameasure import limits
 from pcameasure.algebra.field import ONE
 from pcameasure.algebra.scalars import text_of
 from pcameasure.errors import InputError, LimitError, Refuted, quoted
+from pcameasure.model.bases import basis_named
 from pcameasure.model.observables import Observable
 from pcameasure.model.patterns import Language, Pattern
 from pcameasure.model.pca import PCA
 from pcameasure.model.problem import Problem, as_rule
-from pcameasure.model.reduction import basis_named, in_basis, reduce_terms
+from pcameasure.model.reduction import reduce_terms
 from pcameasure.model.words import Letters, shortlex
 from pcameasure.proofs.closed_languages import ClosedLanguageProof
 from pcameasure.proofs.complete_sets import CompleteSetProof
@@ -79,7 +80,7 @@ class CompleteSet(Displayed):
     def basis(self) -> str | None:
         """The basis in whose normal form the words are; None for a proposed set that is in none."""
         samples = (p.at(*[n] * p.indices) for p in self._patterns for n in (0, 1))
-        return self._proof.basis.name if all(in_basis(word, self._proof.basis) for word in samples) else None
+        return self._proof.basis.name if all(self._proof.basis.holds(word) for word in samples) else None
 
     @property
     def families(self) -> tuple[str, ...]:

@@ -17,11 +17,12 @@ from pcameasure.algebra.loci import Locus
 from pcameasure.algebra.scalars import join_sum
 from pcameasure.algebra.syntax import parse
 from pcameasure.errors import InputError, LimitError, quoted
+from pcameasure.model.bases import Basis, bases
 from pcameasure.model.measures import Measure
 from pcameasure.model.observables import combination_text, is_sum
 from pcameasure.model.patterns import Pattern
 from pcameasure.model.problem import Problem
-from pcameasure.model.reduction import Basis, bases, reduce_terms
+from pcameasure.model.reduction import reduce_terms
 from pcameasure.proofs.certificates import statement_json
 from pcameasure.proofs.checker import Claim, certify
 from pcameasure.proofs.complete_sets import CompleteSetProof
@@ -69,7 +70,7 @@ class FamilySolution(Displayed):
         return tuple(Case._of(case)._replace(early_values=()) for case in self._cases)
 
     def to_json(self) -> dict[str, Any]:
-        general, *cases = (statement_json(s) | {"early_values": []} for s in (self._general, *self._cases))
+        general, *cases = (statement_json(s) | {"early_values": ()} for s in (self._general, *self._cases))
         members = {str(n): solution.to_json() for n, solution in self.members.items()}
         return {
             "status": self.status,
@@ -99,7 +100,7 @@ class ClosedFamily:
     """A family inside a checked complete set whose rows are Toeplitz. From `first` on it obeys `recurrence`."""
 
     def __init__(self, problem: Problem, pattern: Pattern, least: int) -> None:
-        self.problem, self.pattern, reasons = problem, pattern, {}
+        self.problem, self.pattern, reasons = problem, pattern, dict[str, None]()
         for basis in bases(problem.alphabet):
             try:
                 self._close(basis, least)
@@ -135,9 +136,9 @@ class ClosedFamily:
 
 
 def _times(weight: str, formula: str | None) -> str | None:
-    if formula in (None, "0") or weight == "1":
+    if formula is None or formula == "0" or weight == "1":
         return formula
-    return combination_text([(weight, f"({formula})" if is_sum(formula) or formula[0] == "-" else formula)])  # type: ignore[arg-type, index]
+    return combination_text([(weight, f"({formula})" if is_sum(formula) or formula[0] == "-" else formula)])
 
 
 def _combined(family: ClosedFamily, index: str) -> list[Statement]:

@@ -1,6 +1,7 @@
 """Words, rows and complete sets as mathematics."""
 
 from collections.abc import Iterable
+from functools import partial
 
 from pcameasure.algebra.field import Scalar
 from pcameasure.algebra.linear import Vector
@@ -42,9 +43,8 @@ def combination(terms: Iterable[tuple[str, Math | None]]) -> Math:
             sign = "-" if c.startswith("-") and not is_sum(c) else "+" if result else ""
             c = c[1:] if sign == "-" else c
             scale = formula(f"1*({c})" if is_sum(c) else c).pieces()[is_sum(c) :]
-            result += joined(
-                sign, Math("", lambda s=scale: s) if c != "1" or not name else "", name or ""
-            ).pieces()  # type: ignore[misc]
+            shown = Math("", partial(list, scale)) if c != "1" or not name else ""
+            result += joined(sign, shown, name or "").pieces()
         return result or ["0"]
 
     return Math(combination_text((c, name.text if name else "") for c, name in listed), pieces)

@@ -16,12 +16,13 @@ from pcameasure.limits import Limit
 from pcameasure.model.problem import Problem
 from pcameasure.proofs.certificates import statement_json
 from pcameasure.proofs.checker import Claim
+from pcameasure.proofs.closed_languages import ClosedLanguageProof
 from pcameasure.proofs.formulas import Statement
 from pcameasure.search.guessing import Guess
 from pcameasure.solving.asymptotics import Asymptotics, asymptotics
 from pcameasure.solving.derivations import derivation, statement
 from pcameasure.solving.prose import Displayed, Prose
-from pcameasure.solving.values import decimal_value, exact_value
+from pcameasure.solving.values import LANGUAGE_STEPS, decimal_value, exact_value
 
 TIME = Limit("TIME", 10**18, "the time t")
 _EXPANDED_UP_TO = 12
@@ -117,12 +118,12 @@ class Solution(Displayed):
     @property
     def limit(self) -> Any:
         """The limit of P_t wherever `rate` is below 1; None if there is none or it is not known."""
-        return sympy_of(self._asymptotics and self._asymptotics.limit)
+        return sympy_of(self._asymptotics.limit if self._asymptotics else None)
 
     @property
     def rate(self) -> Any:
         """The largest modulus of an eigenvalue other than 1, if none is of degree above 2."""
-        return sympy_of(self._asymptotics and self._asymptotics.rate)
+        return sympy_of(self._asymptotics.rate if self._asymptotics else None)
 
     @property
     def certificate(self) -> dict[str, Any] | None:
@@ -151,6 +152,8 @@ class Solution(Displayed):
         if isinstance(t, bool) or not hasattr(t, "__index__") or t < 0:
             raise InputError(f"a time is a whole number of at least 0, not {quoted(t)}")
         TIME.check(t := int(t))
+        if self.method == ClosedLanguageProof.kind:
+            LANGUAGE_STEPS.check(t, "use series")
         text = self._general.formula if t >= self.valid_from else None
         formula = None if text is None or (self._guess and "Product" in text) else parse(text)
         if digits is not None:

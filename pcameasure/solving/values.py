@@ -13,6 +13,7 @@ from pcameasure.algebra.syntax import Node, operations
 from pcameasure.limits import Limit
 
 RECURSION_STEPS = Limit("RECURSION_STEPS", 2000, "steps of a recursion that has no closed form")
+LANGUAGE_STEPS = Limit("LANGUAGE_STEPS", 60, "steps of a recursion whose rows grow with its words")
 _STEPWISE = 40  # up to here, stepping beats nested sums
 
 

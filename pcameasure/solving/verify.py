@@ -13,7 +13,7 @@ from pcameasure import limits
 from pcameasure.algebra.decimals import Undecided, decimal_text
 from pcameasure.algebra.evaluation import Balls, Exact, Unsupported
 from pcameasure.algebra.extensions import Algebraic
-from pcameasure.algebra.field import ONE, Scalar, denominator, parameters_of, size, substitute
+from pcameasure.algebra.field import ONE, ZERO, Scalar, denominator, parameters_of, size, substitute
 from pcameasure.algebra.generating import Z_NAME, generating_function, tail, terms_of, transient
 from pcameasure.algebra.loci import Locus
 from pcameasure.algebra.scalars import scalar, text_of, to_sympy
@@ -66,9 +66,7 @@ class Verdict(Displayed):
 
     @property
     def got(self) -> Any:
-        return sympy_of(
-            self._got and self._got.replace("*I", "*sqrt(-1)") if "." in (self._got or "") else self._got
-        )
+        return sympy_of(self._got)
 
     @property
     def undefined_where(self) -> tuple[tuple[Any, ...], ...]:
@@ -144,14 +142,13 @@ def _differs_at(node: Node, t: int, point: dict[str, Scalar], expected: Scalar) 
     with ctx.workprec(600):
         if (acb(Balls()(node, names)) - expected).contains(0):
             return None
-    parts = []
-    for part in ("real", "imag"):
+
+    def part(name: str) -> str:
         with suppress(Undecided):
-            parts.append(
-                decimal_text(lambda part=part: getattr(acb(Balls()(node, names)), part), 20)
-                + "*I" * (part == "imag")
-            )  # type: ignore[misc]
-    return " + ".join(part for part in parts if part != "0*I") or "0"
+            return decimal_text(lambda: getattr(acb(Balls()(node, names)), name), 20)
+        return "0"
+
+    return part("real") + ("" if (imaginary := part("imag")) == "0" else f" + {imaginary}*sqrt(-1)")
 
 
 def _with_numbers(node: Node, point: dict[str, Scalar]) -> Node:
@@ -223,6 +220,8 @@ def verify_problem(
 ) -> Verdict:
     node, failures, count = _read(text, problem, settings), {}, 0
     with limits.time_budget(timeout):
+        with suppress(ZeroDivisionError, Unsupported):  # a formula past a limit is refused before any search
+            Exact()(node, {"t": ZERO})
         with limits.time_budget(max(0.6 * limits.seconds_left(), 1e-9)):
             claim = best_claim(problem, METHODS, [])
         proved_from, needed, divisors = _compare(node, claim)

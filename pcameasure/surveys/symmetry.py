@@ -17,9 +17,10 @@ from pcameasure.algebra.field import ONE, ZERO, Scalar, parameters_of, substitut
 from pcameasure.algebra.linear import Span, collect, dot, entries_of, matrix_of, times
 from pcameasure.algebra.scalars import bracketed, expanded_text
 from pcameasure.algebra.syntax import fresh_name
+from pcameasure.model.bases import bases
 from pcameasure.model.measures import Process
 from pcameasure.model.problem import Problem
-from pcameasure.model.reduction import bases, reduce_terms
+from pcameasure.model.reduction import reduce_terms
 from pcameasure.model.words import ANY, trimmed
 
 _MOST_SYMBOLS = 4  # a larger alphabet has too many permutations to try, and is only reflected
