@@ -8,9 +8,10 @@ from collections.abc import Generator
 from pcameasure.algebra.field import ONE, ZERO, Scalar, is_number, size
 from pcameasure.algebra.linear import Vector, add_scaled
 from pcameasure.engines.engine import Stepper, Task, bytes_of
+from pcameasure.model.bases import Basis
+from pcameasure.model.chains import Chains
 from pcameasure.model.pca import PullBack
 from pcameasure.model.problem import Problem
-from pcameasure.model.reduction import Basis, Layer, normal_form
 from pcameasure.model.words import SIGN, Letters, site_function
 
 
@@ -60,16 +61,16 @@ class Words(Stepper):
 
     def _start(self) -> Generator[float, None, Vector]:
         n = len(self._problem.alphabet)
-        layers: list[Layer] = [
-            [{0: {0: ONE}} if x else {} for x in site_function(letter, n)] for letter in self._problem.word
-        ]
+        word = self._problem.word
+        layers = {a: [{0: {0: ONE}} if x else {} for x in site_function(a, n)] for a in word}
+        indicators = Chains({0: ONE}, layers, {0: ONE})
         while True:
             try:
-                terms = normal_form({0: ONE}, layers, {0: ONE}, self._basis, self._open)
+                terms = indicators.normal_form(word, self._basis, self._open)
             except OverflowError:
-                yield self._widen(len(layers))
+                yield self._widen(len(word))
             else:
-                yield 40.0 * n * len(layers) + 10 * len(terms)
+                yield 40.0 * n * len(word) + 10 * len(terms)
                 return terms
 
     def _stepped(self) -> Generator[float, None, Vector]:
