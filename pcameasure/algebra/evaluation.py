@@ -163,6 +163,8 @@ class Exact:
 
     def function(self, op: str, values: list[Any]) -> Any:
         a, b = values[0], values[-1]
+        if op == "binomial" and is_number(a) and is_number(b) and a.q == b.q == 1 and a < 0 <= b:
+            return (-1) ** int(b.p % 2) * self.function(op, [b - a - 1, b])
         if op == "binomial" and not (is_number(a) and a.q == 1 and a >= 0):
             k = _whole(b, "the second argument of binomial")
             limits.EXPONENT.check(k)

@@ -18,12 +18,12 @@ def _times(texts: list[str]) -> list[int]:
 
     times = []
     for part in (part.strip() for text in texts for part in text.split(",") if part.strip()):
-        value = scalar(part.replace("_", "")) if re.fullmatch(r"[0-9][0-9eE^*+._ ]*", part) else None
-        if not is_number(value) or value.q != 1 or re.match(r"0[0-9]", part):  # type: ignore[union-attr]
+        is_plain = re.fullmatch(r"(?!0[0-9])[0-9][0-9eE^*+._ ]*", part)
+        if not is_plain or not is_number(value := scalar(part.replace("_", ""))) or value.q != 1:
             raise InputError(
                 f"--at takes whole numbers such as 0,10,10^6, with no thousands separator; not {quoted(part)}"
             )
-        times.append(int(value.p))  # type: ignore[union-attr]
+        times.append(int(value.p))
     return times
 
 

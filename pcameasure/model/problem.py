@@ -74,8 +74,6 @@ class Problem:
 
     def subs(self, values: Mapping[Any, Any]) -> "Problem":
         given = assignment(values, self.parameters)
-        rule, measure = (
-            part.subs({name: x for name, x in given.items() if name in part.parameters})
-            for part in (self.rule, self.measure)
-        )
-        return Problem(rule, measure, self.word)  # type: ignore[arg-type]
+        rule = self.rule.subs({name: x for name, x in given.items() if name in self.rule.parameters})
+        measure = self.measure.subs({name: x for name, x in given.items() if name in self.measure.parameters})
+        return Problem(rule, measure, self.word)

@@ -136,8 +136,9 @@ class _Writer:
         earlier = f"({t} - {s})"
         feed = self.combination(boundary, earlier, depth + 1)
         add_scaled(feed, {self.raised(theta, earlier): ONE}, -d * c / x)
-        powers = self.raised(b * d, k) + self.raised(a, f"{s} - 2*{k} - {h}")
-        last = f"floor(({s} - {h})/2)" if h <= 3 else f"Max(-1, floor(({s} - {h})/2))"
+        # A binomial is 0 wherever the exponent would be negative. Bounds free of s let SymPy expand the sum.
+        powers = self.raised(b * d, k) + self.raised(a, f"Abs({s} - 2*{k} - {h})")
+        last = f"floor({t}/2)"
         walks = "*".join([f"binomial({s}, {k})", f"binomial({s} - {k}, {k} + {h})", *powers])
         result = collect([(self.raised(theta, t), c * power(x, m))])
         fed = self.summed((f"Sum({walks}, ({k}, 0, {last}))/{s}",), feed, f"{s}, 1, {t}")

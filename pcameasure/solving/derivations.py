@@ -2,10 +2,10 @@
 
 from typing import TYPE_CHECKING
 
-from pcameasure.algebra.field import ONE, ZERO, substitute, variable
+from pcameasure.algebra.field import ONE, ZERO, denominator, numerator, substitute, variable
 from pcameasure.algebra.generating import Z_NAME
 from pcameasure.algebra.linear import Matrix, Vector, entries_of
-from pcameasure.algebra.scalars import text_of
+from pcameasure.algebra.scalars import bracketed, collected, factor_texts, join_product, text_of
 from pcameasure.algebra.syntax import fresh_name
 from pcameasure.model.bases import Basis
 from pcameasure.model.problem import Problem
@@ -224,10 +224,12 @@ def _resolvent(prose: Prose, claim: Claim, problem: Problem) -> None:
 def _additive(prose: Prose, claim: Claim, problem: Problem) -> None:
     proof = claim.certificate.proof
     assert isinstance(proof, AdditiveProof)
-    powers = " + ".join(f"x**{i}" for i, letter in enumerate(proof.sites) if letter == SIGN)
+    powers = " + ".join(
+        ["1", "x", f"x**{i}"][min(i, 2)] for i, letter in enumerate(proof.sites) if letter == SIGN
+    )
     prose.say(
         "By the table, the expected value of 1 - 2x at a site is ", joined("c = ", formula(text_of(proof.factor))),
-        " times the product of 1 - 2x over the sites of ", joined("A = ", formula(powers.replace("x**0", "1"))),
+        " times the product of 1 - 2x over the sites of ", joined("A = ", formula(powers)),
         ". Sites are updated independently, so the pull-back takes the Walsh product over a polynomial S to that "
         "over SA modulo 2, with one factor c for each site of S.",
     )  # fmt: skip
@@ -297,7 +299,10 @@ def derivation(solution: "Solution", proof: bool = True) -> Prose:
         left = joined(
             fixed("sum over t of ", r"\sum_{t \ge 0}"), word_at(problem), fixed(f" {z}**t", f"{z}^t")
         )
-        prose.show(left, " = ", formula(text_of(g)))
+        number, below, _ = factor_texts(denominator(g))
+        prose.show(
+            left, " = ", formula(join_product(1, [bracketed(collected(numerator(g) / number, z))], below))
+        )
         prose.say(
             "Its partial fractions are the formula, one term per eigenvalue. They are singular only where eigenvalues "
             "meet or vanish. The generating function is regular there, and its partial fractions give the cases."

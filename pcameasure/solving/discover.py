@@ -125,7 +125,7 @@ class CompleteSet(Displayed):
         return graph
 
     def to_json(self) -> dict[str, Any]:
-        rows = [block[1][0].text for block in self._prose().blocks if block[0] == "equation"][1:]  # type: ignore[union-attr]
+        _, *rows = self._prose().equations()
         return {
             "status": self.status,
             "basis": self.basis,

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from pcameasure.algebra.syntax import Node, parse
 from pcameasure.model.words import latex_text
 
-_LINE = 230  # characters of LaTeX that roughly fill a line
+_LINE = 72  # printed characters that roughly fill a line
 _PREAMBLE = r"""\documentclass{article}
 \usepackage[T1]{fontenc}
 \usepackage{amsmath,amssymb}
@@ -66,16 +66,27 @@ def formula(text: str) -> Math:
 
 
 def _aligned(math: Math, align: str) -> str:
+    """The pieces in lines. A line ends before a term if it can, and else inside one."""
+    terms: list[list[str]] = [[]]
+    for piece in filter(None, map(str.strip, math.pieces())):
+        terms += [[]] * piece.startswith(("+", "-"))
+        terms[-1] = [*terms[-1], piece]
     lines = [""]
-    for piece in math.pieces():
-        if lines[-1] and _width(lines[-1] + piece) > _LINE // 3:
-            lines.append("")
-        lines[-1] += piece
+    for term in terms:
+        for k, piece in enumerate(term):
+            is_factor = (
+                k and lines[-1].endswith((")", "}")) and piece.startswith((r"\left(", r"\bigl(", r"\prod"))
+            )
+            if lines[-1] and _width(lines[-1] + (piece if k else "".join(term))) > _LINE:
+                lines.append(r"\times" if is_factor else "")
+            lines[-1] += f" {piece}"
     return rf" \\ {align}\quad ".join(line.strip() for line in lines)
 
 
 def _width(latex: str) -> int:
-    return len(re.sub(r"\\(left|right|frac|,)|\\[a-zA-Z]+(?=[a-zA-Z])|[{}^_ ]", "", latex))
+    return len(
+        re.sub(r"\\(left|right|frac|big[lr]|,)|[{}^_ ]", "", re.sub(r"\\(rho|alpha|epsilon)", "x", latex))
+    )
 
 
 @dataclass
@@ -92,6 +103,11 @@ class Prose:
 
     def show(self, *parts: Math | str) -> None:
         self.blocks.append(("equation", (joined(*parts),)))
+
+    def equations(self) -> list[str]:
+        return [
+            parts[0].text for kind, parts in self.blocks if kind == "equation" and isinstance(parts[0], Math)
+        ]
 
     def text(self) -> str:
         lines = []

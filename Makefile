@@ -1,0 +1,38 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN = $(VENV)/bin
+
+.PHONY: demo test test-slow lint paper atlas benchmarks
+
+$(VENV)/base: setup.cfg pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e .
+	touch $@
+
+$(VENV)/%.extra: $(VENV)/base
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e ".[$*]"
+	touch $@
+
+demo: $(VENV)/base
+	$(BIN)/pcameasure solve adoption --derivation
+
+test: $(VENV)/test.extra
+	$(BIN)/python -m pytest -q -n auto --maxprocesses 4
+
+test-slow: $(VENV)/test.extra
+	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 -m slow
+
+lint: $(VENV)/lint.extra
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+paper: $(VENV)/base
+	$(BIN)/python -m paper_reproduction
+
+atlas: $(VENV)/base
+	$(BIN)/python docs/make_atlas.py
+
+benchmarks: $(VENV)/benchmark.extra
+	for name in solve series growth simulation survey; do $(BIN)/python benchmarks/$$name.py || exit 1; done

@@ -1,0 +1,58 @@
+"""Whole runs of `pcameasure solve`, against `python -c "import sympy"` in the same run. Prints a Markdown table."""
+
+import json
+import os
+import statistics
+import subprocess
+import sys
+import time
+
+import pcameasure as pm
+
+DEGENERATE = ["adoption", "--word", "0", "--set", "p=1/2,q=1/4,r=17/72+1e-30,rho=1/3", "--digits", "1000"]
+
+
+def run(*arguments: str) -> tuple[float, float, str]:
+    """Seconds, peak megabytes and output of one Python process."""
+    start = time.perf_counter()
+    with subprocess.Popen([sys.executable, *arguments], stdout=subprocess.PIPE, text=True) as process:
+        output = process.stdout.read() if process.stdout else ""
+        _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise SystemExit(f"failed: {arguments}")
+    return time.perf_counter() - start, usage.ru_maxrss / 1024, output
+
+
+def solve(*arguments: str) -> tuple[float, float, str]:
+    seconds, megabytes, output = run("-m", "pcameasure", "solve", *arguments, "--format", "json")
+    return seconds, megabytes, json.loads(output)["status"]
+
+
+def minimal_rules() -> list[int]:
+    number = {pm.rules.eca(n): n for n in range(256)}
+    return sorted(
+        {min(number[G] for G in (F, F.reflect(), F.permute(), F.reflect().permute())) for F in number}
+    )
+
+
+def main() -> None:
+    baseline = statistics.median(run("-c", "import sympy")[0] for _ in range(9))
+    rows = {"`solve adoption`": sorted(solve("adoption") for _ in range(7))[3]}
+    results = {n: solve(f"eca:{n}") for n in minimal_rules()}
+    proved = sorted((result, n) for n, result in results.items() if result[2] == "proved")
+    rest = max((result, n) for n, result in results.items() if result[2] != "proved")
+    rows[f"median of the {len(proved)} proved elementary rules"] = proved[len(proved) // 2][0]
+    rows[f"slowest of them, rule {proved[-1][1]}"] = proved[-1][0]
+    rows |= {f"rule {n}": results[n] for n in (30, 110)}
+    rows[f"slowest rule that is not proved, {rest[1]}"] = rest[0]
+    rows["`solve adoption:2`, nine parameters"] = solve("adoption:2")
+    for t in ("10", "10^6"):
+        rows[f"adoption, 1000 digits at t = {t}"] = sorted(solve(*DEGENERATE, "--at", t) for _ in range(7))[3]
+    print(f"| whole process | status | seconds | times `import sympy` ({baseline:.2f} s) | peak MB |")
+    print("| --- | --- | --- | --- | --- |")
+    for name, (seconds, megabytes, status) in rows.items():
+        print(f"| {name} | {status} | {seconds:.2f} | {seconds / baseline:.1f} | {megabytes:.0f} |")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,56 @@
+"""Reading the JSON of `solve` as an outside script would: with SymPy's own parser, and against the oracle."""
+
+from fractions import Fraction
+
+import oracle
+import sympy
+
+import pcameasure as pm
+
+T = sympy.Symbol("t")
+
+
+def read(text, names=()):
+    return sympy.sympify(text, locals={name: sympy.Symbol(name) for name in names})
+
+
+def value(data, t, point):
+    """P_t at a point, from the first case that applies or else from the general formula."""
+    names = data["parameters"]
+    at = {sympy.Symbol(name): sympy.Rational(x) for name, x in point.items()}
+    applying = (case for case in data["cases"] if all(read(p, names).subs(at) == 0 for p in case["when"]))
+    statement = next(applying, data)
+    if t < statement["valid_from"]:
+        return read(statement["early_values"][t], names).subs(at)
+    return read(statement["formula"], names).subs(at).subs(T, t).doit()
+
+
+def equal(value, fraction):
+    difference = value - sympy.Rational(fraction.numerator, fraction.denominator)
+    return difference == 0 if difference.is_Rational else abs(sympy.N(difference, 60, chop=1e-50)) < 1e-40
+
+
+def plain(F, point=None):
+    """A rule as the oracle takes it."""
+    F = F.subs({name: x for name, x in (point or {}).items() if name in F.parameters})
+    n = len(F.alphabet)
+    blocks = oracle.product(range(n), repeat=len(F.neighborhood))
+    return {
+        b: [Fraction(str(F.probability(a, [F.alphabet[x] for x in b]))) for a in F.alphabet] for b in blocks
+    }
+
+
+def from_plain(rule):
+    return pm.PCA(list(rule.values()), len(next(iter(rule.values()))))
+
+
+def assert_matches(solution, expected, point):
+    """The printed formula, or else the recursion, gives the oracle's values."""
+    data = solution.to_json()
+    for t, exact in enumerate(expected):
+        got = (
+            value(data, t, point)
+            if data["formula"]
+            else solution.at(t).subs({sympy.Symbol(k): sympy.Rational(x) for k, x in point.items()})
+        )
+        assert equal(got, exact), (t, point, got, exact)

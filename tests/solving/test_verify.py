@@ -1,0 +1,54 @@
+import pytest
+import sympy
+
+import pcameasure as pm
+
+RHO = pm.Bernoulli("rho")
+
+
+@pytest.mark.parametrize(
+    ("number", "formula", "verdict", "first_failure", "holds_from"),
+    [
+        (222, "1 + (2(1-rho)^(2t+2) + rho(1-rho))/(rho-2)", "proved", None, None),
+        (222, "1 + (2(1-rho)^(2t+1) + rho(1-rho))/(rho-2)", "refuted", 0, None),
+        (236, "1 - (rho+1)(1-rho)^2", "refuted", 0, 1),
+        (51, "rho + Mod(t, 2)(1 - 2rho)", "proved", None, None),
+        (51, "1/2 + (rho - 1/2) I^(2t)", "proved", None, None),
+        (204, "rho + binomial(t, 40)", "refuted", 40, None),
+        (204, "rho + 0^t*0 + t(t-1)*0^(t+1)", "proved", None, None),
+        (204, "rho + sqrt(2)^t - 1", "refuted", 1, None),
+        (204, "sqrt(rho^2)", "agrees", None, None),
+        (204, "rho*t/t", "refuted", 0, 1),
+        (204, "rho + (rho - 4/7) t", "refuted", 1, None),
+        (90, "1/2 - (1 - 2rho)^(2^Min(t, 1))/2", "refuted", 3, None),
+    ],
+)
+def test_verdicts(number, formula, verdict, first_failure, holds_from):
+    result = pm.verify(pm.rules.eca(number), RHO, formula)
+    assert (result.verdict, result.first_failure, result.holds_from) == (verdict, first_failure, holds_from)
+    if verdict == "refuted":
+        assert result.expected != result.got
+        assert (
+            result.expected
+            == pm.series(pm.rules.eca(number), RHO.subs(result.point), steps=first_failure)[-1]
+        )
+
+
+@pytest.mark.parametrize("spec", ["adoption", "eca:40", "eca:150", "async:12"])
+def test_our_own_formulas_are_proved(spec):
+    F = pm.load_rule(spec)
+    assert pm.verify(F, RHO, pm.solve(F).to_json()["formula"]).verdict == "proved"
+
+
+def test_a_sympy_formula_and_where_it_is_undefined():
+    F = pm.rules.adoption()
+    result = pm.verify(F, RHO, pm.solve(F).formula)
+    assert (result.verdict, result.undefined_where) == ("proved", (pm.solve(F).cases[0].when,))
+    rho, t = sympy.symbols("rho t")
+    central = rho * (1 - rho) * sympy.binomial(2 * t + 1, t) / 4**t
+    assert pm.verify(pm.rules.asynchronous(170, "1/2"), RHO, central, "10").verdict == "agrees"
+
+
+def test_unknown_names():
+    with pytest.raises(pm.InputError, match="did you mean 'rho'"):
+        pm.verify(pm.rules.eca(204), RHO, "rh0")
