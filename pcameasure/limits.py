@@ -83,6 +83,17 @@ def no_time_budget() -> Iterator[None]:
         _deadline.reset(token)
 
 
+@contextmanager
+def unless_too_large() -> Iterator[None]:
+    """Give up on the block if it passes a limit on size. A spent time budget still ends everything."""
+    try:
+        yield
+    except OutOfTime:
+        raise
+    except LimitError:
+        pass
+
+
 def seconds_left() -> float:
     return _deadline.get() - time.monotonic()
 

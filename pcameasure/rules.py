@@ -1,13 +1,14 @@
 """The catalog of named rules. To add one, write its function and list it in CATALOG."""
 
 from collections.abc import Callable
+from numbers import Integral
 from typing import Any, NamedTuple
 
 from pcameasure import limits
 from pcameasure.algebra.field import ONE, parameters_of
 from pcameasure.algebra.scalars import distribution, scalar
 from pcameasure.errors import InputError, quoted
-from pcameasure.model.pca import PCA
+from pcameasure.model.pca import PCA, MeasureMap
 from pcameasure.model.problem import as_rule
 
 __all__ = [
@@ -29,15 +30,15 @@ def table(*entries: Any) -> PCA:
     return PCA(entries, name=f"table:{','.join(map(str, entries))}")
 
 
-def eca(number: int) -> PCA:
+def eca(number: Any) -> PCA:
     """The elementary rule with this Wolfram number.
 
     >>> eca(110).reflect() == eca(124), eca(110).permute() == eca(137)
     (True, True)
     """
-    if not isinstance(number, int) or not 0 <= number <= 255:
+    if not isinstance(number, Integral) or not 0 <= int(number) <= 255:
         raise InputError(f"an elementary rule has a number from 0 to 255, not {quoted(number)}")
-    return PCA([number >> b & 1 for b in range(8)], name=f"eca:{number}")
+    return PCA([int(number) >> b & 1 for b in range(8)], name=f"eca:{number}")
 
 
 def _probability(value: Any, name: str) -> Any:
@@ -50,12 +51,12 @@ def asynchronous(rule: int | PCA, alpha: Any = "alpha") -> PCA:
     >>> asynchronous(12).probability(1, "110")
     1 - alpha
     """
-    base = eca(rule) if isinstance(rule, int) else as_rule(rule)
+    base = eca(rule) if not isinstance(rule, MeasureMap) else as_rule(rule)
     if 0 not in base.neighborhood:
         raise InputError("asynchronous updating needs the site itself in the neighborhood")
     a, center = _probability(alpha, "alpha"), base.neighborhood.index(0)
     rows = [[a * w + (1 - a) * int(x == b[center]) for x, w in enumerate(row)] for b, row in base._blocks()]
-    name = f"async:{rule}" if isinstance(rule, int) else f"asynchronous {base.name}"
+    name = f"async:{rule}" if not isinstance(rule, MeasureMap) else f"asynchronous {base.name}"
     result = PCA(rows, base.alphabet, base.neighborhood, name)
     # The identity does not depend on alpha, yet setting alpha is no mistake.
     result.parameters = tuple(sorted({*result.parameters, *parameters_of([a])}))
@@ -68,7 +69,7 @@ def noisy(rule: int | PCA, epsilon: Any = "epsilon") -> PCA:
     >>> noisy(90).probability(1, "000")
     epsilon
     """
-    base = eca(rule) if isinstance(rule, int) else as_rule(rule)
+    base = eca(rule) if not isinstance(rule, MeasureMap) else as_rule(rule)
     if len(base.alphabet) != 2:
         raise InputError("output noise is defined for binary rules only")
     e = _probability(epsilon, "epsilon")
@@ -77,7 +78,7 @@ def noisy(rule: int | PCA, epsilon: Any = "epsilon") -> PCA:
         rows,
         base.alphabet,
         base.neighborhood,
-        f"noisy:{rule}" if isinstance(rule, int) else f"noisy {base.name}",
+        f"noisy:{rule}" if not isinstance(rule, MeasureMap) else f"noisy {base.name}",
     )
 
 

@@ -15,13 +15,12 @@ from pcameasure.algebra.field import (
     denominator,
     factor,
     is_number,
-    numerator,
     parameters_of,
     size,
     variable,
 )
 from pcameasure.algebra.scalars import power
-from pcameasure.algebra.syntax import Node
+from pcameasure.algebra.syntax import Node, free_names
 from pcameasure.errors import InputError
 
 Names: TypeAlias = Mapping[str, Any]
@@ -47,7 +46,9 @@ class Exact:
     def __init__(self) -> None:
         self.divisors: dict[Scalar, None] = {}
         self._roots: dict[Any, Root] = {}
-        self._terms = 0
+        self._terms, self._repeats = 0, 1
+        self._uses: dict[int, tuple[Node, list[str]]] = {}
+        self._partial: dict[tuple[str, int, int], tuple[Any, int, Any]] = {}
 
     def __call__(self, node: Node, names: Names) -> Any:
         op, args = node
@@ -119,26 +120,46 @@ class Exact:
     def series(self, op: str, args: Sequence[Any], names: Names) -> Any:
         body, index, *ends = args
         first, last = (_whole(self(end, names), f"a bound of a {op}") for end in ends)
-        indices = range(first, last + 1) if last >= first else range(last + 1, first)
-        self._terms += indices.stop - indices.start
-        limits.SUM_TERMS.check(self._terms)
+        if last < first - 1:
+            total = self._run(op, body, index, range(last + 1, first), names)
+            return -total if op == "Sum" else self.inverse(total)
+        # An inner sum or product that only grows with the outer index goes on from where it was.
+        key = (op, id(body), first)
+        if id(body) not in self._uses:
+            self._uses[id(body)] = body, sorted(free_names(body) - {index})
+        given = [names.get(name) for name in self._uses[id(body)][1]]
+        before, done, total = self._partial.get(key, (None, first, None))
+        if before != given or done > last + 1:
+            done, total = first, None
+        rest = self._run(op, body, index, range(done, last + 1), names)
+        total = rest if total is None else self.fold(op == "Sum", [total, rest])
+        self._partial[key] = given, last + 1, total
+        return total
+
+    def _run(self, op: str, body: Node, index: str, indices: range, names: Names) -> Any:
+        length, repeats = indices.stop - indices.start, self._repeats
+        self._terms += length
+        limits.SUM_TERMS.check(max(self._terms, repeats * length))
 
         def term(i: int) -> Any:
             limits.tick()
             return self(body, {**names, index: fmpq(i)})
 
+        self._repeats = repeats * length
         total = self.fold(op == "Sum", map(term, indices))
-        return total if last >= first else -total if op == "Sum" else self.inverse(total)
+        self._repeats = repeats
+        return total
 
     def polynomial(self, node: Node, name: str, names: Names) -> list[Scalar]:
         """The monic polynomial of a root sum."""
-        inner = Exact()
-        try:
-            p = inner(node, {**names, name: variable("_x")})
-        except TypeError:
-            p = None
-        if not size(p) or "_x" in parameters_of(inner.divisors) or "_x" not in parameters_of([numerator(p)]):
-            raise Unsupported(f"a RootSum needs a polynomial in {name}")
+        inner, given = Exact(), (names.get(other, ZERO) for other in free_names(node) - {name})
+        p = (
+            inner(node, {**names, name: variable("_x")})
+            if all(is_number(x) or size(x) for x in given)
+            else ZERO
+        )
+        if "_x" in parameters_of(inner.divisors) or "_x" not in parameters_of([p]):
+            raise Unsupported(f"a RootSum needs a polynomial in {name} whose coefficients are free of t")
         self.divisors.update(inner.divisors)
         monic = coefficients(p, "_x")
         lead = self.inverse(monic[-1])

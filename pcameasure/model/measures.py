@@ -109,6 +109,8 @@ class Measure:
         matrices = tuple(
             matrix_of((i, j, substituted(x, given)) for i, j, x in entries_of(m)) for m in matrices
         )
+        if size == 1:
+            return Bernoulli([m.get(0, {}).get(0, ZERO) for m in matrices[1:]], alphabet=self._alphabet)
         return Measure(
             Process(size, initial, matrices).validated(), self._alphabet, named_at(self._name, given)
         )
@@ -128,7 +130,7 @@ class Measure:
 
 def named_at(name: str, given: Mapping[str, Scalar]) -> str:
     """The name of a rule or a measure after a substitution."""
-    return f"{name} at {', '.join(f'{key} = {text_of(x)}' for key, x in given.items())}"
+    return f"{name}{',' if ' = ' in name else ' at'} {', '.join(f'{key} = {text_of(x)}' for key, x in given.items())}"
 
 
 def _listed(values: Sequence[Any]) -> Sequence[Any]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
-from itertools import product
+from itertools import groupby, product
 from typing import Any
 
 from pcameasure import limits
@@ -16,7 +16,7 @@ from pcameasure.model.measures import Measure, Process, named_at
 from pcameasure.model.observables import Observable
 from pcameasure.model.reduction import reduce_terms
 from pcameasure.model.transitions import Row, rows_of
-from pcameasure.model.words import ANY, BINARY, Alphabet, Letters, all_letters, site_function
+from pcameasure.model.words import ANY, BINARY, Alphabet, Letters, all_letters, latex_text, site_function
 
 
 class MeasureMap:
@@ -91,6 +91,15 @@ class MeasureMap:
             return f"({self._steps[0].name})**{len(self._steps)}"
         return " @ ".join(rule.name for rule in reversed(self._steps)) or "identity"
 
+    def _repr_latex_(self) -> str:
+        names = (rf"\text{{{latex_text(rule.name)}}}" for rule in reversed(self._steps))
+        runs = ((name, len(list(run))) for name, run in groupby(names))
+        return (
+            "$"
+            + (r" \circ ".join(f"({name})^{{{n}}}" if n > 1 else name for name, n in runs) or r"\mathrm{id}")
+            + "$"
+        )
+
 
 class PCA(MeasureMap):
     """A probabilistic cellular automaton: every site draws its new symbol from w(.|its neighborhood).
@@ -111,7 +120,7 @@ class PCA(MeasureMap):
         transitions: Any,
         alphabet: Any = BINARY,
         neighborhood: Iterable[int] | None = None,
-        name: str = "rule",
+        name: str = "F",
     ) -> None:
         alphabet = Alphabet.of(alphabet)
         if neighborhood is None:

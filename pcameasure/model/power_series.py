@@ -6,15 +6,16 @@ monomials has a finite combination of words as its coefficient. One identity bet
 infinitely many identities between observables, and linear algebra decides it.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from pcameasure.algebra.automata import Step, first_witness
-from pcameasure.algebra.field import ONE, Scalar
+from pcameasure.algebra.automata import first_witness
+from pcameasure.algebra.field import ONE, Scalar, variable
 from pcameasure.algebra.linear import (
     Matrix,
     Vector,
+    collect,
     combine,
     dot,
     entries_of,
@@ -29,6 +30,8 @@ from pcameasure.model.measures import Measure
 from pcameasure.model.patterns import Language, Pattern
 from pcameasure.model.pca import PCA
 from pcameasure.model.words import Letters, site_function
+
+_START, _END = "start", "end"
 
 
 @dataclass(frozen=True)
@@ -93,33 +96,31 @@ class PowerSeries:
         initial = {(i, a): w * p for i, w in self.initial.items() for a, p in start.items()}
         return path_sum(initial, matrix, {(i, a): w for i, w in self.final.items() for a in range(size)})
 
-    def word_outside(self, basis: Basis, patterns: Iterable[Pattern] = ()) -> Letters | None:
-        """A word of the series' normal form that no pattern holds. Without patterns, None means the series is 0."""
-        language = Language(patterns)
+    def normal_form(self, basis: Basis) -> tuple[Vector, dict[int, Matrix], Vector]:
+        """The coefficient of each word of the basis, as an automaton on letters: initial, matrices, final."""
         outside, edge, inner = basis.applied(self.matrices)
         # These sum over every anchor: any number of sites may lie before the word, and after it.
         before, after = star(transpose(outside), self.initial), star(outside, self.final)
-        closing = {a: times(after, transpose(matrix)) for a, matrix in edge.items()}
+        for a, matrix in edge.items():
+            closing = times(after, transpose(matrix))
+            inner[a][_START] = times(before, matrix) | collect([(_END, dot(before, closing))])
+            for i, w in closing.items():
+                inner[a].setdefault(i, {})[_END] = w
+        return {_START: ONE}, inner, collect([(_START, dot(before, self.final)), (_END, ONE)])
 
-        def escapes(state: Any, vector: Vector) -> list[int]:
-            return [
-                a
-                for a in closing
-                if not language.accepts(language.step(state, a)) and dot(vector, closing[a])
-            ]
+    def word_outside(self, basis: Basis, patterns: Iterable[Pattern] = ()) -> Letters | None:
+        """A word of the series' normal form that no pattern holds. Without patterns, None means the series is 0."""
+        language, (initial, matrices, final) = Language(patterns), self.normal_form(basis)
+        word = first_witness(
+            [(None, language.start, initial)],
+            lambda state, vector: (
+                (a, language.step(state, a), times(vector, m)) for a, m in matrices.items()
+            ),
+            lambda state, vector: not language.accepts(state) and dot(vector, final),
+        )
+        return word and word[1:]
 
-        def moves(matrices: dict[int, Matrix], state: Any, vector: Vector) -> Iterator[Step]:
-            return ((a, language.step(state, a), times(vector, matrix)) for a, matrix in matrices.items())
 
-        if not language.accepts(language.start) and dot(before, self.final):
-            return ()
-        if last := escapes(language.start, before):
-            return (last[0],)
-        found: list[int] = []
-
-        def is_nonzero(state: Any, vector: Vector) -> list[int]:
-            found.extend(escapes(state, vector))
-            return found
-
-        word = first_witness(moves(edge, language.start, before), lambda *at: moves(inner, *at), is_nonzero)
-        return None if word is None else (*word, found[0])
+def marks_of(pattern: Pattern) -> list[Scalar]:
+    """A formal variable for each index."""
+    return [variable(f"_y{i}") for i in range(pattern.indices)]

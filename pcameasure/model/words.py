@@ -126,6 +126,10 @@ class Alphabet:
 
     def letters(self, word: Any, signs: bool = False) -> Letters:
         """A user's word as letters. "?" is any symbol; "~" is read as SIGN only where `signs` allows it."""
+        if isinstance(word, str) and "^" in word:
+            raise InputError(
+                f"{quoted(word)} has a power; write the word out, or ask solve_family for a family"
+            )
         if isinstance(word, str | int):
             parts = _split(str(word))
             if not self.separator:

@@ -8,16 +8,18 @@ of each length, so t pull-backs take time polynomial in t.
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
-from pcameasure.algebra.field import ONE, variable
+from pcameasure.algebra.field import ONE
+from pcameasure.limits import unless_too_large
 from pcameasure.model.bases import Basis, basis_named
 from pcameasure.model.patterns import Language, Pattern
 from pcameasure.model.pca import PCA
-from pcameasure.model.power_series import PowerSeries
+from pcameasure.model.power_series import PowerSeries, marks_of
 from pcameasure.model.problem import Problem
 from pcameasure.model.reduction import reduce_terms
 from pcameasure.model.words import Alphabet, Letters
 from pcameasure.proofs.documents import Field, pattern_json
 from pcameasure.proofs.evidence import Evidence, orbit, require
+from pcameasure.proofs.geometric import generating_function
 
 
 @dataclass(frozen=True)
@@ -28,8 +30,7 @@ class ClosedLanguageProof:
 
     def escaping_word(self, rule: PCA) -> Letters | None:
         for pattern in self.patterns:
-            marks = [variable(f"_y{i}") for i in range(pattern.indices)]
-            series = PowerSeries.of_pattern(pattern, marks, len(rule._alphabet)).pulled_back(rule)
+            series = PowerSeries.of_pattern(pattern, marks_of(pattern), len(rule._alphabet)).pulled_back(rule)
             if (word := series.word_outside(self.basis, self.patterns)) is not None:
                 return word
         return None
@@ -39,6 +40,9 @@ class ClosedLanguageProof:
         require(all(word in language for word in target), "the set does not hold the word")
         word = self.escaping_word(problem.rule)
         require(word is None, f"the word {problem.alphabet.text(word or ())!r} escapes the set")
+        with unless_too_large():
+            if (g := generating_function(self.patterns, self.basis, problem)) is not None:
+                return Evidence.rational(g)
         pull_back = problem.rule._pull_back
         return Evidence(
             lambda: orbit(target, lambda terms: pull_back.terms(terms, self.basis), problem.measure)

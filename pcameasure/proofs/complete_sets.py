@@ -11,7 +11,7 @@ from typing import Any, ClassVar
 from pcameasure.algebra.field import ONE, variable
 from pcameasure.algebra.linear import Vector, add_scaled
 from pcameasure.algebra.scalars import text_of
-from pcameasure.errors import LimitError, OutOfTime
+from pcameasure.limits import unless_too_large
 from pcameasure.model.bases import Basis, basis_named
 from pcameasure.model.patterns import Pattern
 from pcameasure.model.pca import PCA
@@ -82,15 +82,10 @@ class CompleteSetProof:
         require(_agree(word, self.target, self.basis), "the target is not the word")
         self.check_rows(problem.rule)
         if (firsts := thresholds(recursion)) is not None:
-            try:
+            with unless_too_large():
                 system = FiniteSystem(recursion, firsts, problem.measure)
                 return Evidence.rational(system.generating_function(self.target))
-            except OutOfTime:
-                raise
-            except LimitError:  # too many parameters to solve in symbols; the recursion stands
-                return Evidence(
-                    lambda: orbit(self.target, recursion.step, problem.measure), is_too_large=True
-                )
+            return Evidence(lambda: orbit(self.target, recursion.step, problem.measure), is_too_large=True)
         formula = finite_sum(recursion, self.target, problem)
         return Evidence(lambda: orbit(self.target, recursion.step, problem.measure), formula=formula)
 

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from pcameasure.algebra.evaluation import Unsupported
 from pcameasure.algebra.extensions import Algebraic
 from pcameasure.algebra.field import Scalar, coefficients, denominator, horner
-from pcameasure.algebra.generating import Z_NAME, Z, generating_function
+from pcameasure.algebra.generating import Z_NAME, Z, generating_function, terms_of
 from pcameasure.algebra.loci import Locus
 from pcameasure.algebra.scalars import text_of
 from pcameasure.algebra.syntax import parse
@@ -64,6 +64,9 @@ def check_statements(statements: Sequence[Statement], g: Scalar, everywhere: Loc
         difference = stated - next(
             (known[when[:k]] for k in reversed(range(len(when))) if when[:k] in known), g
         )
+        if difference and not when:
+            first = next(t for t, x in enumerate(terms_of(difference)) if x)
+            raise Refuted(f"the formula does not give P_t at t = {first}")
         is_regular = not locus.zeros(coefficients(denominator(difference), Z_NAME)[0])
         require(is_regular and locus.vanishes(difference), f"{statement.place} does not give P_t")
         known[when] = stated

@@ -12,7 +12,7 @@ from pcameasure.algebra.extensions import divide
 from pcameasure.algebra.field import ONE, ZERO, Scalar, denominator, horner, parameters_of, size, substitute
 from pcameasure.algebra.generating import Z, terms_of
 from pcameasure.algebra.loci import Locus, solved
-from pcameasure.errors import LimitError, OutOfTime
+from pcameasure.limits import unless_too_large
 from pcameasure.model.problem import Problem
 from pcameasure.proofs.evidence import Evidence
 from pcameasure.proofs.formulas import Statement
@@ -108,11 +108,7 @@ def statements_of(g: Scalar, problem: Problem) -> list[Statement]:
 def statements(evidence: Evidence, problem: Problem) -> list[Statement]:
     """All that can be stated from a checked proof."""
     if evidence.generating_function is not None and size(evidence.generating_function) <= _LARGEST:
-        try:
+        with unless_too_large():
             return statements_of(evidence.generating_function, problem)
-        except OutOfTime:
-            raise
-        except LimitError:
-            pass  # too large to write out; the recursion stands
     early = _FIRST_VALUES - (len(problem.parameters) > 6) if evidence.formula is None else evidence.valid_from
     return [Statement((), evidence.formula, tuple(islice(evidence.terms(), early)))]

@@ -11,6 +11,7 @@ from pcameasure.model.problem import Problem
 from pcameasure.model.reduction import reduce_terms
 from pcameasure.model.words import Letters, shortlex
 from pcameasure.proofs.closed_languages import ClosedLanguageProof
+from pcameasure.proofs.geometric import generating_function
 from pcameasure.search.families import in_each_basis
 from pcameasure.search.hankel import NotFound
 from pcameasure.search.word_graph import grow, longest_run, quick_rows
@@ -66,6 +67,33 @@ def _closed_language(problem: Problem, basis: Basis) -> ClosedLanguageProof:
         if proof.escaping_word(problem.rule) is None:
             return proof
     raise NotFound("the patterns multiply")
+
+
+def _split(pattern: Pattern, depth: int) -> Iterator[Pattern]:
+    """The same words, with each index fixed at a value below `depth` or else starting there."""
+    for choice in product(range(depth + 1), repeat=pattern.indices):
+        parts = [pattern.parts[0]]
+        for n, run, after in zip(choice, pattern.parts[1::2], pattern.parts[2::2], strict=True):
+            parts[-1] += run * n
+            parts = [*parts, run, after] if n == depth else [*parts[:-1], parts[-1] + after]
+        yield Pattern(tuple(parts))
+
+
+def geometric_languages(problem: Problem) -> Iterator[ClosedLanguageProof]:
+    """Each closed language; first, if there is one, a finer form of it that gives a closed form."""
+    numeric = problem.subs(next(problem.sample_points(), {}))
+    for proof in closed_languages(problem):
+        for depth in range(problem.rule._span):
+            patterns = tuple(
+                dict.fromkeys(part for pattern in proof.patterns for part in _split(pattern, depth))
+            )
+            if (
+                len(patterns) <= 2 * _MOST_PATTERNS
+                and generating_function(patterns, proof.basis, numeric) is not None
+            ):
+                yield ClosedLanguageProof(proof.basis, patterns)
+                break
+        yield proof
 
 
 def closed_languages(problem: Problem, among: Sequence[Basis] | None = None) -> Iterator[ClosedLanguageProof]:

@@ -20,8 +20,7 @@ from pcameasure.model.problem import Problem
 from pcameasure.proofs.formulas import Statement, check_statements
 from pcameasure.search.cases import statements_of
 from pcameasure.search.hankel import NotFound
-from pcameasure.solving import notation
-from pcameasure.solving.derivations import show_cases, show_statement
+from pcameasure.solving.derivations import show_cases, show_statement, word_at
 from pcameasure.solving.families import ClosedFamily
 from pcameasure.solving.prose import Displayed, Prose, fixed, formula, joined
 from pcameasure.solving.solution import Case, sympy_of
@@ -58,12 +57,13 @@ class ClusterExpansion(Displayed):
     def _prose(self) -> Prose:
         prose, name = (
             Prose(),
-            notation.probability(notation.word_of(self._problem.word, self._problem.alphabet)),
+            word_at(self._problem),
         )
         condition = joined(formula(text_of(self._provided)), fixed(" != 0", r"\ne 0"))
         prose.say("The cluster expansion", *((", provided ", condition) if self._provided != 1 else ()), ":")
-        show_statement(prose, self._statements[-1], name, [])
-        show_cases(prose, self._statements[:-1], name, [])
+        early = [word_at(self._problem, t) for t in range(max(s.valid_from for s in self._statements))]
+        show_statement(prose, self._statements[-1], name, early)
+        show_cases(prose, self._statements[:-1], name, early)
         return prose
 
 

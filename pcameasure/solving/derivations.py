@@ -170,6 +170,11 @@ def _closed_language(prose: Prose, claim: Claim, problem: Problem) -> None:
         "is a weighted automaton, and linear algebra shows that it is zero on every word outside the set. The set "
         "has polynomially many words of each length, so t pull-backs take time polynomial in t."
     )
+    if claim.evidence.generating_function is not None:
+        prose.say(
+            "At t = 0 the probabilities are geometric in every index. The same series show that the pull-back keeps "
+            "them so, with the same ratios. One word for each family then makes a finite system."
+        )
 
 
 def _preimages(prose: Prose, claim: Claim, problem: Problem) -> None:

@@ -226,7 +226,9 @@ def discover(
     return NoCompleteSet(f"no complete set was found; {reason}")
 
 
-def propose(F: Any, *families: str, timeout: float | None = TIMEOUT) -> CompleteSet | NoCompleteSet:
+def propose(
+    F: Any, *families: str | list[str], timeout: float | None = TIMEOUT
+) -> CompleteSet | NoCompleteSet:
     """Test whether some words and families, with the constant 1, are a complete set.
 
     An index starts at 1 unless a bound follows, as in "1 0^n 1 : n >= 2".
@@ -238,7 +240,10 @@ def propose(F: Any, *families: str, timeout: float | None = TIMEOUT) -> Complete
     '10001'
     """
     rule = as_rule(F)
-    texts = [part for family in families for part in str(family).split(";") if part.strip()]
+    listed = (
+        each for family in families for each in (family if isinstance(family, list | set) else [family])
+    )
+    texts = [part for family in listed for part in str(family).split(";") if part.strip()]
     if not texts:
         raise InputError("propose at least one word or family, such as '1 0^n 1'")
     with limits.time_budget(timeout):

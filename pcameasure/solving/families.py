@@ -4,6 +4,7 @@ For large n the members obey, at every t, one linear recurrence in n. So P_t(u v
 members r, of P_t(member r) times the coefficient of x^r in x^n modulo that recurrence.
 """
 
+import re
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -14,7 +15,7 @@ from pcameasure.algebra.field import ONE, Scalar, horner
 from pcameasure.algebra.generating import Z, generating_function
 from pcameasure.algebra.linear import Vector
 from pcameasure.algebra.loci import Locus
-from pcameasure.algebra.scalars import join_sum
+from pcameasure.algebra.scalars import bracketed, join_sum
 from pcameasure.algebra.syntax import parse
 from pcameasure.errors import InputError, LimitError, quoted
 from pcameasure.model.bases import Basis, bases
@@ -136,9 +137,21 @@ class ClosedFamily:
 
 
 def _times(weight: str, formula: str | None) -> str | None:
+    """The product, with a power of the weight's base that leads the formula taken into the weight."""
     if formula is None or formula == "0" or weight == "1":
         return formula
-    return combination_text([(weight, f"({formula})" if is_sum(formula) or formula[0] == "-" else formula)])
+    if is_sum(formula) or formula[0] == "-":
+        return combination_text([(weight, f"({formula})")])
+    if match := re.fullmatch(r"(\w+|\([^()]*\))\*\*\((\w+) - ([0-9]+)\)", weight):
+        base, index, first = match.groups()
+        leading = re.match(
+            rf"((?:\w+(?:\*\*[0-9]+)?\*)*?){re.escape(base)}(?:\*\*([0-9]+))?\*(?!\*)", formula
+        )
+        if leading:
+            shift = int(leading[2] or 1) - int(first)
+            exponent = bracketed(join_sum([index, *[str(shift)] * bool(shift)]))
+            return f"{leading[1]}{base}**{exponent}*{formula[leading.end() :]}"
+    return combination_text([(weight, formula)])
 
 
 def _combined(family: ClosedFamily, index: str) -> list[Statement]:
@@ -192,7 +205,7 @@ def solve_family(
     >>> from pcameasure import Bernoulli, rules
     >>> found = solve_family(rules.adoption(), Bernoulli("rho"), "1 0^n 1")
     >>> found.formula, found.first, list(found.members)
-    (rho**2*(1 - rho)**2*(1 - rho)**(n - 2)*(-p*rho + 1)**t*(-q*rho + 1)**t, 2, [1])
+    (rho**2*(1 - rho)**n*(-p*rho + 1)**t*(-q*rho + 1)**t, 2, [1])
     """
     problem = Problem.of(F, mu, ["?"])
     return solve_family_problem(problem, family, timeout)

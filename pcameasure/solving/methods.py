@@ -11,19 +11,18 @@ from pcameasure.model.problem import Problem
 from pcameasure.proofs.evidence import Proof
 from pcameasure.search.additive import find_additive
 from pcameasure.search.families import complete_sets
-from pcameasure.search.languages import closed_languages
+from pcameasure.search.languages import geometric_languages
 from pcameasure.search.orbits import find_finite_orbit
 from pcameasure.search.preimages import find_preimage_automaton
 from pcameasure.search.resolvents import find_resolvent
 
 
 class Method(NamedTuple):
-    """`is_quick` methods take about a second at most. One that is not `closed_form` gives a recursion at best."""
+    """`is_quick` methods take about a second at most."""
 
     name: str
     proofs: Callable[[Problem], Iterable[Proof]]
     is_quick: bool = False
-    closed_form: bool = True
 
 
 METHODS = (
@@ -35,5 +34,5 @@ METHODS = (
     Method("large preimage automaton", lambda p: [find_preimage_automaton(p, (1,), 100, 60_000)]),
     Method("preimage automaton of a power", lambda p: [find_preimage_automaton(p, (2, 3), 24, 12_000)]),
     Method("large complete set", lambda p: complete_sets(p, slack=4)),
-    Method("closed language", closed_languages, closed_form=False),
+    Method("closed language", geometric_languages),
 )

@@ -22,6 +22,7 @@ from pcameasure.search.guessing import Guess
 from pcameasure.solving.asymptotics import Asymptotics, asymptotics
 from pcameasure.solving.derivations import derivation, statement
 from pcameasure.solving.prose import Displayed, Prose
+from pcameasure.solving.series import series_of
 from pcameasure.solving.values import LANGUAGE_STEPS, decimal_value, exact_value
 
 TIME = Limit("TIME", 10**18, "the time t")
@@ -140,20 +141,23 @@ class Solution(Displayed):
         return derivation(self).document() if document else statement(self).latex()
 
     def _terms(self) -> Iterator[Scalar]:
-        if source := self._claim or self._guess:
-            yield from source.terms()
-        yield from self._first
-        raise LimitError(
-            f"unsolved, and only {len(self._first)} exact terms are known; series may reach further"
-        )
+        source = self._claim or self._guess
+        return source.terms() if source else iter(self._first)
 
     def _value(self, t: Any, digits: int | None = None) -> str:
         """P_t as text: exact, or rounded if `digits` is given."""
         if isinstance(t, bool) or not hasattr(t, "__index__") or t < 0:
             raise InputError(f"a time is a whole number of at least 0, not {quoted(t)}")
         TIME.check(t := int(t))
-        if self.method == ClosedLanguageProof.kind:
+        if (self.status, self.method) == ("recursion", ClosedLanguageProof.kind):
             LANGUAGE_STEPS.check(t, "use series")
+        if self.status == "unsolved" and t >= len(self._first):
+            series = series_of(self._problem, t, digits=digits)
+            if series.stopped:
+                raise LimitError(
+                    f"unsolved, and the exact terms end at t = {len(series) - 1}: {series.stopped}"
+                )
+            return series._text(t)
         text = self._general.formula if t >= self.valid_from else None
         formula = None if text is None or (self._guess and "Product" in text) else parse(text)
         if digits is not None:
@@ -166,6 +170,8 @@ class Solution(Displayed):
 
     def at(self, t: int, digits: int | None = None) -> Any:
         """P_t as a SymPy value, or as an mpmath number whose `digits` digits are all right.
+
+        mpmath prints `mp.dps` digits of it; `mpmath.nstr(x, digits)` shows them all.
 
         With free parameters and t above 12 this is the general formula at t, so its cases still apply.
         """

@@ -29,8 +29,6 @@ def best_claim(problem: Problem, methods: Iterable[Method], attempts: list[tuple
     """The first closed form that the checker accepts, else the first recursion. Failures go to `attempts`."""
     best = None
     for method in methods:
-        if best and not method.closed_form:
-            continue
         reason = "it gives a recursion, but no closed form"
         try:
             for proof in method.proofs(problem):

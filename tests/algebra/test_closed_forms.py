@@ -58,7 +58,7 @@ def test_generating_functions_of_formulas(text):
 
 
 @pytest.mark.parametrize(
-    "text", ["1/(t + 1)", "2^(t^2)", "t^t", "binomial(2t, t)", "RootSum(x^3 - t, Lambda(x, x))"]
+    "text", ["1/(t + 1)", "2^(t^2)", "t^t", "binomial(2t, t)", "RootSum(x^3 - sqrt(t), Lambda(x, x))"]
 )
 def test_other_sequences_are_not_taken_for_exponentials(text):
     with pytest.raises(Unsupported):

@@ -83,7 +83,9 @@ def test_a_changed_rule_is_refuted(name):
             assert all((proved.at(t) - exact[t]).expand() == 0 for t in range(5))
 
 
-@pytest.mark.parametrize("name", [name for name in SAMPLES if not name.startswith(("language", "orbit"))])
+@pytest.mark.parametrize(
+    "name", [name for name in SAMPLES if not name.startswith(("language", "geometric", "orbit"))]
+)
 def test_every_changed_coefficient_is_refuted(name):
     document = load(name)
     for path, text in leaves(document["proof"], ("proof",)):

@@ -75,10 +75,16 @@ def test_adoption_everywhere(word):
     compare(solution, ADOPTION, EDGES, word, 3)
 
 
-def test_adoption_between_two_runs_of_zeros():
-    solution = pm.solve(ADOPTION, word="010")
-    assert solution.status == "recursion"
-    compare(solution, ADOPTION, EDGES[:2], "010", 2)
+@pytest.mark.parametrize("word", ["010", "0110"])
+def test_adoption_between_two_runs_of_zeros(word):
+    solution = pm.solve(ADOPTION, word=word, timeout=None)
+    assert (solution.status, solution.method) == ("proved", "closed language")
+    compare(solution, ADOPTION, EDGES, word, 3)
+    numeric = pm.solve(F := ADOPTION.subs(p="1/3", q="1/5", r="2/7"), pm.Markov("1/4", "2/3"), word)
+    assert numeric.status == "proved"
+    assert_matches(numeric, oracle.probabilities(plain(F), oracle.markov("1/4", "2/3"), word, 4), {})
+    periodic = pm.solve(F, pm.Periodic("0000001"), word)
+    assert_matches(periodic, oracle.probabilities(plain(F), oracle.periodic("0000001"), word, 4), {})
 
 
 def test_adoption_splits_out_the_degenerate_case():
@@ -243,7 +249,19 @@ def test_unsolved_says_what_was_tried():
     assert list(solution.first_values) == oracle.probabilities(
         oracle.elementary(30), oracle.bernoulli("1/3"), "1", 5
     )
+    assert solution.at(8) == pm.series(pm.rules.eca(30), pm.Bernoulli("1/3"), steps=8)[8]
     assert {"complete set", "preimage automaton", "guess"} <= {method for method, _ in solution.attempts}
+
+
+def test_products_far_out():
+    F, mu = pm.rules.asynchronous(8, "1/50"), pm.Bernoulli("1/3")
+    solution = pm.solve(F, mu)
+    assert solution.to_json([45], 30)["values"] == [
+        pm.series(F, mu, steps=45, digits=30, engine="matrix")._text(45)
+    ]
+    assert solution.at(3000, digits=20) < solution.at(2999, digits=20)
+    with pytest.raises(pm.LimitError, match="SUM_TERMS"):
+        pm.solve(pm.rules.asynchronous(170, "1/2"), mu, "10").at(10**5, digits=5)
 
 
 def test_a_spent_budget_is_unsolved():

@@ -1,0 +1,98 @@
+"""A closed language made finite by a measure that is geometric in every index.
+
+Suppose that each word of the language is one pattern at one choice of exponents n, and that its probability at
+t = 0 is x^n times that of the pattern's shortest word. Let R replace each word by x^n times that shortest word.
+If R F* of every word is x^n times R F* of the shortest, the probabilities stay geometric at every t, and R F*
+is a finite matrix. Both conditions are identities between series in one formal variable per index.
+"""
+
+from collections.abc import Sequence
+from itertools import product
+from math import prod
+from typing import Any
+
+from pcameasure.algebra.field import ONE, ZERO, Scalar, parameters_of
+from pcameasure.algebra.generating import Z
+from pcameasure.algebra.linear import Matrix, Vector, collect, path_sum, star
+from pcameasure.model.bases import Basis
+from pcameasure.model.measures import Measure
+from pcameasure.model.patterns import Pattern
+from pcameasure.model.power_series import PowerSeries, marks_of
+from pcameasure.model.problem import Problem
+
+
+def _ratios(pattern: Pattern, measure: Measure) -> list[Scalar]:
+    """The only candidates for x: a matrix of rank one has its trace as its eigenvalue."""
+    states = range(measure._process.size)
+    return [
+        sum((measure._after({i: ONE}, run).get(i, ZERO) for i in states), ZERO) for run in pattern.parts[1::2]
+    ]
+
+
+class _Shortening:
+    """R, as one automaton whose states are (pattern, state)."""
+
+    def __init__(self, patterns: Sequence[Pattern], measure: Measure) -> None:
+        self.starts, self.ends = [(k, 0) for k in range(len(patterns))], set[tuple[int, int]]()
+        self.moves: dict[tuple[int, int], list[tuple[int, tuple[int, int], Scalar]]] = {}
+        for k, pattern in enumerate(patterns):
+            (moves, ends), x = pattern.moves(), _ratios(pattern, measure)
+            self.ends.update((k, end) for end in ends)
+            for i, letter, j, index in moves:
+                self.moves.setdefault((k, i), []).append((letter, (k, j), ONE if index is None else x[index]))
+
+    def is_ambiguous(self) -> bool:
+        """Whether two different paths spell the same word."""
+        stack = [(a, b, a != b) for a, b in product(self.starts, repeat=2)]
+        seen = set(stack)
+        while stack:
+            a, b, differ = stack.pop()
+            if differ and a in self.ends and b in self.ends:
+                return True
+            for (x, c, _), (y, d, _) in product(self.moves.get(a, ()), self.moves.get(b, ())):
+                if x == y and (pair := (c, d, differ or c != d)) not in seen:
+                    seen.add(pair)
+                    stack.append(pair)
+        return False
+
+    def __call__(self, series: PowerSeries, basis: Basis) -> Vector:
+        """R of the normal form of a series, by pattern."""
+        initial, matrices, final = series.normal_form(basis)
+        start = {(state, i): w for state in self.starts for i, w in initial.items()}
+        incoming: Matrix = {}
+        stack: list[Any] = list(start)
+        seen = set(stack)
+        while stack:
+            state, i = old = stack.pop()
+            for letter, after, x in self.moves.get(state, ()):
+                for j, w in matrices.get(letter, {}).get(i, {}).items() if x else ():
+                    incoming.setdefault((after, j), {})[old] = w * x
+                    stack += {(after, j)} - seen
+                    seen.add((after, j))
+        reached = star(incoming, start).items()
+        return collect(
+            (state[0], w * final[i]) for (state, i), w in reached if state in self.ends and i in final
+        )
+
+
+def generating_function(patterns: Sequence[Pattern], basis: Basis, problem: Problem) -> Scalar | None:
+    """For a closed language that holds the word; None unless it is geometric."""
+    n, measure = len(problem.alphabet), problem.measure
+    shorten = _Shortening(patterns, measure)
+    if shorten.is_ambiguous():
+        return None
+    matrix: Matrix = {}
+    values: Vector = {}
+    for k in sorted(range(len(patterns)), key=lambda k: -patterns[k].indices):  # the likeliest to fail first
+        marks = marks_of(patterns[k])
+        series = PowerSeries.of_pattern(patterns[k], marks, n)
+        scale = prod(
+            (1 - x * y for x, y in zip(_ratios(patterns[k], measure), marks, strict=True)), start=ONE
+        )
+        values[k] = series.expectation(measure) * scale
+        row = {j: c * scale for j, c in shorten(series.pulled_back(problem.rule), basis).items()}
+        if set(parameters_of(marks)) & set(parameters_of([values[k], *row.values()])):
+            return None
+        matrix[k] = {j: c * Z for j, c in row.items()}
+    target = shorten(PowerSeries.of_pattern(Pattern((problem.word,)), [], n), basis)
+    return path_sum(target, matrix, collect(values.items()))
