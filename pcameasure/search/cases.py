@@ -57,15 +57,13 @@ def _special(g: Scalar, parent: Locus, locus: Locus) -> Scalar | None:
     if len(locus.pending) == len(parent.pending):
         return g
     condition = locus.pending[-1]
-    merged = _merged(g, Locus(locus.probabilities, locus.poles, locus.unit, pending=(condition,)))
-    options = [merged] * (merged != g)
-    if (solution := solved(condition)) and (not options or size(g) <= _CHEAP):
-        options.append(substitute(g, dict([solution])))
-    return (
-        min(options, key=lambda option: len(closed_form(option).formula))
-        if options[1:]
-        else next(iter(options), None)
-    )
+    options = [substitute(g, dict([solution]))] if (solution := solved(condition)) else []
+    if not options or size(g) <= _CHEAP:
+        merged = _merged(g, Locus(locus.probabilities, locus.poles, locus.unit, pending=(condition,)))
+        options = [merged] * (merged != g) + options
+    if len(options) < 2:
+        return options[0] if options else None
+    return min(options, key=lambda option: len(closed_form(option).formula))
 
 
 def _stated(g: Scalar, locus: Locus, taken: tuple[str, ...]) -> tuple[Statement, list[tuple[Scalar, ...]]]:
