@@ -46,8 +46,8 @@ def _statement(field: Field, when: tuple[Scalar, ...]) -> Statement:
     early, formula = tuple(x.number() for x in field["early_values"]), field["formula"]
     if formula.value is not None:
         formula.read(parse)
-        if field["valid_from"].integer(-(10**9), 10**9) != len(early):
-            raise Refuted(f"{field.path}: valid_from is not the number of early values")
+    if field["valid_from"].integer(-(10**9), 10**9) != len(early):
+        raise Refuted(f"{field.path}: valid_from is not the number of early values")
     return Statement(when, formula.value, early)
 
 

@@ -51,6 +51,9 @@ def _check_formula(certificate: Certificate, evidence: Evidence) -> Claim:
         require(all(is_number(denominator(p)) for p in statement.when), "a condition must be a polynomial")
     first = tuple(islice(evidence.terms(), general.valid_from))
     require(first == general.early_values, "an early value is wrong")
+    require(
+        general.formula is not None or len(first) >= 2, "without a formula, two first values must be claimed"
+    )
     if general.formula is not None and evidence.generating_function is not None:
         require(all(case.when for case in cases), "a case has no condition")
         check_statements(

@@ -64,7 +64,8 @@ def test_a_changed_claim_is_refuted(name):
     )
     mutants = [changed(document, ("formula",), text) for text in wrong]
     mutants.append(changed(document, ("word",), document["word"] + "1"))
-    mutants.append(changed(document, ("valid_from",), document["valid_from"] + 1) if formula else mutants[0])
+    mutants.append(changed(document, ("valid_from",), document["valid_from"] + 1))
+    mutants += [changed(document, ("formula",), None)] * bool(formula)
     for path, text in leaves({key: document[key] for key in ("measure", "early_values")}):
         if isinstance(text, str) and path[-1] != "type":
             mutants.append(changed(document, path, f"({text})/2 + 1/11"))

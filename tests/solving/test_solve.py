@@ -337,6 +337,17 @@ def test_values_that_balls_cannot_round():
     assert pm.solve(pm.rules.eca(8), pm.Bernoulli("1/2")).to_json([0, 9], 3)["values"] == ["0.500", "0"]
 
 
+def test_root_sums_in_sympy():
+    solution = pm.solve(
+        pm.rules.eca(40), pm.HiddenMarkov([[0, 1], ["1/2", "1/2"]], [["1 - e", "e"], ["1/3", "2/3"]])
+    )
+    assert solution.formula.has(sympy.RootSum)
+    exact = pm.series(pm.rules.eca(40), solution._problem.measure.subs(e="1/5"), steps=4)[4]
+    assert solution.formula.subs("e", sympy.Rational(1, 5)).subs(t, 4).doit() == exact
+    with mpmath.workdps(50):
+        assert abs(solution.subs(e="1/5").at(4, digits=30) * exact.q - exact.p) < 1e-20
+
+
 def test_limits():
     assert pm.solve(pm.rules.eca(172), pm.Bernoulli("1/2")).limit == sympy.Rational(1, 8)
     assert pm.solve(pm.rules.eca(51)).limit is None
