@@ -39,7 +39,7 @@ def command(
     timeout: StopAfter = None,
     format_: TableFormatOption = TableFormat.text,
 ) -> None:
-    """Give P_0(word) ... P_T(word), exactly."""
+    """Give P_t(word) for t = 0 to T, exactly."""
     from pcameasure.io.specs import load_problem
     from pcameasure.io.tables import table
     from pcameasure.solving.series import series_of

@@ -367,3 +367,14 @@ def test_any_name_is_a_parameter(name):
 def test_the_same_answer_on_every_run():
     first, second = (solve_problem(load_problem("eca:172")).certificate for _ in range(2))
     assert first == second and read(first["formula"]).has(t)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(120))
+def test_tables_with_one_parameter_at_their_special_points(seed):
+    rng = Random(seed)
+    entries = [rng.randint(0, 1) for _ in range(8)]
+    entries[rng.randrange(8)] = "p"
+    F = pm.rules.table(entries)
+    points = [{"p": a, "rho": b} for a in ("0", "1/2", "1") for b in ("0", "1/3", "1/2", "1")]
+    compare(pm.solve(F, timeout=None), F, points, steps=3)
