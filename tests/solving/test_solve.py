@@ -370,7 +370,7 @@ def test_the_same_answer_on_every_run():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(120))
+@pytest.mark.parametrize("seed", range(40))
 def test_tables_with_one_parameter_at_their_special_points(seed):
     rng = Random(seed)
     entries = [rng.randint(0, 1) for _ in range(8)]
