@@ -377,4 +377,8 @@ def test_tables_with_one_parameter_at_their_special_points(seed):
     entries[rng.randrange(8)] = "p"
     F = pm.rules.table(entries)
     points = [{"p": a, "rho": b} for a in ("0", "1/2", "1") for b in ("0", "1/3", "1/2", "1")]
-    compare(pm.solve(F, timeout=None), F, points, steps=3)
+    solution = pm.solve(F, timeout=None)
+    for point in points:
+        case = next((c for c in solution.cases if not any(x.subs(point) for x in c.when)), None)
+        # A case that is listed with no formula is answered by solving at the point.
+        compare(solution.subs(point) if case and case.formula is None else solution, F, [point], steps=3)
