@@ -50,7 +50,7 @@ def table(rows: Sequence[Row]) -> Iterator[str]:
     lines, below = [], []
     for row in rows:
         texts = {key: row.answer.get(key) or "" for key in ("formula", "limit")}
-        texts["remarks"] = "; ".join(row._remarks())
+        texts["remarks"] = "; ".join(row.remarks())
         for key, text in texts.items():
             if len(text) > PAGE:
                 texts[key] = f"{len(text)} characters: run pcameasure solve {row.rule}"
@@ -86,7 +86,7 @@ def atlas(surveys: Sequence[Survey], timeouts: Sequence[float]) -> Iterator[str]
     deterministic, asynchronous, one_p = surveys
     statuses = [status for status in STATUSES if any(status in survey.counts for survey in surveys)]
     counts = [
-        [space, f"{timeout:g}", *map(str, [survey._summary()["rules"], len(survey)])]
+        [space, f"{timeout:g}", *map(str, [survey.summary()["rules"], len(survey)])]
         + [str(survey.counts.get(status, 0)) for status in statuses]
         for space, survey, timeout in zip(SPACES, surveys, timeouts, strict=True)
     ]

@@ -22,7 +22,7 @@ _HOMES = {
     "Periodic": "model.measures",
     "Word": "model.words",
     "TruncatedMatrix": "engines.truncated",
-    "approximate": "engines.local_structure",
+    "approximate": "estimates.local_structure.approximation",
     "CompleteSet": "solving.discover",
     "Refuted": "errors",
     "Solution": "solving.solution",
@@ -39,7 +39,7 @@ _HOMES = {
     "word_graph": "solving.discover",
     "reduce": "model.reduction",
     "series": "solving.series",
-    "simulate": "engines.simulation",
+    "simulate": "estimates.simulation.estimate",
     "survey": "surveys.run",
 }
 _MODULES = {"plots": "io.plots", "rules": "rules"}

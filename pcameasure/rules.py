@@ -55,7 +55,10 @@ def asynchronous(rule: int | PCA, alpha: Any = "alpha") -> PCA:
     if 0 not in base.neighborhood:
         raise InputError("asynchronous updating needs the site itself in the neighborhood")
     a, center = _probability(alpha, "alpha"), base.neighborhood.index(0)
-    rows = [[a * w + (1 - a) * int(x == b[center]) for x, w in enumerate(row)] for b, row in base._blocks()]
+    rows = [
+        [a * w + (1 - a) * int(x == b[center]) for x, w in enumerate(row)]
+        for b, row in base.blocks_and_rows()
+    ]
     name = f"async:{rule}" if not isinstance(rule, MeasureMap) else f"asynchronous {base.name}"
     result = PCA(rows, base.alphabet, base.neighborhood, name)
     # The identity does not depend on alpha, yet setting alpha is no mistake.
@@ -73,7 +76,7 @@ def noisy(rule: int | PCA, epsilon: Any = "epsilon") -> PCA:
     if len(base.alphabet) != 2:
         raise InputError("output noise is defined for binary rules only")
     e = _probability(epsilon, "epsilon")
-    rows = [[w + e * (1 - 2 * w) for w in row] for row in base._rows]
+    rows = [[w + e * (1 - 2 * w) for w in row] for row in base.rows]
     return PCA(
         rows,
         base.alphabet,
@@ -132,7 +135,7 @@ def voter(p: Any = "p", q: Any = "q") -> PCA:
 def noisy_majority(epsilon: Any = "epsilon") -> PCA:
     """A site takes the majority of three, and then errs with probability epsilon."""
     majority = PCA(lambda *block: int(sum(block) >= 2))
-    return PCA(noisy(majority, epsilon)._rows, name="noisy-majority")
+    return PCA(noisy(majority, epsilon).rows, name="noisy-majority")
 
 
 class Entry(NamedTuple):

@@ -8,11 +8,12 @@ from typing import Any, TypeAlias
 from pcameasure.algebra.field import ONE, ZERO, Scalar, size
 from pcameasure.limits import tick
 
-Vector: TypeAlias = dict[Any, Scalar]
-Matrix: TypeAlias = dict[Any, Vector]
+Key: TypeAlias = Any  # whatever can be hashed: a state, a word, a pair of them
+Vector: TypeAlias = dict[Key, Scalar]
+Matrix: TypeAlias = dict[Key, Vector]
 
 
-def add_scaled(target: Vector, source: Mapping[Any, Scalar], factor: Scalar) -> None:
+def add_scaled(target: Vector, source: Mapping[Key, Scalar], factor: Scalar) -> None:
     """target += factor * source, in place."""
     for key, value in source.items():
         value = value * factor
@@ -24,7 +25,7 @@ def add_scaled(target: Vector, source: Mapping[Any, Scalar], factor: Scalar) -> 
             target.pop(key, None)
 
 
-def collect(terms: Iterable[tuple[Any, Scalar]]) -> Vector:
+def collect(terms: Iterable[tuple[Key, Scalar]]) -> Vector:
     """The vector that sums the terms (key, value)."""
     total: Vector = {}
     for key, value in terms:
@@ -32,7 +33,7 @@ def collect(terms: Iterable[tuple[Any, Scalar]]) -> Vector:
     return {key: value for key, value in total.items() if value}
 
 
-def matrix_of(entries: Iterable[tuple[Any, Any, Scalar]]) -> Matrix:
+def matrix_of(entries: Iterable[tuple[Key, Key, Scalar]]) -> Matrix:
     """The matrix that sums the entries (row, column, value)."""
     matrix: Matrix = {}
     for (i, j), value in collect(((i, j), value) for i, j, value in entries).items():
@@ -40,7 +41,7 @@ def matrix_of(entries: Iterable[tuple[Any, Any, Scalar]]) -> Matrix:
     return matrix
 
 
-def entries_of(matrix: Matrix) -> Iterable[tuple[Any, Any, Scalar]]:
+def entries_of(matrix: Matrix) -> Iterable[tuple[Key, Key, Scalar]]:
     return ((i, j, value) for i, row in matrix.items() for j, value in row.items())
 
 
@@ -84,7 +85,8 @@ class Span:
     def reduce(self, vector: Vector) -> tuple[Vector, Vector]:
         """The remainder of a vector and, if tracked, its coordinates in the vectors that were accepted."""
         tick()
-        rest, coordinates = dict(vector), {}  # type: Vector, Vector
+        rest = dict(vector)
+        coordinates: Vector = {}
         for pivot, row, origin in self._rows:
             if pivot in rest:
                 x = rest[pivot]
@@ -104,8 +106,12 @@ class Span:
         if not rest:
             return coordinates
         pivot = min(rest, key=lambda key: size(rest[key]))  # the simplest pivot keeps fractions small
-        inverse, index = ONE / rest[pivot], len(self._rows)
-        origin = {index: inverse} | {i: -x * inverse for i, x in coordinates.items()} if self._track else {}
+        inverse = ONE / rest[pivot]
+        index = len(self._rows)
+        origin: Vector = {}
+        if self._track:
+            origin[index] = inverse
+            add_scaled(origin, coordinates, -inverse)
         self._rows.append((pivot, {key: x * inverse for key, x in rest.items()}, origin))
         return {index: ONE}
 
@@ -138,12 +144,12 @@ def star(matrix: Matrix, vector: Vector, wanted: Hashable | None = None) -> Vect
     rows: Matrix = defaultdict(dict, {i: dict(row) for i, row in matrix.items()})
     for i, x in vector.items():
         rows[i][constant] = x
-    users: dict[Any, dict[Any, None]] = defaultdict(dict)
+    users: dict[Key, dict[Key, None]] = defaultdict(dict)
     for i, j, _ in entries_of(rows):
         users[j][i] = None
     states = [i for i in dict.fromkeys([*rows, *users]) if i is not constant and i != wanted]
 
-    def cost(i: Any) -> int:
+    def cost(i: Key) -> int:
         return (len(rows[i]) - (i in rows[i])) * (len(users[i]) - (i in users[i]))
 
     queue = [(cost(i), rank) for rank, i in enumerate(states)]
@@ -175,7 +181,7 @@ def star(matrix: Matrix, vector: Vector, wanted: Hashable | None = None) -> Vect
     return solution
 
 
-def _without_loop(row: Vector, state: Any) -> Vector:
+def _without_loop(row: Vector, state: Key) -> Vector:
     if state not in row:
         return row
     scale = ONE / (1 - row.pop(state))

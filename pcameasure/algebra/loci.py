@@ -135,7 +135,7 @@ class Locus:
         p = self.restrict(numerator(x))
         if not p:
             return [()]
-        return [extra for extra in self._candidates(p) if not self.where(extra)._is_empty()]
+        return [extra for extra in self._candidates(p) if not self.where(extra).is_empty()]
 
     def _candidates(self, p: Scalar) -> Iterator[tuple[Scalar, ...]]:
         excluded = [f for pole in self.poles for f in irreducible_factors(self.restrict(pole))]
@@ -150,7 +150,7 @@ class Locus:
             else:
                 yield from _zero_faces(f, names) if _has_one_sign(f, names) else [(f,)]
 
-    def _is_empty(self) -> bool:
+    def is_empty(self) -> bool:
         """True is always right."""
         if not all(map(self.restrict, self.poles)):
             return True

@@ -19,16 +19,16 @@ from pcameasure.cli.progress import StopAfter, exit_if_stopped, progress_bar
 from pcameasure.cli.simulate import Every, printed_times
 
 if TYPE_CHECKING:
-    from pcameasure.engines.local_structure import Approximation, FixedPoint
+    from pcameasure.estimates.local_structure.approximation import Approximation, FixedPoint
 
 
 def _json(result: "Approximation", point: "FixedPoint | None", times: list[int], equations: bool) -> str:
     document: dict[str, Any] = {key: getattr(result, key) for key in ("status", "order", "word", "stopped")}
-    document |= {"t": times, "values": [result._text(t) for t in times]}
+    document |= {"t": times, "values": [result.text(t) for t in times]}
     document |= dict.fromkeys(("fixed_point", "equations", "fixed_densities"))
     if point is not None:
         document["fixed_point"] = {
-            "value": point._text, "blocks": point._block_texts, "error": point.error, "approached": point.approached,
+            "value": point.text, "blocks": point.block_texts, "error": point.error, "approached": point.approached,
         }  # fmt: skip
     if equations:
         document["equations"] = {str(name): str(value) for name, value in result.equations.items()}
@@ -86,16 +86,16 @@ def command(
 ) -> None:
     """Approximate P_t(word) by local structure theory: orbit, fixed point and equations."""
     from pcameasure import limits
-    from pcameasure.engines.local_structure import approximate_problem
-    from pcameasure.engines.simulation import why_stopped
     from pcameasure.errors import OutOfTime
+    from pcameasure.estimates.local_structure.approximation import approximate_problem
+    from pcameasure.estimates.simulation.estimate import why_stopped
     from pcameasure.io.specs import load_problem
     from pcameasure.io.tables import table
 
     problem = load_problem(rule, initial, word, settings)
     equations = bool(problem.parameters) if equations is None else equations
     if equations:
-        from pcameasure.engines.local_structure_equations import check_order
+        from pcameasure.estimates.local_structure.equations import check_order
 
         check_order(problem.rule, order)
     with limits.time_budget(timeout), progress_bar("t =", steps or 10) as progress:
@@ -103,7 +103,7 @@ def command(
         point, stopped = None, result.stopped
         wanted = fixed_point is not False and not stopped and format_ != TableFormat.csv
         try:
-            if wanted and (fixed_point or result._fixed_point_is_quick):
+            if wanted and (fixed_point or result.fixed_point_is_quick):
                 if progress is not None:
                     progress(len(result) - 1, label="finding the fixed point; t =")
                 point = result.fixed_point
@@ -114,14 +114,14 @@ def command(
         except (KeyboardInterrupt, OutOfTime) as error:
             stopped = why_stopped(error)
     times = printed_times(len(result) - 1, every)
-    header, rows = ("t", f"approximate P_t({result.word})"), [(str(t), result._text(t)) for t in times]
+    header, rows = ("t", f"approximate P_t({result.word})"), [(str(t), result.text(t)) for t in times]
     if format_ == TableFormat.json:
         print(_json(result, point, times, equations))
     elif format_ == TableFormat.csv:
         print(table(format_, header, rows, formulas=[1]))
-        note(result._title)
+        note(result.title)
     else:
-        lines = [result._title, "", table(format_, header, rows, formulas=[1])]
+        lines = [result.title, "", table(format_, header, rows, formulas=[1])]
         lines += ["", f"Fixed point: {point}"] if point else []
         print("\n".join(lines + (_equations(result, format_ == TableFormat.latex) if equations else [])))
     exit_if_stopped(stopped, f"after t = {len(result) - 1}")

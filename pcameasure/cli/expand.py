@@ -26,7 +26,7 @@ def command(
     from pcameasure.solving.prose import Prose
 
     problem = load_problem(rule, initial, word, settings)
-    alphabet, pull_back, prose = problem.alphabet, problem.rule._pull_back, Prose()
+    alphabet, pull_back, prose = problem.alphabet, problem.rule.adjoint, Prose()
     chosen = basis_named(basis, alphabet) if reduce or basis else None
     before, after = pull_back.word(problem.word, None), pull_back.word(problem.word, chosen)
     if format_ == Format.json:

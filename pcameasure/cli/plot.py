@@ -91,7 +91,7 @@ def command(
     from pcameasure.io import plots
     from pcameasure.io.specs import load_problem
 
-    plots._suffix(output)
+    plots.suffix_of(output)
     problem = load_problem(rule, initial, "?" if kind in (Kind.spacetime, Kind.matrix) else word, settings)
     F, mu = problem.rule, problem.measure
     if kind == Kind.spacetime:

@@ -41,7 +41,7 @@ def command(
     format_: TableFormatOption = TableFormat.text,
 ) -> None:
     """Estimate P_t(word) by Monte Carlo, with 95% intervals."""
-    from pcameasure.engines.simulation import simulate_problem
+    from pcameasure.estimates.simulation.estimate import simulate_problem
     from pcameasure.io.specs import load_problem
     from pcameasure.io.tables import table
 
@@ -51,14 +51,14 @@ def command(
     times = printed_times(len(estimate) - 1, every)
     if format_ == TableFormat.json:
         keys = ("status", "word", "sites", "runs", "seed", "horizon", "warning", "stopped")
-        columns = zip(("values", "errors", "low", "high"), estimate._table[times].T.tolist(), strict=True)
+        columns = zip(("values", "errors", "low", "high"), estimate.table[times].T.tolist(), strict=True)
         print(
             json.dumps({key: getattr(estimate, key) for key in keys} | {"t": times} | dict(columns), indent=2)
         )
     else:
         header = ("t", "estimate", "standard error", "95% low", "95% high")
-        print(table(format_, header, [estimate._row(t, digits) for t in times]))
-        note(estimate._title)
+        print(table(format_, header, [estimate.row(t, digits) for t in times]))
+        note(estimate.title)
     if estimate.warning:
         note(f"warning: {estimate.warning}")
     exit_if_stopped(estimate.stopped, f"after t = {len(estimate) - 1} of {steps}")

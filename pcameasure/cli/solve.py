@@ -66,7 +66,7 @@ def command(
         from pcameasure.model.patterns import parse_pattern
         from pcameasure.solving.families import solve_family_problem
 
-        alphabet = load_rule(rule)._alphabet
+        alphabet = load_rule(rule).alphabet
         pattern = parse_pattern(word.partition(":")[0], alphabet)[0]
         if pattern.indices:
             if times or certificate:

@@ -32,7 +32,7 @@ class _Lane:
     t: int = 0
 
 
-class Automaton(Stepper):
+class TrimmedAutomaton(Stepper):
     name = "automaton"
 
     def __init__(self, cone: Cone) -> None:

@@ -119,17 +119,15 @@ class Cone:
 
     @classmethod
     def of(cls, problem: Problem) -> "Cone":
-        n, process = len(problem.alphabet), problem.measure._process
-        rows, margin = _essential(problem.rule._table, n), 0
+        n, process = len(problem.alphabet), problem.measure.automaton
+        rows, margin = _essential(problem.rule.table, n), 0
         while n ** (margin + 1) < len(rows):
             margin += 1
         ring = Ring(parameters_of(problem.probabilities()))
         distinct = list(dict.fromkeys(x for row in rows for x in row))
         tops, of_table = ring.cleared(distinct)
         top_of = dict(zip(distinct, tops, strict=True))
-        entries = [
-            (i, x, j, w) for x, matrix in enumerate(process.matrices) for i, j, w in entries_of(matrix)
-        ]
+        entries = [(i, x, j, w) for x, matrix in process.matrices.items() for i, j, w in entries_of(matrix)]
         weights, of_moves = ring.cleared([w for *_, w in entries])
         initial, of_ends = ring.cleared([process.initial.get(i, 0) for i in range(process.size)])
         return cls(

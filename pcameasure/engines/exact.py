@@ -4,7 +4,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from pcameasure.algebra.field import ONE, Scalar
-from pcameasure.engines.automaton import Automaton
+from pcameasure.engines.automaton import TrimmedAutomaton
 from pcameasure.engines.cone import Cone
 from pcameasure.engines.diagram import Diagram
 from pcameasure.engines.engine import SECOND, Engine
@@ -22,7 +22,7 @@ ENGINES: dict[str, Callable[[Problem, Cone], list[Engine]]] = {
     "orbit": lambda _, cone: [Orbit(cone)] if cone.outputs and is_periodic(cone) else [],
     "diagram": lambda _, cone: [Diagram(cone), Diagram(cone.mirrored())] if cone.outputs else [],
     "matrix": lambda problem, _: [Words(problem, basis) for basis in bases(problem.alphabet)],
-    "automaton": lambda _, cone: [Automaton(cone)],
+    "automaton": lambda _, cone: [TrimmedAutomaton(cone)],
     "sweep": lambda _, cone: [ExactSweep(cone), ModularSweep(cone)],
     "enumeration": lambda _, cone: [Enumeration(cone)] if cone.outputs else [],
 }
@@ -48,6 +48,6 @@ def affordable_terms(problem: Problem, most: int, effort: float = 1.0) -> list[S
     race = Race(entrants(problem))
     with suppress(LimitError):
         if most > 0:
-            race.record(problem.measure._expectation({problem.word: ONE}), "measure")
+            race.record(problem.measure.expectation({problem.word: ONE}), "measure")
         race.run(most, 3 * SECOND * effort)
     return race.terms

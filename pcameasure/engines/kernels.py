@@ -16,23 +16,23 @@ Array = Any
 _LAZY = 255
 
 
-def _kernel(function: Callable[..., Any]) -> Any:
+def kernel(function: Callable[..., Any]) -> Any:
     try:
         return njit(cache=True, nogil=True, error_model="numpy")(function)
     except RuntimeError:  # neither the package's folder nor the user's cache can be written
         return njit(nogil=True, error_model="numpy")(function)
 
 
-_inlined = njit(inline="always")
+inlined = njit(inline="always")
 
 
-@_inlined
+@inlined
 def _times(a: Any, b: Any) -> Any:
     """The 64-bit product of two 32-bit numbers, in the form that compiles to one vector instruction."""
     return uint64(uint32(a)) * uint64(uint32(b))
 
 
-@_kernel
+@kernel
 def apply_sparse(
     source: Array,
     target: Array,
@@ -73,7 +73,7 @@ def apply_sparse(
                         target[o, i, at + k] = min(x, uint32(x - p))
 
 
-@_kernel
+@kernel
 def triple_sum(left: Array, top: Array, right: Array, p: Any, stop: Array) -> Any:
     """The sum of left[c, y] * top[y, z] * right[c, z] modulo p. There are multiples of 4 of c and of 2 of y."""
     total, sites = uint64(0), top.shape[1]
@@ -120,7 +120,7 @@ def triple_sum(left: Array, top: Array, right: Array, p: Any, stop: Array) -> An
     return total
 
 
-@_kernel
+@kernel
 def count_preimages(
     top: Array, ys: Array, zs: Array, u_starts: Array, v_starts: Array, counts: Array, stop: Array
 ) -> None:
@@ -182,7 +182,7 @@ def count_preimages(
                 counts[c, group, j] = total
 
 
-@_kernel
+@kernel
 def gather(table: Array, rows: Array, columns: Array, result: Array) -> None:
     """result[i, c, j] = table[rows[i, c], columns[c, j]]."""
     for i in range(result.shape[0]):
@@ -192,13 +192,13 @@ def gather(table: Array, rows: Array, columns: Array, result: Array) -> None:
                 result[i, c, j] = table[row, columns[c, j]]
 
 
-@_inlined
+@inlined
 def _add(a: Any, b: Any, c: Any) -> Any:
     """The sum and the carry of 64 full adders."""
     return a ^ b ^ c, (a & b) | (c & (a ^ b))
 
 
-@_kernel
+@kernel
 def _multiply(a: Array, b: Array, out: Array, rows: int, inner: int, columns: int, p: Any) -> int:
     """out = a b modulo p, for flat matrices. Zeros of `a` cost next to nothing. Returns the steps taken."""
     sums = np.zeros(columns, np.uint64)
@@ -222,7 +222,7 @@ def _multiply(a: Array, b: Array, out: Array, rows: int, inner: int, columns: in
     return steps
 
 
-@_inlined
+@inlined
 def _inverse(x: Any, p: Any) -> Any:
     r0, r1, s0, s1 = int64(p), int64(x), 0, 1
     while r1 > 1:
@@ -231,7 +231,7 @@ def _inverse(x: Any, p: Any) -> Any:
     return uint64(s1 if s1 > 0 else s1 + int64(p))
 
 
-@_kernel
+@kernel
 def pull_and_trim(entries: Array, widths: Array, table: Array, margin: int, p: Any, stop: Array) -> Any:
     """The pull-back of a layered automaton through `table`, turned end for end, and the steps taken.
 
@@ -310,7 +310,7 @@ def pull_and_trim(entries: Array, widths: Array, table: Array, margin: int, p: A
     return result[:filled].copy(), new_widths, steps
 
 
-@_kernel
+@kernel
 def expectation(
     entries: Array, widths: Array, symbols: int, moves: Array, weights: Array, final: Array, p: Any
 ) -> Any:

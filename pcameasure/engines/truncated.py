@@ -35,7 +35,7 @@ MATRIX_ENTRIES = limits.Limit("MATRIX_ENTRIES", 2_000_000, "entries in a truncat
 _SHOWN = 16  # rows and columns
 
 
-class _Row(NamedTuple):
+class KeptRow(NamedTuple):
     kept: Vector
     cut: bool
 
@@ -81,10 +81,10 @@ class TruncatedMatrix:
     """
 
     def __init__(self, F: Any, length: int | None = None, basis: Any = None, words: Any = None) -> None:
-        self._rule = as_rule(F)
-        self._alphabet = alphabet = self._rule._alphabet
+        self.rule = as_rule(F)
+        self.alphabet = alphabet = self.rule.alphabet
         self._set = words if hasattr(words, "row") else None
-        self._rows: dict[Letters, _Row] = {}
+        self._rows: dict[Letters, KeptRow] = {}
         self._entries = 0
         self._listed: dict[Letters, None] | None = None
         if length is not None:
@@ -123,28 +123,28 @@ class TruncatedMatrix:
             word for word in [*(self._listed or ()), ()] if span.add(reduce_terms({word: ONE}, basis))
         ]
 
-    def _split(self, terms: Vector) -> _Row:
+    def _split(self, terms: Vector) -> KeptRow:
         kept = {word: c for word, c in terms.items() if self._keeps(word)}
-        return _Row(kept, len(kept) < len(terms))
+        return KeptRow(kept, len(kept) < len(terms))
 
-    def _expressed(self, normal_form: Vector) -> _Row:
+    def _expressed(self, normal_form: Vector) -> KeptRow:
         if self._span is None:
             return self._split(normal_form)
         span, accepted = self._span
         rest, coordinates = span.reduce(normal_form)
-        return _Row({accepted[i]: c for i, c in coordinates.items()}, bool(rest))
+        return KeptRow({accepted[i]: c for i, c in coordinates.items()}, bool(rest))
 
-    def _row(self, word: Letters) -> _Row:
+    def kept_row(self, word: Letters) -> KeptRow:
         if word not in self._rows:
             limits.tick()
             if not word:
-                row = _Row({(): ONE}, False)
+                row = KeptRow({(): ONE}, False)
             elif self._set is not None:
-                row = self._split(self._set.row(self._alphabet.text(word))._terms)
-            elif self._basis is None and len(word) + self._rule._span - 1 > self.length:
-                row = _Row({}, True)
+                row = self._split(self._set.row(self.alphabet.text(word)).vector)
+            elif self._basis is None and len(word) + self.rule.span - 1 > self.length:
+                row = KeptRow({}, True)
             else:
-                row = self._expressed(self._rule._pull_back.word(word, self._basis))
+                row = self._expressed(self.rule.adjoint.word(word, self._basis))
             MATRIX_ENTRIES.check(self._entries + len(row.kept), "choose a smaller length")
             self._entries += len(row.kept)
             self._rows[word] = row
@@ -152,25 +152,25 @@ class TruncatedMatrix:
 
     def _start(self, word: Any) -> Vector:
         """A user's word as a combination of the kept words."""
-        letters = trimmed(self._alphabet.letters(word, signs=self._basis is not None))
+        letters = trimmed(self.alphabet.letters(word, signs=self._basis is not None))
         if self._listed is not None and self._keeps(letters):
             return {letters: ONE}
         if self._basis is not None:
             start = self._expressed(reduce_terms({letters: ONE}, self._basis))
         else:
-            MATRIX_WORDS.check(len(self._alphabet) ** letters.count(ANY))
-            choices = (range(len(self._alphabet)) if x == ANY else [x] for x in letters)
+            MATRIX_WORDS.check(len(self.alphabet) ** letters.count(ANY))
+            choices = (range(len(self.alphabet)) if x == ANY else [x] for x in letters)
             start = self._split(dict.fromkeys(product(*choices), ONE))
         if start.cut:
             raise InputError(f"the words of this matrix do not determine the probability of {quoted(word)}")
         return start.kept
 
     @cached_property
-    def _words(self) -> tuple[Letters, ...]:
+    def kept_words(self) -> tuple[Letters, ...]:
         if self._listed is not None:
-            constant = () not in self._listed and any(() in self._row(word).kept for word in self._listed)
+            constant = () not in self._listed and any(() in self.kept_row(word).kept for word in self._listed)
             return ((),) * constant + tuple(self._listed)
-        edge: Any = range(len(self._alphabet)) if self._basis is None else self._basis.edge
+        edge: Any = range(len(self.alphabet)) if self._basis is None else self._basis.edge
         inner: Any = edge if self._basis is None else self._basis.inner
         shapes = [[edge], *([edge, *[inner] * k, edge] for k in range(self.length - 1))]
         MATRIX_WORDS.check(len(edge) + sum(len(edge) ** 2 * len(inner) ** k for k in range(self.length - 1)))
@@ -180,15 +180,15 @@ class TruncatedMatrix:
     @property
     def words(self) -> tuple[str, ...]:
         """The labels of the rows and columns."""
-        return tuple(map(self._alphabet.text, self._words))
+        return tuple(map(self.alphabet.text, self.kept_words))
 
     def row(self, word: Any) -> Observable:
         """P_{t+1}(word) in terms of P_t, without the words that are cut off."""
-        return Observable._of(collect(self._stepped(self._start(word)).items()), self._alphabet)
+        return Observable.from_vector(collect(self._stepped(self._start(word)).items()), self.alphabet)
 
     def _indexed(self) -> Iterator[tuple[int, int, Scalar]]:
-        index = {word: i for i, word in enumerate(self._words)}
-        return ((i, index[w], c) for word, i in index.items() for w, c in self._row(word).kept.items())
+        index = {word: i for i, word in enumerate(self.kept_words)}
+        return ((i, index[w], c) for word, i in index.items() for w, c in self.kept_row(word).kept.items())
 
     def pattern(self) -> list[tuple[int, int]]:
         """The (row, column) of each entry that is not zero."""
@@ -198,15 +198,15 @@ class TruncatedMatrix:
         """M as a sparse SymPy matrix, in the order of `words`."""
         import sympy
 
-        n = len(self._words)
+        n = len(self.kept_words)
         return sympy.ImmutableSparseMatrix(n, n, {(i, j): to_sympy(c) for i, j, c in self._indexed()})
 
     def to_scipy(self) -> Any:
         """M as a SciPy CSR array of floats, in the order of `words`."""
         from scipy.sparse import csr_array
 
-        need_numbers(self._rule.parameters, "a SciPy array needs")
-        entries, n = list(self._indexed()), len(self._words)
+        need_numbers(self.rule.parameters, "a SciPy array needs")
+        entries, n = list(self._indexed()), len(self.kept_words)
         places = [i for i, _, _ in entries], [j for _, j, _ in entries]
         return csr_array(([int(c.p) / int(c.q) for *_, c in entries], places), shape=(n, n), dtype=float)
 
@@ -216,7 +216,7 @@ class TruncatedMatrix:
 
     def _assured(self, start: Vector) -> float:
         """The horizon that the lengths alone assure."""
-        margin, longest = self._rule._span - 1, max(map(len, start), default=0)
+        margin, longest = self.rule.span - 1, max(map(len, start), default=0)
         if self._listed is not None:
             return 0
         return (self.length - longest) // margin if margin and longest else inf
@@ -228,12 +228,14 @@ class TruncatedMatrix:
         # One path to a cut row at the assured depth settles it, and spares the rows of a dense matrix.
         longest = max(start, key=len, default=())
         for _ in range(int(assured)):
-            longest = max(self._row(longest).kept, key=len, default=())
-        if self._row(longest).cut:
+            longest = max(self.kept_row(longest).kept, key=len, default=())
+        if self.kept_row(longest).cut:
             return assured
         seen, level, t = set(start), list(start), 0
-        while level and not any(self._row(word).cut for word in level):
-            level = list(dict.fromkeys(w for word in level for w in self._row(word).kept if w not in seen))
+        while level and not any(self.kept_row(word).cut for word in level):
+            level = list(
+                dict.fromkeys(w for word in level for w in self.kept_row(word).kept if w not in seen)
+            )
             seen.update(level)
             t += 1
         return t if level else inf
@@ -242,7 +244,7 @@ class TruncatedMatrix:
         result: Vector = {}
         for word, c in terms.items():
             limits.tick()
-            for w, x in self._row(word).kept.items():
+            for w, x in self.kept_row(word).kept.items():
                 result[w] = result.get(w, 0) + c * number(x)
         return result
 
@@ -252,7 +254,7 @@ class TruncatedMatrix:
         initial: Vector = {}
         for t in range(steps + 1):
             terms = self._stepped(terms, number) if t else terms
-            initial.update({w: number(measure._expectation({w: ONE})) for w in terms if w not in initial})
+            initial.update({w: number(measure.expectation({w: ONE})) for w in terms if w not in initial})
             values[t] = sum((c * initial[word] for word, c in terms.items()), number(ZERO))
         return values
 
@@ -270,7 +272,7 @@ class TruncatedMatrix:
         Going past the horizon raises LimitError, unless `approximate` is set. The digits are then those of the
         truncated iteration, not of the rule.
         """
-        start, problem = self._start(word), Problem.of(self._rule, mu, "?")
+        start, problem = self._start(word), Problem.of(self.rule, mu, "?")
         measure, digits = problem.measure, checked_digits(digits, problem.parameters)
         horizon = self._horizon(start)
         if steps is None and horizon == inf:
@@ -283,7 +285,7 @@ class TruncatedMatrix:
             )
         if 0 < steps <= self._assured(start):
             # No cut row is in reach, so M can be applied site by site and need not be built.
-            problem = Problem(self._rule, measure, trimmed(self._alphabet.letters(word, signs=True)))
+            problem = Problem(self.rule, measure, trimmed(self.alphabet.letters(word, signs=True)))
             if problem.word and min(problem.word) >= ANY:
                 race = Race([*entrants(problem, "matrix"), *entrants(problem, "sweep")])
                 race.run(steps + 1)
@@ -295,20 +297,20 @@ class TruncatedMatrix:
         self, mu: Measure | None = None, steps: int = 1, *, digits: int | None = None
     ) -> dict[str, Any]:
         """The vector M^steps P_0, at those of the words where it is still exact."""
-        problem, steps = Problem.of(self._rule, mu, "?"), checked_steps(steps)
+        problem, steps = Problem.of(self.rule, mu, "?"), checked_steps(steps)
         measure, digits = problem.measure, checked_digits(digits, problem.parameters)
 
         def values(number: Callable[[Scalar], Any]) -> Vector:
-            vector = {word: number(measure._expectation({word: ONE})) for word in self._words}
+            vector = {word: number(measure.expectation({word: ONE})) for word in self.kept_words}
             for _ in range(steps):
                 limits.tick()
-                rows = ((word, self._row(word)) for word in vector)
+                rows = ((word, self.kept_row(word)) for word in vector)
                 vector = {
                     word: sum((number(c) * vector[w] for w, c in row.kept.items()), number(ZERO))
                     for word, row in rows
                     if not row.cut and all(w in vector for w in row.kept)
                 }
-            return {self._alphabet.text(word): x for word, x in vector.items()}
+            return {self.alphabet.text(word): x for word, x in vector.items()}
 
         return _evaluated(values, digits)
 
@@ -316,37 +318,40 @@ class TruncatedMatrix:
         self, label: Callable[[Letters], str], entry: Callable[[Scalar], str], zero: str
     ) -> list[list[str]]:
         """The top left corner, with its labels."""
-        words = self._words[:_SHOWN]
-        rows = ((word, self._row(word).kept) for word in words)
+        words = self.kept_words[:_SHOWN]
+        rows = ((word, self.kept_row(word).kept) for word in words)
         body = [[label(word), *(entry(row[w]) if w in row else zero for w in words)] for word, row in rows]
         return [["", *map(label, words)], *body]
 
     def __repr__(self) -> str:
         try:
-            cells = self._cells(lambda word: self._alphabet.text(word) or "()", text_of, ".")
+            cells = self._cells(lambda word: self.alphabet.text(word) or "()", text_of, ".")
         except LimitError:
             return (
-                f"<TruncatedMatrix of {self._rule.name}, words up to length {self.length}: too large to show>"
+                f"<TruncatedMatrix of {self.rule.name}, words up to length {self.length}: too large to show>"
             )
         widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
         other = "longer" if self._listed is None else "other"
-        ends = ["", *(f"+ {other} words" * self._row(word).cut for word in self._words[:_SHOWN])]
+        ends = ["", *(f"+ {other} words" * self.kept_row(word).cut for word in self.kept_words[:_SHOWN])]
         lines = [
             "  ".join([*map(str.ljust, line, widths), end]).rstrip()
             for line, end in zip(cells, ends, strict=True)
         ]
-        more = len(self._words) > _SHOWN
-        return "\n".join(lines + [f"(the first {_SHOWN} of {len(self._words)} rows and columns)"] * more)
+        more = len(self.kept_words) > _SHOWN
+        return "\n".join(lines + [f"(the first {_SHOWN} of {len(self.kept_words)} rows and columns)"] * more)
 
     def _repr_latex_(self) -> str | None:
         from pcameasure.algebra.symbolic import latex_of
 
         try:
-            cells = self._cells(lambda word: self._alphabet.latex(word) or r"\varnothing", latex_of, r"\cdot")
+            cells = self._cells(lambda word: self.alphabet.latex(word) or r"\varnothing", latex_of, r"\cdot")
         except LimitError:
             return None
-        more = len(self._words) > _SHOWN
-        ends = [r"\cdots" * more, *(r"+\cdots" * self._row(word).cut for word in self._words[:_SHOWN])]
+        more = len(self.kept_words) > _SHOWN
+        ends = [
+            r"\cdots" * more,
+            *(r"+\cdots" * self.kept_row(word).cut for word in self.kept_words[:_SHOWN]),
+        ]
         head, *body = (" & ".join([*line, end]) for line, end in zip(cells, ends, strict=True))
         rows = r" \\ ".join(body + [r"\vdots"] * more)
         return rf"$$\begin{{array}}{{r|{'c' * (len(cells) - 1)}l}} {head} \\ \hline {rows} \end{{array}}$$"

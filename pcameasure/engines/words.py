@@ -33,12 +33,10 @@ class Words(Stepper):
     def __init__(self, problem: Problem, basis: Basis) -> None:
         rule = problem.rule
         self._site_work = (
-            len(rule._table)
-            * max(1.0, len(rule._table) / 8) ** 0.5
-            * (14 + 16 * min(len(rule.parameters), 8))
+            len(rule.table) * max(1.0, len(rule.table) / 8) ** 0.5 * (14 + 16 * min(len(rule.parameters), 8))
         )
         self._site_work *= 2.5 if SIGN in basis.edge else 1  # its matrices are dense
-        super().__init__(first=self._site_work * (len(problem.word) + rule._span))
+        super().__init__(first=self._site_work * (len(problem.word) + rule.span))
         self._problem, self._basis = problem, basis
         self._pull_back: PullBack | None = None
         self._terms: Vector = {}
@@ -52,9 +50,9 @@ class Words(Stepper):
         measure, total = self._problem.measure, ZERO
         for word, c in self._terms.items():
             if word not in self._probabilities:
-                p = self._probabilities[word] = measure._expectation({word: ONE})
+                p = self._probabilities[word] = measure.expectation({word: ONE})
                 self.memory += bytes_of(p)
-                yield len(word) * measure._process.size * product_work(p, ONE)
+                yield len(word) * measure.automaton.size * product_work(p, ONE)
             total += c * self._probabilities[word]
             yield product_work(c, self._probabilities[word]) + bytes_of(total or ONE) / 500
         return total

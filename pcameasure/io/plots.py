@@ -16,11 +16,11 @@ from matplotlib.colors import ListedColormap, to_rgb
 from matplotlib.patches import FancyArrowPatch, Patch
 from matplotlib.ticker import MaxNLocator
 
-from pcameasure.engines.local_structure import approximate_problem
 from pcameasure.engines.requests import need_numbers, whole
-from pcameasure.engines.simulation import history
 from pcameasure.engines.truncated import TruncatedMatrix
 from pcameasure.errors import InputError, quoted
+from pcameasure.estimates.local_structure.approximation import approximate_problem
+from pcameasure.estimates.simulation.estimate import history
 from pcameasure.io.files import replacing
 from pcameasure.io.plots_curves import (
     error_bars,
@@ -137,7 +137,7 @@ def density(
             times, values, "o", color="black", fillstyle="none", ms=7, mew=0.8, label="exact terms"
         )
     if estimate:
-        table, label = estimate._table[marked], "simulation, 95% interval"
+        table, label = estimate.table[marked], "simulation, 95% interval"
         handles.append(
             ax.errorbar(
                 marked, table[:, 0], error_bars(table), fmt=".", color=_COLORS[1], ms=4, lw=1, label=label
@@ -145,7 +145,7 @@ def density(
         )
     if approximation:
         handles += ax.plot(
-            approximation._orbit, ":", color=_COLORS[2], label=f"approximation of order {order}"
+            approximation.orbit, ":", color=_COLORS[2], label=f"approximation of order {order}"
         )
     ax.set_xlabel("$t$")
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
@@ -221,7 +221,7 @@ def spacetime(
     """
     problem = Problem.of(F, mu, "?")
     PLOT_CELLS.check((whole(steps, "steps", 0) + 1) * whole(sites, "sites", 1))
-    rows, symbols = history(problem, steps, sites, seed), problem.alphabet.symbols
+    rows, symbols = history(problem, steps, sites, seed), problem.alphabet
     colors: list[Any] = ["white", *(["#1a1a1a"] if len(symbols) == 2 else _COLORS)][: len(symbols)]
     if len(colors) < len(symbols):
         colors[1:] = list(matplotlib.colormaps["turbo"](np.linspace(0, 1, len(symbols) - 1)))
@@ -294,7 +294,7 @@ def word_graph(
     if not len(graph):
         raise InputError(f"the graph has no word of up to {length} symbols; use a greater length")
     families = dict(graph.nodes(data="family"))
-    places = positions({w: len(rule._alphabet.letters(w, signs=True)) for w in graph}, families)
+    places = positions({w: len(rule.alphabet.letters(w, signs=True)) for w in graph}, families)
     labels = list(dict.fromkeys(filter(None, families.values())))
     colors = {label: _pale(_COLORS[i % len(_COLORS)]) for i, label in enumerate(labels)}
     columns, rows = zip(*places.values(), strict=True)
@@ -348,7 +348,7 @@ def matrix(M: TruncatedMatrix, *, ax: Axes | None = None) -> Axes:
     """
     if not isinstance(M, TruncatedMatrix):
         raise InputError(f"expected a matrix, such as TruncatedMatrix(F, length=5), not {quoted(M)}")
-    n, is_cut = len(M.words), [M._row(word).cut for word in M._words]
+    n, is_cut = len(M.words), [M.kept_row(word).cut for word in M.kept_words]
     # In a large matrix several entries share a pixel, so that none is lost.
     side = min(n, _PIXELS)
     pixels = np.zeros((side, side), np.uint8)
@@ -358,7 +358,7 @@ def matrix(M: TruncatedMatrix, *, ax: Axes | None = None) -> Axes:
     ax, colors = _axes(ax, (7, 5.6)), ["white", "#f7e3d3", _COLORS[0]]
     extent = (-0.5, n - 0.5, n - 0.5, -0.5)
     ax.imshow(pixels, ListedColormap(colors), vmin=0, vmax=2, extent=extent, interpolation="none")
-    starts = [i for i, word in enumerate(M._words) if i and len(word) != len(M._words[i - 1])]
+    starts = [i for i, word in enumerate(M.kept_words) if i and len(word) != len(M.kept_words[i - 1])]
     for line in (ax.axhline, ax.axvline):
         for i in starts[:_LABELLED_ROWS]:
             line(i - 0.5, color="0.75", lw=0.5)
@@ -368,13 +368,13 @@ def matrix(M: TruncatedMatrix, *, ax: Axes | None = None) -> Axes:
     ax.set_xticks(ticks, labels, rotation=90, **font)
     ax.set_yticks(ticks, labels, **font)
     ax.set(xlabel="word at $t$", ylabel="word at $t + 1$")
-    _title(ax, M._rule.name, f"M on {n} words" + (f" of the basis {M.basis}" if M.basis else ""))
+    _title(ax, M.rule.name, f"M on {n} words" + (f" of the basis {M.basis}" if M.basis else ""))
     kinds = zip(colors[1:], ("row cut short", "entry not zero"), strict=True)
     _legend(ax, [Patch(fc=color, label=label) for color, label in kinds], outside=True)
     return ax
 
 
-def _suffix(path: str | os.PathLike[str]) -> str:
+def suffix_of(path: str | os.PathLike[str]) -> str:
     if (suffix := Path(path).suffix.lower()) not in _UNDATED:
         raise InputError(f"cannot tell the format of {quoted(path, 200)}; end it in {', '.join(_UNDATED)}")
     return suffix
@@ -388,7 +388,7 @@ def save(ax: Axes, path: str | os.PathLike[str]) -> None:
     >>> with TemporaryDirectory() as folder:
     ...     save(word_graph(rules.adoption()), f"{folder}/graph.pdf")
     """
-    suffix, figure = _suffix(path), ax.figure.figure
+    suffix, figure = suffix_of(path), ax.figure.figure
     with (
         replacing(path) as scratch,
         matplotlib.rc_context({"svg.hashsalt": "pcameasure", "pdf.fonttype": 42}),

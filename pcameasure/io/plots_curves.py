@@ -15,8 +15,8 @@ from pcameasure.algebra.evaluation import Balls
 from pcameasure.algebra.field import ONE, Scalar, substitute
 from pcameasure.algebra.syntax import parse
 from pcameasure.engines.exact import affordable_terms
-from pcameasure.engines.simulation import Estimate, simulate_problem
 from pcameasure.errors import InputError, LimitError
+from pcameasure.estimates.simulation.estimate import Estimate, simulate_problem
 from pcameasure.model.problem import Problem
 from pcameasure.solving.solution import Solution
 
@@ -43,12 +43,12 @@ def spread(last: int, most: int, geometric: bool) -> list[int]:
 
 def simulated(problem: Problem, steps: int, seed: int) -> Estimate:
     """On a ring that the light cone does not wrap around."""
-    sites = max(2**14, 2 * (len(problem.word) + (problem.rule._span - 1) * steps))
+    sites = max(2**14, 2 * (len(problem.word) + (problem.rule.span - 1) * steps))
     return simulate_problem(problem, steps, sites, seed=seed)
 
 
 def error_bars(table: Any) -> list[Any]:
-    """The lengths of the 95% intervals below and above the means, from rows of `Estimate._table`."""
+    """The lengths of the 95% intervals below and above the means, from rows of `Estimate.table`."""
     return [table[:, 0] - table[:, 2], table[:, 3] - table[:, 0]]
 
 
@@ -132,7 +132,7 @@ def response_curves(solution: Solution, times: Sequence[int], seed: int, timeout
         estimates = estimates or [
             simulated(problem.subs({name: value}), times[-1], seed + i) for i, value in enumerate(coarse)
         ]
-        table = np.array([estimate._table[t] for estimate in estimates])
+        table = np.array([estimate.table[t] for estimate in estimates])
         yield Curve(t, "simulation", list(map(float, coarse)), table[:, 0], error_bars(table))
     if (far := solution._asymptotics) and far.limit is not None:
         # At the ends the rate is often 1, and the limit then another.

@@ -74,7 +74,7 @@ def load_measure(spec: str | None, alphabet: Alphabet) -> Measure:
     if kind == "markov":
         if len(entries) != 2 or len(alphabet) != 2:
             raise InputError(f"{quoted(spec)}: markov:a,b takes two probabilities and needs a binary rule")
-        return Markov(*entries)._over(alphabet)
+        return Markov(*entries).over(alphabet)
     if entries == [""]:
         return default_measure(alphabet)
     if len(entries) != len(alphabet) - 1:
@@ -82,7 +82,7 @@ def load_measure(spec: str | None, alphabet: Alphabet) -> Measure:
             f"{quoted(spec)}: over {len(alphabet)} symbols, bernoulli takes {len(alphabet) - 1} "
             f"probabilities (of all symbols but the first), not {len(entries)}"
         )
-    return Bernoulli(*entries)._over(alphabet)
+    return Bernoulli(*entries).over(alphabet)
 
 
 def settings_of(settings: Iterable[str] | None) -> dict[str, Scalar]:
@@ -104,7 +104,7 @@ def load_problem(
 ) -> Problem:
     """The problem that RULE, --initial, --word and --set describe."""
     pca = load_rule(rule)
-    problem = Problem.of(pca, load_measure(initial, pca._alphabet), word)
+    problem = Problem.of(pca, load_measure(initial, pca.alphabet), word)
     names = problem.parameters
     for name in names:
         if len(name) > 1 and len(set(name)) > 1 and all(letter in names for letter in name):

@@ -49,7 +49,7 @@ def bases(alphabet: Alphabet) -> tuple[Basis, ...]:
     n = len(alphabet)
     unit = {a: tuple(map(fmpq, site_function(a, n))) for a in range(n)}
     words, products = [], []
-    for reference, symbol in enumerate(alphabet.symbols):
+    for reference, symbol in enumerate(alphabet):
         outside = unit[reference]
         edge = {
             a: tuple(x - y for x, y in zip(unit[a], outside, strict=True)) for a in unit if a != reference
@@ -66,7 +66,7 @@ def basis_named(name: Any, alphabet: Alphabet) -> Basis:
     known = {basis.name: basis for basis in bases(alphabet)}
     if name is None:
         return bases(alphabet)[0]
-    for spelling in (str(name), f"words:{name}", f"{name}:{alphabet.symbols[0]}"):
+    for spelling in (str(name), f"words:{name}", f"{name}:{alphabet[0]}"):
         if spelling in known:
             return known[spelling]
     raise InputError(f"unknown basis {quoted(name)}; choose from {', '.join(known)}")

@@ -29,16 +29,16 @@ class Cylinder:
     """
 
     def __init__(self, word: Any = "", at: int = 0, alphabet: Iterable[Any] | None = None) -> None:
-        self._alphabet = None if alphabet is None else Alphabet.of(alphabet)
-        if self._alphabet:
-            word = [self._alphabet.text((letter,)) for letter in self._alphabet.letters(word)]
+        self.alphabet = None if alphabet is None else Alphabet.of(alphabet)
+        if self.alphabet:
+            word = [self.alphabet.text((letter,)) for letter in self.alphabet.letters(word)]
         sites = frozenset((at + i, symbol) for i, symbol in enumerate(Word(word)) if symbol != "?")
         self._terms: dict[Sites, int] = {sites: 1}
 
     def _like(self, terms: Iterable[tuple[Sites, int]], other: "Cylinder | None" = None) -> "Cylinder":
         result = Cylinder()
         result._terms = collect(terms)
-        result._alphabet = self._alphabet or (other._alphabet if other is not None else None)
+        result.alphabet = self.alphabet or (other.alphabet if other is not None else None)
         return result
 
     def shift(self, by: int = 1) -> "Cylinder":
@@ -66,8 +66,8 @@ class Cylinder:
             return NotImplemented
         difference = [*self._terms.items(), *((sites, -c) for sites, c in other._terms.items())]
         seen = {symbol for sites, _ in difference for _, symbol in sites}
-        alphabet = self._alphabet or other._alphabet
-        first, *rest = alphabet.symbols if alphabet else sorted(seen | set(BINARY.symbols))
+        alphabet = self.alphabet or other.alphabet
+        first, *rest = alphabet if alphabet else sorted(seen | set(BINARY))
 
         def without_first(site: tuple[int, str]) -> list[tuple[list[tuple[int, str]], int]]:
             return [([], 1), *(([(site[0], s)], -1) for s in rest)] if site[1] == first else [([site], 1)]
@@ -90,7 +90,7 @@ class Cylinder:
             window = range(min(at, default=0), max(at, default=-1) + 1)
             yield window.start, [at.get(i, "?") for i in window], c
 
-    def _words(self, alphabet: Alphabet) -> Vector:
+    def up_to_shifts(self, alphabet: Alphabet) -> Vector:
         """The indicator up to shifts of its terms, which is all that a shift-invariant measure sees."""
         return collect(
             (tuple(ANY if s == "?" else alphabet.index(s) for s in word), ONE * c)

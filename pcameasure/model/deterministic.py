@@ -8,8 +8,8 @@ class BlockMap:
     """A block of n symbols determines the n - margin symbols below it."""
 
     def __init__(self, rule: PCA) -> None:
-        self.symbols, self.margin = len(rule._alphabet), rule._span - 1
-        self._outputs = [row.index(1) for row in rule._table]
+        self.symbols, self.margin = len(rule.alphabet), rule.span - 1
+        self._outputs = [row.index(1) for row in rule.table]
         # With one byte to a site, one multiplication gives the index of every neighborhood.
         self._packed = bytes(self._outputs).ljust(256, b"\0") if len(self._outputs) <= 256 else None
         self._weights = sum(self.symbols**k << 8 * (self.margin - k) for k in range(self.margin + 1))

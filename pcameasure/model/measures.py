@@ -1,119 +1,112 @@
 """Shift-invariant measures. Each is hidden Markov: P(x_1 ... x_n) = initial T[x_1] ... T[x_n] 1."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 from pcameasure import limits
+from pcameasure.algebra.automata import Automaton
 from pcameasure.algebra.field import ONE, ZERO, Scalar, parameters_of
-from pcameasure.algebra.linear import Matrix, Span, Vector, collect, combine, entries_of, matrix_of, times
+from pcameasure.algebra.linear import Matrix, Span, Vector, collect, combine, matrix_of, times
 from pcameasure.algebra.scalars import assignment, distribution, scalar, substituted, text_of, to_sympy
 from pcameasure.errors import InputError
 from pcameasure.model.observables import Observable
 from pcameasure.model.words import ANY, Alphabet, Letters, Word, all_letters, latex_text, site_function
 
 
-class Process(NamedTuple):
-    """A stationary chain on the states 0 to size - 1. matrices[x][i][j] is the probability of going from
-    i to j while emitting the symbol x."""
+def hidden_chain(size: int, initial: Vector, matrices: Iterable[Matrix]) -> Automaton[int]:
+    """A chain on the states 0 to size - 1, which goes from i to j and emits x with probability matrices[x][i][j]."""
+    return Automaton(initial, dict(enumerate(matrices)), dict.fromkeys(range(size), ONE))
 
-    size: int
-    initial: Vector
-    matrices: tuple[Matrix, ...]
 
-    def scalars(self) -> list[Scalar]:
-        return [*self.initial.values(), *(x for matrix in self.matrices for _, _, x in entries_of(matrix))]
+def validated(chain: Automaton[int]) -> Automaton[int]:
+    """The chain, if it is stochastic and stationary."""
+    limits.HIDDEN_STATES.check(chain.size)
+    distribution(chain.initial.values(), "the initial distribution")
+    for i in range(chain.size):
+        leaving = (x for matrix in chain.matrices.values() for x in matrix.get(i, {}).values())
+        distribution(leaving, f"state {i} of the measure")
+    step = combine((ONE, matrix) for matrix in chain.matrices.values())
+    if times(chain.initial, step) != chain.initial:
+        raise InputError("the initial distribution is not stationary, so the measure is not shift-invariant")
+    return chain
 
-    def validated(self) -> "Process":
-        limits.HIDDEN_STATES.check(self.size)
-        distribution(self.initial.values(), "the initial distribution")
-        for i in range(self.size):
-            distribution(
-                (x for m in self.matrices for x in m.get(i, {}).values()), f"state {i} of the measure"
-            )
-        if times(self.initial, combine((ONE, matrix) for matrix in self.matrices)) != self.initial:
-            raise InputError(
-                "the initial distribution is not stationary, so the measure is not shift-invariant"
-            )
-        return self
+
+def on_letters(chain: Automaton[int]) -> Automaton[int]:
+    """An automaton on the symbols, extended to the letters ANY and SIGN."""
+    symbols = len(chain.matrices)
+    matrices = {
+        letter: combine((ONE * w, chain.matrices[x]) for x, w in enumerate(site_function(letter, symbols)))
+        for letter in all_letters(symbols)
+    }
+    return replace(chain, matrices=matrices)
 
 
 class Measure:
     """A shift-invariant measure. Index it by a word, a Cylinder or an Observable to get a SymPy value."""
 
-    _alphabet: Alphabet
+    alphabet: Alphabet
     _name: str
 
-    def __init__(self, process: Process, alphabet: Alphabet, name: str) -> None:
-        if len(alphabet) != len(process.matrices):
+    def __init__(self, chain: Automaton[int], alphabet: Alphabet, name: str) -> None:
+        if len(alphabet) != len(chain.matrices):
             raise InputError(
-                f"the measure has {len(process.matrices)} symbols, but the alphabet has {len(alphabet)}"
+                f"the measure has {len(chain.matrices)} symbols, but the alphabet has {len(alphabet)}"
             )
-        self.__dict__.update(_process=process, _alphabet=alphabet, _name=name)
+        self.__dict__.update(automaton=chain, alphabet=alphabet, _name=name)
 
     @cached_property
-    def _process(self) -> Process:
+    def automaton(self) -> Automaton[int]:
         raise NotImplementedError
 
     @property
-    def alphabet(self) -> tuple[str, ...]:
-        return self._alphabet.symbols
-
-    @property
     def parameters(self) -> tuple[str, ...]:
-        return parameters_of(self._process.scalars())
+        return parameters_of(self.automaton.weights())
 
     @cached_property
-    def _letter_matrices(self) -> dict[int, Matrix]:
-        n, matrices = len(self._alphabet), self._process.matrices
-        return {a: combine(zip(site_function(a, n), matrices, strict=True)) for a in all_letters(n)}
+    def _on_letters(self) -> Automaton[int]:
+        return on_letters(self.automaton)
 
-    def _after(self, vector: Vector, word: Letters) -> Vector:
-        for letter in word:
-            vector = times(vector, self._letter_matrices[letter])
-        return vector
+    def after(self, vector: Vector, word: Letters) -> Vector:
+        """Weights on the hidden states after the word is emitted, from those before it."""
+        return self._on_letters.after(vector, word)
 
-    def _expectation(self, terms: Vector) -> Scalar:
+    def expectation(self, terms: Vector) -> Scalar:
         """The exact value of a combination of words."""
         total = ZERO
         for word, c in terms.items():
             limits.tick()
-            total += c * sum(self._after(self._process.initial, word).values(), ZERO)
+            total += c * sum(self.after(self.automaton.initial, word).values(), ZERO)
         return total
 
     def __getitem__(self, what: Any) -> Any:
-        return to_sympy(self._expectation(Observable(what, self._alphabet)._terms))
+        return to_sympy(self.expectation(Observable(what, self.alphabet).vector))
 
     __call__ = __getitem__
     __iter__ = None
 
-    def _over(self, alphabet: Alphabet) -> "Measure":
+    def over(self, alphabet: Alphabet) -> "Measure":
         """This measure for a rule's alphabet: by name if the symbols are the same, else by position."""
-        if alphabet == self._alphabet:
+        if alphabet == self.alphabet:
             return self
-        size, initial, matrices = self._process
-        if set(alphabet.symbols) == set(self.alphabet) and self._alphabet != Alphabet.of(len(alphabet)):
-            matrices = tuple(matrices[self._alphabet.index(symbol)] for symbol in alphabet.symbols)
-        elif self._alphabet != Alphabet.of(len(self._alphabet)):
+        chain = self.automaton
+        if set(alphabet) == set(self.alphabet):
+            matrices = {x: chain.matrices[self.alphabet.index(symbol)] for x, symbol in enumerate(alphabet)}
+            chain = replace(chain, matrices=matrices)
+        elif self.alphabet != Alphabet.of(len(self.alphabet)):
             raise InputError(f"the measure is over {', '.join(self.alphabet)}, but the rule is not")
-        return Measure(Process(size, initial, matrices), alphabet, self._name)
+        return Measure(chain, alphabet, self._name)
 
     def subs(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> "Measure":
         """The measure with some of its parameters replaced."""
         given = assignment({**(values or {}), **named}, self.parameters)
-        return self._substituted(given) if given else self
-
-    def _substituted(self, given: dict[str, Scalar]) -> "Measure":
-        size, initial, matrices = self._process
-        initial = collect((i, substituted(x, given)) for i, x in initial.items())
-        matrices = tuple(
-            matrix_of((i, j, substituted(x, given)) for i, j, x in entries_of(m)) for m in matrices
-        )
-        if size == 1:
-            return Bernoulli([m.get(0, {}).get(0, ZERO) for m in matrices[1:]], alphabet=self._alphabet)
-        return Measure(
-            Process(size, initial, matrices).validated(), self._alphabet, named_at(self._name, given)
-        )
+        if not given:
+            return self
+        chain = self.automaton.mapped(lambda x: substituted(x, given))
+        if chain.size == 1:
+            return Bernoulli([chain([x]) for x in range(1, len(self.alphabet))], alphabet=self.alphabet)
+        return Measure(validated(chain), self.alphabet, named_at(self._name, given))
 
     def __repr__(self) -> str:
         return self._name
@@ -121,9 +114,9 @@ class Measure:
     def _repr_latex_(self) -> str:
         from pcameasure.algebra.symbolic import latex_of
 
-        symbols = range(len(self._alphabet))
+        symbols = range(len(self.alphabet))
         values = (
-            f"P({self._alphabet.latex((x,))}) = {latex_of(self._expectation({(x,): ONE}))}" for x in symbols
+            f"P({self.alphabet.latex((x,))}) = {latex_of(self.expectation({(x,): ONE}))}" for x in symbols
         )
         return rf"$\text{{{latex_text(self._name)}}}:\quad " + r",\; ".join(values) + "$"
 
@@ -146,10 +139,14 @@ class Bernoulli(Measure):
 
     def __init__(self, *probabilities: Any, alphabet: Any = None) -> None:
         rest = [scalar(x) for x in _listed(probabilities or ("rho",))]
-        name = f"bernoulli:{','.join(map(text_of, rest))}"
         row = distribution([1 - sum(rest, ZERO), *rest], "the Bernoulli measure")
-        process = Process(1, {0: ONE}, tuple(matrix_of([(0, 0, x)]) for x in row))
-        super().__init__(process, Alphabet.of(alphabet or len(row)), name)
+        alphabet = Alphabet.of(alphabet or len(row))
+        # The name is what --initial would take, and there numerals go by name.
+        numerals = Alphabet.of(len(row))
+        if set(alphabet) == set(numerals):
+            rest = [row[alphabet.index(symbol)] for symbol in numerals[1:]]
+        chain = hidden_chain(1, {0: ONE}, (matrix_of([(0, 0, x)]) for x in row))
+        super().__init__(chain, alphabet, f"bernoulli:{','.join(map(text_of, rest))}")
 
 
 def _stationary(rows: Sequence[Sequence[Scalar]]) -> Vector:
@@ -171,13 +168,13 @@ def _stochastic(rows: Iterable[Iterable[Any]], what: str, square: bool) -> list[
     return matrix
 
 
-def _emitting(transition: Any, emission: Any, initial: Any) -> Process:
+def _emitting(transition: Any, emission: Any, initial: Any) -> Automaton[int]:
     start = _stationary(transition) if initial is None else collect(enumerate(map(scalar, initial)))
     if len(emission) != len(transition) or max(start, default=0) >= len(transition):
         raise InputError("the emission matrix and the initial distribution need one entry per hidden state")
     steps = [(i, j, x) for i, row in enumerate(transition) for j, x in enumerate(row)]
     matrices = (matrix_of((i, j, x * emission[j][s]) for i, j, x in steps) for s in range(len(emission[0])))
-    return Process(len(transition), start, tuple(matrices)).validated()
+    return validated(hidden_chain(len(transition), start, matrices))
 
 
 class HiddenMarkov(Measure):
@@ -190,11 +187,11 @@ class HiddenMarkov(Measure):
     """
 
     def __init__(self, transition: Any, emission: Any, initial: Any = None, alphabet: Any = None) -> None:
-        process = _emitting(
+        chain = _emitting(
             _stochastic(transition, "transition", True), _stochastic(emission, "emission", False), initial
         )
-        name = f"hidden Markov with {process.size} states"
-        super().__init__(process, Alphabet.of(alphabet or len(process.matrices)), name)
+        name = f"hidden Markov with {chain.size} states"
+        super().__init__(chain, Alphabet.of(alphabet or len(chain.matrices)), name)
 
 
 class Markov(Measure):
@@ -215,6 +212,8 @@ class Markov(Measure):
             rows = [distribution([1 - x, x], "the Markov measure") for x in (a, b)]
             rows[1] = rows[1][::-1]
             name = f"markov:{text_of(a)},{text_of(b)}"
+            if alphabet is not None and Alphabet.of(alphabet) == ("1", "0"):
+                rows = [row[::-1] for row in reversed(rows)]
         identity = [site_function(i, len(rows)) for i in range(len(rows))]
         super().__init__(_emitting(rows, identity, None), Alphabet.of(alphabet or len(rows)), name)
 
@@ -239,9 +238,9 @@ class Periodic(Measure):
         matrices = tuple(
             {i: {(i + 1) % n: ONE} for i in range(n) if word[i] == x} for x in range(len(alphabet))
         )
-        process = Process(n, dict.fromkeys(range(n), ONE / n), matrices)
-        super().__init__(process, alphabet, f"periodic:{alphabet.text(word)}")
+        chain = hidden_chain(n, dict.fromkeys(range(n), ONE / n), matrices)
+        super().__init__(chain, alphabet, f"periodic:{alphabet.text(word)}")
 
-    def _over(self, alphabet: Alphabet) -> Measure:
-        emitted = {i: x for x, matrix in enumerate(self._process.matrices) for i in matrix}
+    def over(self, alphabet: Alphabet) -> Measure:
+        emitted = {i: x for x, matrix in self.automaton.matrices.items() for i in matrix}
         return Periodic([self.alphabet[emitted[i]] for i in sorted(emitted)], alphabet)

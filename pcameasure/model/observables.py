@@ -57,50 +57,50 @@ class Observable:
     p
     """
 
-    _alphabet: Alphabet
-    _terms: Vector
+    alphabet: Alphabet
+    vector: Vector
 
     def __init__(self, terms: Any = "", alphabet: Any = BINARY) -> None:
         alphabet = Alphabet.of(alphabet)
         if isinstance(terms, Observable):
-            if terms._alphabet != alphabet:
+            if terms.alphabet != alphabet:
                 raise InputError("the observable is over another alphabet")
-            vector = terms._terms
+            vector = terms.vector
         elif isinstance(terms, Cylinder):
-            vector = terms._words(alphabet)
+            vector = terms.up_to_shifts(alphabet)
         else:
             pairs = terms.items() if isinstance(terms, Mapping) else [(terms, ONE)]
             vector = collect((trimmed(alphabet.letters(w, signs=True)), scalar(c)) for w, c in pairs)
-        object.__setattr__(self, "_alphabet", alphabet)
-        object.__setattr__(self, "_terms", {word: vector[word] for word in sorted(vector, key=shortlex)})
+        object.__setattr__(self, "alphabet", alphabet)
+        object.__setattr__(self, "vector", {word: vector[word] for word in sorted(vector, key=shortlex)})
 
     @classmethod
-    def _of(cls, terms: Vector, alphabet: Alphabet) -> "Observable":
+    def from_vector(cls, terms: Vector, alphabet: Alphabet) -> "Observable":
         result = cls({}, alphabet)
-        result._terms.update((word, terms[word]) for word in sorted(terms, key=shortlex))
+        result.vector.update((word, terms[word]) for word in sorted(terms, key=shortlex))
         return result
 
     @property
     def terms(self) -> dict[str, Any]:
         """The SymPy coefficient of each word."""
-        return {self._alphabet.text(word): to_sympy(c) for word, c in self._terms.items()}
+        return {self.alphabet.text(word): to_sympy(c) for word, c in self.vector.items()}
 
     def __getitem__(self, word: Any) -> Any:
-        return to_sympy(self._terms.get(self._alphabet.letters(word, signs=True), 0))
+        return to_sympy(self.vector.get(self.alphabet.letters(word, signs=True), 0))
 
     def __len__(self) -> int:
-        return len(self._terms)
+        return len(self.vector)
 
     def __hash__(self) -> int:
-        return hash(tuple(self._terms))
+        return hash(tuple(self.vector))
 
     def __add__(self, other: "Observable") -> "Observable":
-        theirs = Observable(other, self._alphabet)._terms
-        return self._of(collect([*self._terms.items(), *theirs.items()]), self._alphabet)
+        theirs = Observable(other, self.alphabet).vector
+        return self.from_vector(collect([*self.vector.items(), *theirs.items()]), self.alphabet)
 
     def __mul__(self, number: Any) -> "Observable":
         c: Scalar = scalar(number)
-        return self._of(collect((word, c * x) for word, x in self._terms.items()), self._alphabet)
+        return self.from_vector(collect((word, c * x) for word, x in self.vector.items()), self.alphabet)
 
     __rmul__ = __mul__
 
@@ -108,19 +108,19 @@ class Observable:
         return self * -1
 
     def __sub__(self, other: "Observable") -> "Observable":
-        return self + -Observable(other, self._alphabet)
+        return self + -Observable(other, self.alphabet)
 
     def _named(self, spell: Callable[[Any], str], symbol: str) -> list[tuple[str, str]]:
         return [
             (join_product(c, []) if is_number(c) else text_of(c), f"{symbol}({spell(word)})" if word else "")
-            for word, c in self._terms.items()
+            for word, c in self.vector.items()
         ]
 
     def _text(self, symbol: str = "P") -> str:
-        return combination_text(self._named(self._alphabet.text, symbol))
+        return combination_text(self._named(self.alphabet.text, symbol))
 
     def _latex_terms(self, symbol: str = "P") -> list[str]:
-        return combination_latex(self._named(self._alphabet.latex, symbol))
+        return combination_latex(self._named(self.alphabet.latex, symbol))
 
     def __repr__(self) -> str:
         return self._text()

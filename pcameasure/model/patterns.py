@@ -5,12 +5,15 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from itertools import product
+from typing import TypeAlias
 
 from pcameasure import limits
 from pcameasure.errors import InputError, quoted
 from pcameasure.model.words import Alphabet, Letters
 
 MOST_INDICES = 3
+
+Positions: TypeAlias = frozenset[tuple[int, int]]  # pairs of a pattern's number and one of its states
 
 
 @dataclass(frozen=True, order=True)
@@ -121,10 +124,10 @@ class Language:
         self.start = frozenset((k, 0) for k in range(len(patterns)))
         self.step = cache(self._step)
 
-    def _step(self, state: frozenset[tuple[int, int]], letter: int) -> frozenset[tuple[int, int]]:
+    def _step(self, state: Positions, letter: int) -> Positions:
         return frozenset(new for k, old in state for new in self._moves.get((k, old, letter), ()))
 
-    def accepts(self, state: frozenset[tuple[int, int]]) -> bool:
+    def accepts(self, state: Positions) -> bool:
         return not self._ends.isdisjoint(state)
 
     def __contains__(self, word: Letters) -> bool:

@@ -6,13 +6,14 @@ from itertools import groupby, product
 from typing import Any
 
 from pcameasure import limits
+from pcameasure.algebra.automata import Automaton
 from pcameasure.algebra.field import ONE, ZERO, Scalar, parameters_of
-from pcameasure.algebra.linear import Matrix, Vector, add_scaled, collect, entries_of, matrix_of, times
+from pcameasure.algebra.linear import Matrix, Vector, add_scaled, collect, matrix_of, times
 from pcameasure.algebra.scalars import assignment, substituted, text_of, to_sympy
 from pcameasure.errors import InputError, quoted
 from pcameasure.model.bases import Basis, bases, basis_named
 from pcameasure.model.chains import Chains, Layer
-from pcameasure.model.measures import Measure, Process, named_at
+from pcameasure.model.measures import Measure, named_at
 from pcameasure.model.observables import Observable
 from pcameasure.model.reduction import reduce_terms
 from pcameasure.model.transitions import Row, rows_of
@@ -26,31 +27,27 @@ class MeasureMap:
     """
 
     def __init__(self, steps: Sequence["PCA"], alphabet: Alphabet) -> None:
-        self._steps, self._alphabet = tuple(steps), alphabet
-
-    @property
-    def alphabet(self) -> tuple[str, ...]:
-        return self._alphabet.symbols
+        self.steps, self.alphabet = tuple(steps), alphabet
 
     def __call__(self, mu: Measure) -> Measure:
         if not isinstance(mu, Measure):
             raise InputError(f"a rule acts on a measure, not on {quoted(mu)}")
-        return Image(self._steps, mu._over(self._alphabet))
+        return Image(self.steps, mu.over(self.alphabet))
 
     def __matmul__(self, first: "MeasureMap") -> "MeasureMap":
         if not isinstance(first, MeasureMap):
             return NotImplemented
-        if first._alphabet != self._alphabet:
+        if first.alphabet != self.alphabet:
             raise InputError("only rules over the same alphabet can be composed")
-        return MeasureMap(first._steps + self._steps, self._alphabet)
+        return MeasureMap(first.steps + self.steps, self.alphabet)
 
     __mul__ = compose = __matmul__
 
     def __pow__(self, n: int) -> "MeasureMap":
         if not isinstance(n, int) or n < 0:
             raise InputError(f"the power of a rule must be a whole number, not {quoted(n)}")
-        limits.WORD_LENGTH.check(n * len(self._steps), "use solve or series for long times")
-        return MeasureMap(self._steps * n, self._alphabet)
+        limits.WORD_LENGTH.check(n * len(self.steps), "use solve or series for long times")
+        return MeasureMap(self.steps * n, self.alphabet)
 
     def pull_back(self, f: Any, basis: str | int | None = None) -> Observable:
         """F* f for a word, Cylinder or Observable: unreduced, or in the normal form of `basis`.
@@ -59,40 +56,40 @@ class MeasureMap:
         >>> eca(184).pull_back("1"), eca(184).pull_back("1", "words:0")
         (P(011) + P(100) + P(101) + P(111), P(1))
         """
-        terms = Observable(f, self._alphabet)._terms
-        chosen = None if basis is None else basis_named(basis, self._alphabet)
-        for rule in reversed(self._steps):
-            terms = rule._pull_back.terms(terms, chosen)
-        return Observable._of(reduce_terms(terms, chosen) if chosen else terms, self._alphabet)
+        terms = Observable(f, self.alphabet).vector
+        chosen = None if basis is None else basis_named(basis, self.alphabet)
+        for rule in reversed(self.steps):
+            terms = rule.adjoint.terms(terms, chosen)
+        return Observable.from_vector(reduce_terms(terms, chosen) if chosen else terms, self.alphabet)
 
-    def _as_rule(self) -> "PCA":
+    def as_rule(self) -> "PCA":
         """The one PCA that this map is, if every step but the last is deterministic."""
-        if not all(rule.is_deterministic for rule in self._steps[:-1]):
+        if not all(rule.is_deterministic for rule in self.steps[:-1]):
             raise InputError(
                 "a composition with noise before its last step is not a PCA; use its steps one by one"
             )
-        left = sum(rule._left for rule in self._steps)
-        span = 1 + sum(rule._span - 1 for rule in self._steps)
+        left = sum(rule.left for rule in self.steps)
+        span = 1 + sum(rule.span - 1 for rule in self.steps)
 
         def row(*block: Any) -> Any:
-            word, last = self._alphabet.letters(block), None
-            for rule in self._steps:
+            word, last = self.alphabet.letters(block), None
+            for rule in self.steps:
                 last = [
-                    rule._table[rule._index(word[i : i + rule._span])]
-                    for i in range(len(word) - rule._span + 1)
+                    rule.table[rule.row_number(word[i : i + rule.span])]
+                    for i in range(len(word) - rule.span + 1)
                 ]
                 word = tuple(max(range(len(r)), key=lambda x: r[x] == 1) for r in last)
-            return last[0] if last else site_function(word[0], len(self._alphabet))
+            return last[0] if last else site_function(word[0], len(self.alphabet))
 
-        return PCA(row, self._alphabet, range(left, left + span), repr(self))
+        return PCA(row, self.alphabet, range(left, left + span), repr(self))
 
     def __repr__(self) -> str:
-        if len(self._steps) > 1 and len({id(rule) for rule in self._steps}) == 1:
-            return f"({self._steps[0].name})**{len(self._steps)}"
-        return " @ ".join(rule.name for rule in reversed(self._steps)) or "identity"
+        if len(self.steps) > 1 and len({id(rule) for rule in self.steps}) == 1:
+            return f"({self.steps[0].name})**{len(self.steps)}"
+        return " @ ".join(rule.name for rule in reversed(self.steps)) or "identity"
 
     def _repr_latex_(self) -> str:
-        names = (rf"\text{{{latex_text(rule.name)}}}" for rule in reversed(self._steps))
+        names = (rf"\text{{{latex_text(rule.name)}}}" for rule in reversed(self.steps))
         runs = ((name, len(list(run))) for name, run in groupby(names))
         return (
             "$"
@@ -134,101 +131,102 @@ class PCA(MeasureMap):
                 f"a neighborhood is a list of distinct whole numbers, not {quoted(list(offsets))}"
             )
         self.name, self.neighborhood = name, offsets
-        self._left, self._span = min(offsets), max(offsets) - min(offsets) + 1
-        limits.NEIGHBORHOOD.check(self._span)
-        limits.TABLE_ROWS.check(len(alphabet) ** self._span)
+        self.left, self.span = min(offsets), max(offsets) - min(offsets) + 1
+        limits.NEIGHBORHOOD.check(self.span)
+        limits.TABLE_ROWS.check(len(alphabet) ** self.span)
         super().__init__((self,), alphabet)
-        self._rows = tuple(rows_of(transitions, alphabet, len(offsets)))
-        self.parameters: tuple[str, ...] = parameters_of(x for row in self._rows for x in row)
+        self.rows = tuple(rows_of(transitions, alphabet, len(offsets)))
+        self.parameters: tuple[str, ...] = parameters_of(x for row in self.rows for x in row)
         limits.PARAMETERS.check(len(self.parameters))
 
-    def _index(self, block: Iterable[int]) -> int:
+    def row_number(self, block: Iterable[int]) -> int:
         index = 0
         for x in block:
-            index = index * len(self._alphabet) + x
+            index = index * len(self.alphabet) + x
         return index
 
     @cached_property
-    def _table(self) -> tuple[Row, ...]:
-        """_table[_index(b)][a] is w(a|b), for b on the `_span` adjacent sites that start at offset `_left`."""
-        blocks = product(range(len(self._alphabet)), repeat=self._span)
-        return tuple(self._rows[self._index(b[i - self._left] for i in self.neighborhood)] for b in blocks)
+    def table(self) -> tuple[Row, ...]:
+        """table[row_number(b)][a] is w(a|b), for b on the `span` adjacent sites that start at offset `left`."""
+        blocks = product(range(len(self.alphabet)), repeat=self.span)
+        return tuple(self.rows[self.row_number(b[i - self.left] for i in self.neighborhood)] for b in blocks)
 
     @cached_property
-    def _pull_back(self) -> "PullBack":
+    def adjoint(self) -> "PullBack":
         return PullBack(self)
 
     @cached_property
     def is_deterministic(self) -> bool:
-        return all(any(x == 1 for x in row) and sum(map(bool, row)) == 1 for row in self._rows)
+        return all(any(x == 1 for x in row) and sum(map(bool, row)) == 1 for row in self.rows)
 
-    def _blocks(self) -> Iterable[tuple[Letters, Row]]:
-        return zip(
-            product(range(len(self._alphabet)), repeat=len(self.neighborhood)), self._rows, strict=True
-        )
+    def blocks_and_rows(self) -> Iterable[tuple[Letters, Row]]:
+        return zip(product(range(len(self.alphabet)), repeat=len(self.neighborhood)), self.rows, strict=True)
 
     def probability(self, symbol: Any, block: Any) -> Any:
         """w(symbol | block), as a SymPy value."""
-        letters = self._alphabet.letters(block)
+        letters = self.alphabet.letters(block)
         if len(letters) != len(self.neighborhood) or ANY in letters:
             raise InputError(
                 f"give one symbol for each of the {len(self.neighborhood)} sites of the neighborhood"
             )
-        return to_sympy(self._rows[self._index(letters)][self._alphabet.index(symbol)])
+        return to_sympy(self.rows[self.row_number(letters)][self.alphabet.index(symbol)])
 
-    def _as_rule(self) -> "PCA":
+    def as_rule(self) -> "PCA":
         return self
 
     def subs(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> "PCA":
         """The rule with some of its parameters replaced."""
         given = assignment({**(values or {}), **named}, self.parameters)
-        rows = [tuple(substituted(x, given) for x in row) for row in self._rows]
-        return PCA(rows, self._alphabet, self.neighborhood, named_at(self.name, given)) if given else self
+        rows = [tuple(substituted(x, given) for x in row) for row in self.rows]
+        return PCA(rows, self.alphabet, self.neighborhood, named_at(self.name, given)) if given else self
 
     def reflect(self) -> "PCA":
         """The mirror image."""
-        rows = [self._rows[self._index(reversed(block))] for block, _ in self._blocks()]
-        return PCA(rows, self._alphabet, [-i for i in reversed(self.neighborhood)], f"{self.name}, reflected")
+        rows = [self.rows[self.row_number(reversed(block))] for block, _ in self.blocks_and_rows()]
+        return PCA(rows, self.alphabet, [-i for i in reversed(self.neighborhood)], f"{self.name}, reflected")
 
     def permute(self, mapping: Mapping[Any, Any] | Sequence[Any] | None = None) -> "PCA":
         """The rule with each symbol renamed to its image. By default the order of the symbols is reversed."""
-        symbols, index = self.alphabet, self._alphabet.index
+        symbols, index = self.alphabet, self.alphabet.index
         if not isinstance(mapping, Mapping):
             mapping = dict(zip(symbols, symbols[::-1] if mapping is None else mapping, strict=False))
         image = {x: x for x in range(len(symbols))} | {index(a): index(b) for a, b in mapping.items()}
         source = {b: a for a, b in image.items()}
         if len(source) < len(symbols):
             raise InputError("the mapping is not a permutation of the alphabet")
-        rows = (self._rows[self._index(source[x] for x in block)] for block, _ in self._blocks())
+        rows = (self.rows[self.row_number(source[x] for x in block)] for block, _ in self.blocks_and_rows())
         table = [tuple(row[source[x]] for x in range(len(symbols))) for row in rows]
-        return PCA(table, self._alphabet, self.neighborhood, f"{self.name}, permuted")
+        return PCA(table, self.alphabet, self.neighborhood, f"{self.name}, permuted")
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, PCA):
             return NotImplemented
-        return (self._alphabet, self._left, self._table) == (other._alphabet, other._left, other._table)
+        return (self.alphabet, self.left, self.table) == (other.alphabet, other.left, other.table)
 
     def __hash__(self) -> int:
-        return hash((self._alphabet, self._left, self._table))
+        return hash((self.alphabet, self.left, self.table))
 
     def __repr__(self) -> str:
-        if len(self._rows) > 32:
-            return f"<PCA {self.name}: {len(self._rows)} rows>"
-        rows = (f"{self._alphabet.text(b)}: {', '.join(map(text_of, row[1:]))}" for b, row in self._blocks())
+        if len(self.rows) > 32:
+            return f"<PCA {self.name}: {len(self.rows)} rows>"
+        rows = (
+            f"{self.alphabet.text(b)}: {', '.join(map(text_of, row[1:]))}"
+            for b, row in self.blocks_and_rows()
+        )
         return f"<PCA {self.name}: w({','.join(self.alphabet[1:])}|b) for b = {'; '.join(rows)}>"
 
     def _latex(self) -> str:
         """The table, eight neighborhoods to a block of lines."""
         from pcameasure.algebra.symbolic import latex_of
 
-        blocks, lines = list(self._blocks()), []
+        blocks, lines = list(self.blocks_and_rows()), []
         for start in range(0, min(len(blocks), 128), 8):
             part = blocks[start : start + 8]
             lines.append(
-                " & ".join([r"\hline b" if start else "b", *(self._alphabet.latex(b) for b, _ in part)])
+                " & ".join([r"\hline b" if start else "b", *(self.alphabet.latex(b) for b, _ in part)])
             )
-            for x in range(1, len(self._alphabet)):
-                head = r"\hline " * (x == 1) + rf"w({self._alphabet.latex((x,))} \mid b)"
+            for x in range(1, len(self.alphabet)):
+                head = r"\hline " * (x == 1) + rf"w({self.alphabet.latex((x,))} \mid b)"
                 lines.append(" & ".join([head, *(latex_of(row[x]) for _, row in part)]))
         lines += [r"\vdots"] * (len(blocks) > 128)
         return rf"\begin{{array}}{{c|{'c' * min(8, len(blocks))}}} " + r" \\ ".join(lines) + r" \end{array}"
@@ -244,14 +242,14 @@ class PullBack:
     """
 
     def __init__(self, rule: PCA, into: Callable[[Scalar], Scalar] = lambda x: x) -> None:
-        self.symbols, self.margin = len(rule._alphabet), rule._span - 1
+        self.symbols, self.margin = len(rule.alphabet), rule.span - 1
         n = self.symbols
         self.states = n**self.margin
         self.one = into(ONE)
         self.weights = {
             a: [
                 into(sum((w * x for w, x in zip(site_function(a, n), row, strict=True)), ZERO))
-                for row in rule._table
+                for row in rule.table
             ]
             for a in all_letters(n)
         }
@@ -289,49 +287,48 @@ class Image(Measure):
     """The image of a measure under a sequence of rules."""
 
     def __init__(self, steps: Sequence[PCA], source: Measure) -> None:
-        self._steps: tuple[PCA, ...] = (*source._steps, *steps) if isinstance(source, Image) else tuple(steps)
-        self._source: Measure = source._source if isinstance(source, Image) else source
-        self._alphabet = source._alphabet
-        self._name = f"{MeasureMap(self._steps, self._alphabet)!r} applied to {self._source!r}"
+        self.steps: tuple[PCA, ...] = (*source.steps, *steps) if isinstance(source, Image) else tuple(steps)
+        self.source: Measure = source.source if isinstance(source, Image) else source
+        self.alphabet = source.alphabet
+        self._name = f"{MeasureMap(self.steps, self.alphabet)!r} applied to {self.source!r}"
 
     @property
     def parameters(self) -> tuple[str, ...]:
-        return tuple(
-            sorted({*self._source.parameters, *(p for rule in self._steps for p in rule.parameters)})
-        )
+        return tuple(sorted({*self.source.parameters, *(p for rule in self.steps for p in rule.parameters)}))
 
-    def _expectation(self, terms: Vector) -> Scalar:
+    def expectation(self, terms: Vector) -> Scalar:
         # Sparsity depends on the basis, so all start, and those that fall far behind are dropped.
-        racing = dict.fromkeys(bases(self._alphabet), terms)
-        if len(self._steps) == 1:
-            return super()._expectation(terms)
-        for rule in reversed(self._steps):
-            racing = {basis: rule._pull_back.terms(f, basis) for basis, f in racing.items()}
+        racing = dict.fromkeys(bases(self.alphabet), terms)
+        if len(self.steps) == 1:
+            return super().expectation(terms)
+        for rule in reversed(self.steps):
+            racing = {basis: rule.adjoint.terms(f, basis) for basis, f in racing.items()}
             shortest = min(racing, key=lambda basis: len(racing[basis]))
             racing = {b: f for b, f in racing.items() if b is shortest or len(f) <= 32}
-        return self._source._expectation(min(racing.values(), key=len))
+        return self.source.expectation(min(racing.values(), key=len))
 
     @cached_property
-    def _process(self) -> Process:
-        process = self._source._process
-        for rule in self._steps:
-            process = image_process(rule, process)
-        return process
+    def automaton(self) -> Automaton[int]:
+        chain = self.source.automaton
+        for rule in self.steps:
+            chain = image_chain(rule, chain)
+        return chain
 
 
-def image_process(rule: PCA, source: Process) -> Process:
-    """The new hidden state is the old one with the last span - 1 old symbols."""
-    n, states = len(rule._alphabet), rule._pull_back.states
-    limits.HIDDEN_STATES.check(source.size * states)
+def image_chain(rule: PCA, source: Automaton[int]) -> Automaton[int]:
+    """F of a measure whose states are 0, 1, ... A new state is an old one with the last span - 1 old symbols."""
+    n = len(rule.alphabet)
+    contexts = n ** (rule.span - 1)
+    limits.HIDDEN_STATES.check(source.size * contexts)
     moves = [
-        (i * states + b // n, j * states + b % states, b, x)
-        for symbol, matrix in enumerate(source.matrices)
-        for i, j, x in entries_of(matrix)
-        for b in range(symbol, n * states, n)
+        (i * contexts + block // n, j * contexts + block % contexts, block, x)
+        for i, symbol, j, x in source.moves()
+        for block in range(symbol, n * contexts, n)
     ]
     step: Matrix = matrix_of((i, j, x) for i, j, _, x in moves)
-    initial = collect((i * states, x) for i, x in source.initial.items())
-    for _ in range(rule._span - 1):
+    initial = collect((i * contexts, x) for i, x in source.initial.items())
+    for _ in range(rule.span - 1):
         initial = times(initial, step)
-    matrices = tuple(matrix_of((i, j, x * rule._table[b][a]) for i, j, b, x in moves) for a in range(n))
-    return Process(source.size * states, initial, matrices)
+    matrices = {a: matrix_of((i, j, x * rule.table[block][a]) for i, j, block, x in moves) for a in range(n)}
+    final = {i * contexts + context: x for i, x in source.final.items() for context in range(contexts)}
+    return Automaton(initial, matrices, final)

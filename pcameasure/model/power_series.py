@@ -6,17 +6,16 @@ monomials has a finite combination of words as its coefficient. One identity bet
 infinitely many identities between observables, and linear algebra decides it.
 """
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Iterable, Iterator, Sequence
 
-from pcameasure.algebra.automata import first_witness
+from pcameasure.algebra.automata import Automaton, first_witness
 from pcameasure.algebra.field import ONE, Scalar, variable
 from pcameasure.algebra.linear import (
+    Key,
     Matrix,
     Vector,
+    add_scaled,
     collect,
-    combine,
     dot,
     entries_of,
     matrix_of,
@@ -27,100 +26,96 @@ from pcameasure.algebra.linear import (
 )
 from pcameasure.model.bases import Basis
 from pcameasure.model.measures import Measure
-from pcameasure.model.patterns import Language, Pattern
+from pcameasure.model.patterns import Language, Pattern, Positions
 from pcameasure.model.pca import PCA
 from pcameasure.model.words import Letters, site_function
 
 _START, _END = "start", "end"
 
 
-@dataclass(frozen=True)
-class PowerSeries:
-    initial: Vector
-    matrices: tuple[Matrix, ...]
-    final: Vector
-
-    @classmethod
-    def of_pattern(cls, pattern: Pattern, marks: Sequence[Scalar], symbols: int) -> "PowerSeries":
-        """The sum over all exponents n_i of the pattern's word times the product of marks[i]^n_i."""
-        moves, ends = pattern.moves()
-        weighted = [(i, a, j, ONE if index is None else marks[index]) for i, a, j, index in moves]
-        matrices = (
-            matrix_of((i, j, w * site_function(a, symbols)[x]) for i, a, j, w in weighted)
-            for x in range(symbols)
-        )
-        return cls({0: ONE}, tuple(matrices), dict.fromkeys(ends, ONE))
-
-    @classmethod
-    def combination(cls, terms: Iterable[tuple[Scalar, "PowerSeries"]]) -> "PowerSeries":
-        parts = [(k, c, series) for k, (c, series) in enumerate(terms) if c]
-        matrices = (
-            matrix_of(((k, i), (k, j), w) for k, _, s in parts for i, j, w in entries_of(s.matrices[x]))
-            for x in range(len(parts[0][2].matrices))
-        )
-        initial = {(k, i): c * w for k, c, s in parts for i, w in s.initial.items()}
-        return cls(initial, tuple(matrices), {(k, i): w for k, _, s in parts for i, w in s.final.items()})
-
-    def pulled_back(self, rule: PCA) -> "PowerSeries":
-        """F* of the series. A state also holds the last span - 1 symbols, and waits until it has them all."""
-        n, margin = len(self.matrices), rule._span - 1
-        initial = {((), i): w for i, w in self.initial.items()}
-        matrices: tuple[Matrix, ...] = tuple({} for _ in range(n))
-        seen: dict[Any, None] = dict.fromkeys(initial)
-        stack = list(seen)
-        while stack:
-            block, i = state = stack.pop()
-            for x in range(n):
-                longer = (*block, x)
-                if len(block) < margin:
-                    row = {(longer, i): ONE}
-                else:
-                    rows = ({i: matrix.get(i, {})} for matrix in self.matrices)
-                    mixed = combine(zip(rule._table[rule._index(longer)], rows, strict=True))
-                    row = {(longer[1:], j): w for j, w in mixed.get(i, {}).items()}
-                matrices[x][state] = row
-                stack += [new for new in row if new not in seen]
-                seen.update(dict.fromkeys(row))
-        final = {(block, i): self.final[i] for block, i in seen if len(block) == margin and i in self.final}
-        return PowerSeries(initial, matrices, final)
-
-    def expectation(self, measure: Measure) -> Scalar:
-        """The sum of coefficient times probability over all words."""
-        size, start, steps = measure._process
-        matrix = matrix_of(
-            ((i, a), (j, b), w * p)
-            for mine, theirs in zip(self.matrices, steps, strict=True)
-            for i, j, w in entries_of(mine)
-            for a, b, p in entries_of(theirs)
-        )
-        initial = {(i, a): w * p for i, w in self.initial.items() for a, p in start.items()}
-        return path_sum(initial, matrix, {(i, a): w for i, w in self.final.items() for a in range(size)})
-
-    def normal_form(self, basis: Basis) -> tuple[Vector, dict[int, Matrix], Vector]:
-        """The coefficient of each word of the basis, as an automaton on letters: initial, matrices, final."""
-        outside, edge, inner = basis.applied(self.matrices)
-        # These sum over every anchor: any number of sites may lie before the word, and after it.
-        before, after = star(transpose(outside), self.initial), star(outside, self.final)
-        for a, matrix in edge.items():
-            closing = times(after, transpose(matrix))
-            inner[a][_START] = times(before, matrix) | collect([(_END, dot(before, closing))])
-            for i, w in closing.items():
-                inner[a].setdefault(i, {})[_END] = w
-        return {_START: ONE}, inner, collect([(_START, dot(before, self.final)), (_END, ONE)])
-
-    def word_outside(self, basis: Basis, patterns: Iterable[Pattern] = ()) -> Letters | None:
-        """A word of the series' normal form that no pattern holds. Without patterns, None means the series is 0."""
-        language, (initial, matrices, final) = Language(patterns), self.normal_form(basis)
-        word = first_witness(
-            [(None, language.start, initial)],
-            lambda state, vector: (
-                (a, language.step(state, a), times(vector, m)) for a, m in matrices.items()
-            ),
-            lambda state, vector: not language.accepts(state) and dot(vector, final),
-        )
-        return word and word[1:]
-
-
 def marks_of(pattern: Pattern) -> list[Scalar]:
     """A formal variable for each index."""
     return [variable(f"_y{i}") for i in range(pattern.indices)]
+
+
+def pattern_series(pattern: Pattern, marks: Sequence[Scalar], symbols: int) -> Automaton[int]:
+    """The sum over all exponents n_i of the pattern's word times the product of marks[i]^n_i."""
+    moves, ends = pattern.moves()
+    weighted = [(i, a, j, ONE if index is None else marks[index]) for i, a, j, index in moves]
+    matrices = {
+        x: matrix_of((i, j, w * site_function(a, symbols)[x]) for i, a, j, w in weighted)
+        for x in range(symbols)
+    }
+    return Automaton({0: ONE}, matrices, dict.fromkeys(ends, ONE))
+
+
+def word_series(word: Letters, symbols: int) -> Automaton[int]:
+    return pattern_series(Pattern((word,)), [], symbols)
+
+
+def pulled_back(series: Automaton[int], rule: PCA) -> Automaton[int]:
+    """F* of the series. A state also holds the last span - 1 symbols, and waits until it has them all."""
+    margin = rule.span - 1
+
+    def row(block: Letters, i: Key) -> Vector:
+        """The moves from the state i, when the newest symbol ends the block."""
+        if len(block) <= margin:
+            return {(block, i): ONE}
+        moves: Vector = {}
+        for symbol, probability in enumerate(rule.table[rule.row_number(block)]):
+            add_scaled(moves, series.matrices[symbol].get(i, {}), probability)
+        return {(block[1:], j): w for j, w in moves.items()}
+
+    initial: Vector = {((), i): w for i, w in series.initial.items()}
+    matrices: dict[int, Matrix] = {x: {} for x in series.matrices}
+    seen = dict.fromkeys(initial)
+    stack = list(seen)
+    while stack:
+        block, i = state = stack.pop()
+        for x, matrix in matrices.items():
+            matrix[state] = row((*block, x), i)
+            stack += [new for new in matrix[state] if new not in seen]
+            seen.update(dict.fromkeys(matrix[state]))
+    final = {(block, i): series.final[i] for block, i in seen if len(block) == margin and i in series.final}
+    return Automaton(initial, matrices, final)
+
+
+def series_expectation(series: Automaton[int], measure: Measure) -> Scalar:
+    """The sum of coefficient times probability over all words."""
+    chain = measure.automaton
+    matrix = matrix_of(
+        ((i, a), (j, b), w * p) for i, x, j, w in series.moves() for a, b, p in entries_of(chain.matrices[x])
+    )
+    initial = {(i, a): w * p for i, w in series.initial.items() for a, p in chain.initial.items()}
+    final = {(i, a): w for i, w in series.final.items() for a in chain.final}
+    return path_sum(initial, matrix, final)
+
+
+def normal_form(series: Automaton[int], basis: Basis) -> Automaton[int]:
+    """The coefficient of each word of the basis, as an automaton on the letters of that basis."""
+    outside, edge, inner = basis.applied([series.matrices[x] for x in sorted(series.matrices)])
+    # These sum over every anchor: any number of sites may lie before the word, and after it.
+    before = star(transpose(outside), series.initial)
+    after = star(outside, series.final)
+    for a, matrix in edge.items():
+        closing = times(after, transpose(matrix))
+        inner[a][_START] = times(before, matrix) | collect([(_END, dot(before, closing))])
+        for i, w in closing.items():
+            inner[a].setdefault(i, {})[_END] = w
+    constant = dot(before, series.final)
+    return Automaton({_START: ONE}, inner, collect([(_START, constant), (_END, ONE)]))
+
+
+def word_outside(series: Automaton[int], basis: Basis, patterns: Iterable[Pattern] = ()) -> Letters | None:
+    """A word of the series' normal form that no pattern holds. Without patterns, None means the series is 0."""
+    language = Language(patterns)
+    normal = normal_form(series, basis)
+
+    def successors(state: Positions, vector: Vector) -> Iterator[tuple[int, Positions, Vector]]:
+        for letter, matrix in normal.matrices.items():
+            yield letter, language.step(state, letter), times(vector, matrix)
+
+    def is_outside(state: Positions, vector: Vector) -> bool:
+        return not language.accepts(state) and bool(dot(vector, normal.final))
+
+    return first_witness([((), language.start, normal.initial)], successors, is_outside)

@@ -20,7 +20,7 @@ from pcameasure.model.words import Alphabet, Letters
 def default_measure(alphabet: Alphabet) -> Measure:
     """Bernoulli with the parameter rho, or with rho1, rho2, ... for more than two symbols."""
     names = ["rho"] if len(alphabet) == 2 else [f"rho{i}" for i in range(1, len(alphabet))]
-    return Bernoulli(*names, alphabet=alphabet)
+    return Bernoulli(*names).over(alphabet)
 
 
 def as_rule(rule: Any) -> PCA:
@@ -28,7 +28,7 @@ def as_rule(rule: Any) -> PCA:
         raise InputError(
             f"expected a rule, such as rules.eca(110) or load_rule('eca:110'), not {quoted(rule)}"
         )
-    return rule._as_rule()
+    return rule.as_rule()
 
 
 @dataclass(frozen=True)
@@ -42,16 +42,16 @@ class Problem:
         """From what a user passes to a public function."""
         rule = as_rule(rule)
         if measure is None:
-            measure = default_measure(rule._alphabet)
+            measure = default_measure(rule.alphabet)
         if not isinstance(measure, Measure):
             raise InputError(f"expected a measure, such as Bernoulli('rho'), not {quoted(measure)}")
-        problem = cls(rule, measure._over(rule._alphabet), rule._alphabet.word(word))
+        problem = cls(rule, measure.over(rule.alphabet), rule.alphabet.word(word))
         limits.PARAMETERS.check(len(problem.parameters))
         return problem
 
     @property
     def alphabet(self) -> Alphabet:
-        return self.rule._alphabet
+        return self.rule.alphabet
 
     @property
     def parameters(self) -> tuple[str, ...]:
@@ -59,7 +59,7 @@ class Problem:
 
     def probabilities(self) -> list[Scalar]:
         """Every scalar of the rule and the measure; each lies in [0, 1] wherever the problem makes sense."""
-        return [*(x for row in self.rule._rows for x in row), *self.measure._process.scalars()]
+        return [*(x for row in self.rule.rows for x in row), *self.measure.automaton.weights()]
 
     def sample_points(self) -> Iterator[dict[str, Scalar]]:
         """Some fixed rational values of the parameters at which every probability lies in [0, 1]."""

@@ -42,4 +42,4 @@ def reduce(f: Any, basis: str | int | None = None) -> Observable:
     (1 - P(0), 1/2 - 1/2*P(~))
     """
     f = f if isinstance(f, Observable) else Observable(f)
-    return Observable._of(reduce_terms(f._terms, basis_named(basis, f._alphabet)), f._alphabet)
+    return Observable.from_vector(reduce_terms(f.vector, basis_named(basis, f.alphabet)), f.alphabet)

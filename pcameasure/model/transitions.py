@@ -25,13 +25,11 @@ def _row(value: Any, alphabet: Alphabet, where: str) -> Row:
             if len(value) != len(alphabet):
                 raise InputError(f"a list needs {len(alphabet)} probabilities, one for each symbol")
             row = list(value)
-        elif len(alphabet) == 2 and (
-            set(alphabet.symbols) == {"0", "1"} or str(value) not in alphabet.symbols
-        ):
+        elif len(alphabet) == 2 and (set(alphabet) == {"0", "1"} or str(value) not in alphabet):
             x = scalar(value)
-            row = [x, 1 - x] if alphabet.symbols == ("1", "0") else [1 - x, x]
-        elif str(value).strip() in alphabet.symbols:
-            row = [ONE if symbol == str(value).strip() else ZERO for symbol in alphabet.symbols]
+            row = [x, 1 - x] if alphabet == ("1", "0") else [1 - x, x]
+        elif str(value).strip() in alphabet:
+            row = [ONE if symbol == str(value).strip() else ZERO for symbol in alphabet]
         else:
             raise InputError(f"{quoted(value)} is not a symbol; give the probability of each new symbol")
     except PCAError as error:
@@ -85,7 +83,7 @@ def rows_of(transitions: Any, alphabet: Alphabet, sites: int) -> list[Row]:
     blocks = list(product(range(len(alphabet)), repeat=sites))
     if callable(transitions):
         call = _caller(transitions, sites)
-        symbols = [int(s) if s.isascii() and s.isdigit() else s for s in alphabet.symbols]
+        symbols = [int(s) if s.isascii() and s.isdigit() else s for s in alphabet]
         transitions = [call(tuple(symbols[x] for x in block)) for block in blocks]
     if not isinstance(transitions, Sequence) or isinstance(transitions, str):
         raise InputError("transitions must be a dict of patterns, a list or a function")

@@ -6,8 +6,7 @@ symbol for its indicator, ANY for the constant 1, and SIGN for the Walsh functio
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any, SupportsIndex, TypeAlias
 
 from pcameasure import limits
 from pcameasure.errors import InputError, quoted
@@ -84,11 +83,8 @@ class Word(tuple[str, ...]):
         return f"Word({str(self)!r})"
 
 
-@dataclass(frozen=True)
-class Alphabet:
+class Alphabet(tuple[str, ...]):
     """The symbols of a rule or a measure, in order."""
-
-    symbols: tuple[str, ...]
 
     @classmethod
     def of(cls, symbols: "Alphabet | int | Iterable[Any]") -> "Alphabet":
@@ -109,20 +105,15 @@ class Alphabet:
                 raise InputError(f"the symbol {quoted(name)} is in the alphabet twice")
         return cls(names)
 
-    def __len__(self) -> int:
-        return len(self.symbols)
-
     @property
     def separator(self) -> str:
-        return "" if all(len(symbol) == 1 for symbol in self.symbols) else " "
+        return "" if all(len(symbol) == 1 for symbol in self) else " "
 
-    def index(self, symbol: Any) -> int:
+    def index(self, symbol: object, *within: SupportsIndex) -> int:
         name = str(symbol).strip()
-        if name not in self.symbols:
-            raise InputError(
-                f"the symbol {quoted(name)} is not in the alphabet {quoted(', '.join(self.symbols))}"
-            )
-        return self.symbols.index(name)
+        if name not in self:
+            raise InputError(f"the symbol {quoted(name)} is not in the alphabet {quoted(', '.join(self))}")
+        return super().index(name, *within)
 
     def letters(self, word: Any, signs: bool = False) -> Letters:
         """A user's word as letters. "?" is any symbol; "~" is read as SIGN only where `signs` allows it."""
@@ -147,12 +138,12 @@ class Alphabet:
         return letters
 
     def text(self, word: Letters) -> str:
-        names = (*self.symbols, "~", "?")  # the marks are the negative letters
+        names = (*self, "~", "?")  # the marks are the negative letters
         return self.separator.join(names[letter] for letter in word)
 
     def latex(self, word: Letters) -> str:
         """A word for LaTeX's math mode."""
-        names = [s if s.isascii() and s.isdigit() else rf"\text{{{latex_text(s)}}}" for s in self.symbols]
+        names = [s if s.isascii() and s.isdigit() else rf"\text{{{latex_text(s)}}}" for s in self]
         return (r"\," if self.separator else "").join([*names, r"{\pm}", "{?}"][letter] for letter in word)
 
 

@@ -85,11 +85,11 @@ class AdditiveProof:
     kind: ClassVar[str] = "additive"
 
     def holds_for(self, rule: PCA) -> bool:
-        if len(rule._alphabet) != 2 or len(self.sites) != rule._span or set(self.sites) - {SIGN, ANY}:
+        if len(rule.alphabet) != 2 or len(self.sites) != rule.span or set(self.sites) - {SIGN, ANY}:
             return False
         mask = _bits(self.sites[::-1])
         return all(
-            w[0] - w[1] == self.factor * (-1) ** (b & mask).bit_count() for b, w in enumerate(rule._table)
+            w[0] - w[1] == self.factor * (-1) ** (b & mask).bit_count() for b, w in enumerate(rule.table)
         )
 
     def check(self, problem: Problem) -> Evidence:
@@ -112,9 +112,9 @@ class AdditiveProof:
 
     def _formula(self, problem: Problem, target: Vector) -> str | None:
         """For one symbol under a Bernoulli measure: (1 +- mean^N(t) c^(N(0) + ... + N(t-1))) / 2."""
-        if problem.measure._process.size > 1 or set(target) != {(), (SIGN,)} or SIGN not in self.sites:
+        if problem.measure.automaton.size > 1 or set(target) != {(), (SIGN,)} or SIGN not in self.sites:
             return None
-        if not (mean := problem.measure._expectation({(SIGN,): ONE})):
+        if not (mean := problem.measure.expectation({(SIGN,): ONE})):
             return "1/2"
         runs, s = _run_weights(_bits(self.sites)), fresh_name("s", problem.parameters)
         if runs is None or (count := _count(runs, "t", problem.parameters)) is None:

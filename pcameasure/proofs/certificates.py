@@ -8,7 +8,7 @@ from pcameasure.algebra.field import ZERO, Scalar
 from pcameasure.algebra.scalars import text_of
 from pcameasure.algebra.syntax import parse
 from pcameasure.errors import InputError, Refuted, quoted
-from pcameasure.model.measures import Bernoulli, Measure, Process
+from pcameasure.model.measures import Bernoulli, Measure, hidden_chain, validated
 from pcameasure.model.pca import PCA
 from pcameasure.model.problem import Problem
 from pcameasure.model.words import Alphabet
@@ -52,7 +52,8 @@ def _statement(field: Field, when: tuple[Scalar, ...]) -> Statement:
 
 
 def _measure_json(measure: Measure) -> dict[str, Any]:
-    size, initial, matrices = measure._process
+    chain = measure.automaton
+    size, initial, matrices = chain.size, chain.initial, list(chain.matrices.values())
     if size == 1:
         return {
             "type": "bernoulli",
@@ -74,11 +75,9 @@ def _problem(document: Field) -> Problem:
         rest = [x.number() for x in measure["probabilities"].row(len(alphabet) - 1)]
     elif measure["type"].text() == "hidden-markov":
         matrices = tuple(matrix.matrix() for matrix in measure["matrices"].row(len(alphabet)))
-        process = Process(
-            measure["states"].integer(1, limits.HIDDEN_STATES.value), measure["initial"].vector(), matrices
-        )
-        states = [*process.initial, *(k for m in matrices for i, row in m.items() for k in (i, *row))]
-        if max(states, default=0) >= process.size:
+        size = measure["states"].integer(1, limits.HIDDEN_STATES.value)
+        process = hidden_chain(size, measure["initial"].vector(), matrices)
+        if process.size > size:
             raise measure.error("refers to a state past the last")
     else:
         raise measure["type"].error("must be 'bernoulli' or 'hidden-markov'")
@@ -92,7 +91,7 @@ def _problem(document: Field) -> Problem:
         if measure["type"].text() == "bernoulli":
             return Problem(pca, Bernoulli(rest, alphabet=alphabet), word)
         return Problem(
-            pca, Measure(process.validated(), alphabet, f"hidden Markov with {process.size} states"), word
+            pca, Measure(validated(process), alphabet, f"hidden Markov with {process.size} states"), word
         )
     except InputError as error:
         raise Refuted(f"the rule or the measure is none: {error}") from None
@@ -109,12 +108,12 @@ class Certificate:
 
     def to_json(self) -> dict[str, Any]:
         rule, alphabet = self.problem.rule, self.problem.alphabet
-        table = {alphabet.text(block): list(map(text_of, row[1:])) for block, row in rule._blocks()}
+        table = {alphabet.text(block): list(map(text_of, row[1:])) for block, row in rule.blocks_and_rows()}
         return {
             "format": FORMAT,
             "version": VERSION,
             "rule": {
-                "alphabet": list(alphabet.symbols),
+                "alphabet": list(alphabet),
                 "neighborhood": list(rule.neighborhood),
                 "table": table,
             },

@@ -13,7 +13,7 @@ from pcameasure.limits import unless_too_large
 from pcameasure.model.bases import Basis, basis_named
 from pcameasure.model.patterns import Language, Pattern
 from pcameasure.model.pca import PCA
-from pcameasure.model.power_series import PowerSeries, marks_of
+from pcameasure.model.power_series import marks_of, pattern_series, pulled_back, word_outside
 from pcameasure.model.problem import Problem
 from pcameasure.model.reduction import reduce_terms
 from pcameasure.model.words import Alphabet, Letters
@@ -30,8 +30,9 @@ class ClosedLanguageProof:
 
     def escaping_word(self, rule: PCA) -> Letters | None:
         for pattern in self.patterns:
-            series = PowerSeries.of_pattern(pattern, marks_of(pattern), len(rule._alphabet)).pulled_back(rule)
-            if (word := series.word_outside(self.basis, self.patterns)) is not None:
+            series = pattern_series(pattern, marks_of(pattern), len(rule.alphabet))
+            word = word_outside(pulled_back(series, rule), self.basis, self.patterns)
+            if word is not None:
                 return word
         return None
 
@@ -43,7 +44,7 @@ class ClosedLanguageProof:
         with unless_too_large():
             if (g := generating_function(self.patterns, self.basis, problem)) is not None:
                 return Evidence.rational(g)
-        pull_back = problem.rule._pull_back
+        pull_back = problem.rule.adjoint
         return Evidence(
             lambda: orbit(target, lambda terms: pull_back.terms(terms, self.basis), problem.measure)
         )

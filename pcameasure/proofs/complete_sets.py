@@ -8,14 +8,15 @@ parameters, so it needs no case for special values.
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
-from pcameasure.algebra.field import ONE, variable
+from pcameasure.algebra.automata import Automaton, linear_combination
+from pcameasure.algebra.field import ONE, Scalar, variable
 from pcameasure.algebra.linear import Vector, add_scaled
 from pcameasure.algebra.scalars import text_of
 from pcameasure.limits import unless_too_large
 from pcameasure.model.bases import Basis, basis_named
 from pcameasure.model.patterns import Pattern
 from pcameasure.model.pca import PCA
-from pcameasure.model.power_series import PowerSeries
+from pcameasure.model.power_series import pattern_series, pulled_back, word_outside, word_series
 from pcameasure.model.problem import Problem
 from pcameasure.model.reduction import reduce_terms
 from pcameasure.model.words import Alphabet
@@ -28,19 +29,21 @@ from pcameasure.proofs.toeplitz import FiniteSystem, thresholds
 _Y = variable("_y")
 
 
-def _from(pattern: Pattern, first: int, mark: Any, symbols: int) -> PowerSeries:
+def _from(pattern: Pattern, first: int, mark: Scalar, symbols: int) -> Automaton[int]:
     """The sum over k >= 0 of mark^k times the pattern's word at first + k."""
     if not pattern.indices:
-        return PowerSeries.combination([(ONE / (1 - mark), PowerSeries.of_pattern(pattern, [], symbols))])
+        return linear_combination([(ONE / (1 - mark), word_series(pattern.at(), symbols))])
     before, run, after = pattern.parts
-    return PowerSeries.of_pattern(Pattern((before + run * first, run, after)), [mark], symbols)
+    return pattern_series(Pattern((before + run * first, run, after)), [mark], symbols)
 
 
 def family_row_holds(rule: PCA, pattern: Pattern, family: Family, basis: Basis) -> bool:
-    n, start = len(rule._alphabet), family.start
-    claimed = [(-t.coefficient, _from(t.pattern, start + t.shift, t.ratio * _Y, n)) for t in family.terms]
-    difference = PowerSeries.combination([(ONE, _from(pattern, start, _Y, n).pulled_back(rule)), *claimed])
-    return difference.word_outside(basis) is None
+    symbols = len(rule.alphabet)
+    difference = [(ONE, pulled_back(_from(pattern, family.start, _Y, symbols), rule))]
+    for term in family.terms:
+        claimed = _from(term.pattern, family.start + term.shift, term.ratio * _Y, symbols)
+        difference.append((-term.coefficient, claimed))
+    return word_outside(linear_combination(difference), basis) is None
 
 
 def _agree(normal: Vector, other: Vector, basis: Basis) -> bool:
@@ -59,9 +62,9 @@ class CompleteSetProof:
     kind: ClassVar[str] = "complete set"
 
     def check_rows(self, rule: PCA) -> None:
-        text, recursion = rule._alphabet.text, self.recursion
+        text, recursion = rule.alphabet.text, self.recursion
         for pattern, family in recursion.families.items():
-            name = pattern.text(rule._alphabet, "n")
+            name = pattern.text(rule.alphabet, "n")
             for term in family.terms:
                 known = term.pattern in recursion.families and family.start + term.shift >= 0
                 require(
@@ -72,7 +75,7 @@ class CompleteSetProof:
             require(word in recursion, f"the word {text(word)!r} is used but has no row")
         for word, row in recursion.rows.items():
             require(
-                _agree(rule._pull_back.word(word, self.basis), row, self.basis),
+                _agree(rule.adjoint.word(word, self.basis), row, self.basis),
                 f"the row of {text(word)!r} is wrong",
             )
 

@@ -54,5 +54,5 @@ def require(condition: Any, otherwise: str) -> None:
 def orbit(start: Vector, step: Callable[[Vector], Vector], measure: Measure) -> Iterator[Scalar]:
     """The expectations of an observable and of its repeated pull-backs."""
     while True:
-        yield measure._expectation(start)
+        yield measure.expectation(start)
         start = step(start)

@@ -63,7 +63,7 @@ class _Writer:
         return {(f"Sum({'*'.join([*weight, f'({self.text(body)})'])}, ({span}))",): ONE} if body else {}
 
     def initial(self, word: Letters) -> Scalar:
-        return self.measure._expectation({word: ONE})
+        return self.measure.expectation({word: ONE})
 
     def combination(self, terms: Vector, t: str, depth: int) -> Vector:
         if depth > _DEEPEST:  # also ends every cycle among the single words

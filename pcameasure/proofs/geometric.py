@@ -9,23 +9,30 @@ is a finite matrix. Both conditions are identities between series in one formal 
 from collections.abc import Sequence
 from itertools import product
 from math import prod
-from typing import Any
 
+from pcameasure.algebra.automata import Automaton
 from pcameasure.algebra.field import ONE, ZERO, Scalar, parameters_of
 from pcameasure.algebra.generating import Z
-from pcameasure.algebra.linear import Matrix, Vector, collect, path_sum, star
+from pcameasure.algebra.linear import Key, Matrix, Vector, collect, path_sum, star
 from pcameasure.model.bases import Basis
 from pcameasure.model.measures import Measure
 from pcameasure.model.patterns import Pattern
-from pcameasure.model.power_series import PowerSeries, marks_of
+from pcameasure.model.power_series import (
+    marks_of,
+    normal_form,
+    pattern_series,
+    pulled_back,
+    series_expectation,
+    word_series,
+)
 from pcameasure.model.problem import Problem
 
 
 def _ratios(pattern: Pattern, measure: Measure) -> list[Scalar]:
     """The only candidates for x: a matrix of rank one has its trace as its eigenvalue."""
-    states = range(measure._process.size)
+    states = range(measure.automaton.size)
     return [
-        sum((measure._after({i: ONE}, run).get(i, ZERO) for i in states), ZERO) for run in pattern.parts[1::2]
+        sum((measure.after({i: ONE}, run).get(i, ZERO) for i in states), ZERO) for run in pattern.parts[1::2]
     ]
 
 
@@ -55,23 +62,27 @@ class _Shortening:
                     stack.append(pair)
         return False
 
-    def __call__(self, series: PowerSeries, basis: Basis) -> Vector:
+    def __call__(self, series: Automaton[int], basis: Basis) -> Vector:
         """R of the normal form of a series, by pattern."""
-        initial, matrices, final = series.normal_form(basis)
-        start = {(state, i): w for state in self.starts for i, w in initial.items()}
+        normal = normal_form(series, basis)
+        start = {(state, i): w for state in self.starts for i, w in normal.initial.items()}
         incoming: Matrix = {}
-        stack: list[Any] = list(start)
+        stack: list[Key] = list(start)
         seen = set(stack)
         while stack:
             state, i = old = stack.pop()
             for letter, after, x in self.moves.get(state, ()):
-                for j, w in matrices.get(letter, {}).get(i, {}).items() if x else ():
+                if not x:
+                    continue
+                for j, w in normal.matrices.get(letter, {}).get(i, {}).items():
                     incoming.setdefault((after, j), {})[old] = w * x
                     stack += {(after, j)} - seen
                     seen.add((after, j))
         reached = star(incoming, start).items()
         return collect(
-            (state[0], w * final[i]) for (state, i), w in reached if state in self.ends and i in final
+            (state[0], w * normal.final[i])
+            for (state, i), w in reached
+            if state in self.ends and i in normal.final
         )
 
 
@@ -85,14 +96,14 @@ def generating_function(patterns: Sequence[Pattern], basis: Basis, problem: Prob
     values: Vector = {}
     for k in sorted(range(len(patterns)), key=lambda k: -patterns[k].indices):  # the likeliest to fail first
         marks = marks_of(patterns[k])
-        series = PowerSeries.of_pattern(patterns[k], marks, n)
+        series = pattern_series(patterns[k], marks, n)
         scale = prod(
             (1 - x * y for x, y in zip(_ratios(patterns[k], measure), marks, strict=True)), start=ONE
         )
-        values[k] = series.expectation(measure) * scale
-        row = {j: c * scale for j, c in shorten(series.pulled_back(problem.rule), basis).items()}
+        values[k] = series_expectation(series, measure) * scale
+        row = {j: c * scale for j, c in shorten(pulled_back(series, problem.rule), basis).items()}
         if set(parameters_of(marks)) & set(parameters_of([values[k], *row.values()])):
             return None
         matrix[k] = {j: c * Z for j, c in row.items()}
-    target = shorten(PowerSeries.of_pattern(Pattern((problem.word,)), [], n), basis)
+    target = shorten(word_series(problem.word, n), basis)
     return path_sum(target, matrix, collect(values.items()))

@@ -10,30 +10,24 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any, ClassVar
 
-from pcameasure.algebra.automata import Weighted, minimized
-from pcameasure.algebra.field import ONE, horner
+from pcameasure.algebra.automata import Automaton
+from pcameasure.algebra.field import horner
 from pcameasure.algebra.generating import Z
-from pcameasure.algebra.linear import dot
-from pcameasure.model.measures import Measure, Process
-from pcameasure.model.pca import image_process
+from pcameasure.model.measures import on_letters
+from pcameasure.model.pca import image_chain
 from pcameasure.model.problem import Problem
 from pcameasure.model.words import Alphabet
 from pcameasure.proofs.documents import Field
 from pcameasure.proofs.evidence import Evidence, require
 
 
-def _process(automaton: Weighted) -> Process:
-    return Process(automaton.size, automaton.initial, automaton.matrices)
-
-
-def measures(problem: Problem, most: int | None = None) -> Iterator[Weighted]:
+def measures(problem: Problem, most: int | None = None) -> Iterator[Automaton[int]]:
     """The measure at t = 0, 1, ...; OverflowError if one needs more than `most` states."""
-    process, blocks = problem.measure._process, problem.rule._pull_back.states
-    final = dict.fromkeys(range(process.size), ONE)
+    automaton = problem.measure.automaton
     while True:
-        yield (automaton := minimized(Weighted(*process, final), most))
-        process = image_process(problem.rule, _process(automaton))
-        final = {i * blocks + block: x for i, x in automaton.final.items() for block in range(blocks)}
+        automaton = automaton.minimized(most)
+        yield automaton
+        automaton = image_chain(problem.rule, automaton)
 
 
 @dataclass(frozen=True)
@@ -47,10 +41,7 @@ class FiniteOrbitProof:
     def check(self, problem: Problem) -> Evidence:
         *orbit, last = islice(measures(problem), self.first + self.period + 1)
         require(last == orbit[self.first], "the measure does not come back")
-        values = [
-            dot(Measure(_process(a), problem.alphabet, "")._after(a.initial, problem.word), a.final)
-            for a in orbit
-        ]
+        values = [on_letters(automaton)(problem.word) for automaton in orbit]
         cycle = Z**self.first * horner(values[self.first :], Z) / (1 - Z**self.period)
         return Evidence.rational(horner(values[: self.first], Z) + cycle)
 

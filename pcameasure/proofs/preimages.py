@@ -10,10 +10,10 @@ the second condition is a zero test. There is one automaton for each residue of 
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import product
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, TypeAlias
 
 from pcameasure import limits
-from pcameasure.algebra.automata import Step, first_witness
+from pcameasure.algebra.automata import START, Automaton, first_witness
 from pcameasure.algebra.field import ONE, ZERO, Scalar
 from pcameasure.algebra.generating import Z
 from pcameasure.algebra.linear import Matrix, Vector, collect, dot, entries_of, matrix_of, path_sum, times
@@ -24,71 +24,80 @@ from pcameasure.model.words import Alphabet
 from pcameasure.proofs.documents import Field, matrix_json, vector_json
 from pcameasure.proofs.evidence import Evidence, require
 
+_Ends: TypeAlias = tuple[bytes, bytes]  # the outermost symbols of a cone, on each side
+
 
 def blocks(symbols: int, length: int) -> list[bytes]:
     limits.TABLE_ROWS.check(symbols ** min(length, 64))
     return [bytes(block) for block in product(range(symbols), repeat=length)]
 
 
-class Automaton(NamedTuple):
-    """A layer is its left symbols followed by its right ones. What is not listed is zero."""
-
-    cores: dict[bytes, Vector]
-    layers: dict[bytes, Matrix]
-    final: Vector
-
-    @property
-    def dimension(self) -> int:
-        rows = [*self.cores.values(), *(row for matrix in self.layers.values() for row in matrix.values())]
-        return len({i for row in rows for i in row})
+def cone_automaton(
+    cores: dict[bytes, Vector], layers: dict[bytes, Matrix], final: Vector
+) -> Automaton[bytes]:
+    """An automaton whose words are a core, read from START, and then layers: left symbols, then right ones."""
+    matrices = {layer: dict(matrix) for layer, matrix in layers.items()}
+    for core, vector in cores.items():
+        matrices.setdefault(core, {})[START] = vector
+    return Automaton({START: ONE}, matrices, final)
 
 
-def unequal_cone(h: Automaton, step: BlockMap, power: int, left: int, core: int) -> tuple[bytes, ...] | None:
+def cores_of(h: Automaton[bytes]) -> dict[bytes, Vector]:
+    return {core: matrix[START] for core, matrix in h.matrices.items() if START in matrix}
+
+
+def layers_of(h: Automaton[bytes]) -> dict[bytes, Matrix]:
+    layers = {x: {i: row for i, row in matrix.items() if i != START} for x, matrix in h.matrices.items()}
+    return {x: matrix for x, matrix in layers.items() if matrix}
+
+
+def unequal_cone(
+    h: Automaton[bytes], step: BlockMap, power: int, left: int, core: int
+) -> tuple[bytes, ...] | None:
     """A core and layers x with h(x) != h(F^power x), or None. Even keys of a vector follow x, odd its image."""
     width = power * step.margin
     layers = blocks(step.symbols, width)
-    halves = [{x: _spread(h.layers.get(x, {}), side) for x in layers} for side in (0, 1)]
-    difference = {2 * i + side: -x if side else x for i, x in h.final.items() for side in (0, 1)}
+    on_cores, on_layers = cores_of(h), layers_of(h)
+    on_cone = {x: _spread(on_layers.get(x, {}), 0) for x in layers}
+    on_image = {x: _spread(on_layers.get(x, {}), 1) for x in layers}
+    difference = {2 * i: x for i, x in h.final.items()} | {2 * i + 1: -x for i, x in h.final.items()}
 
-    def starts() -> Iterator[Step]:
+    def starts() -> Iterator[tuple[tuple[bytes, ...], _Ends, Vector]]:
         for middle, layer in product(blocks(step.symbols, core), layers):
             cone = layer[:left] + middle + layer[left:]
-            mine, image = (
-                times(h.cores.get(middle, {}), h.layers.get(layer, {})),
-                h.cores.get(step(cone, power), {}),
-            )
+            mine = times(on_cores.get(middle, {}), on_layers.get(layer, {}))
+            image = on_cores.get(step(cone, power), {})
             vector = {2 * i: x for i, x in mine.items()} | {2 * i + 1: x for i, x in image.items()}
             yield (middle, layer), (cone[:width], cone[len(cone) - width :]), vector
 
-    def successors(ends: tuple[bytes, bytes], vector: Vector) -> Iterator[Step]:
+    def successors(ends: _Ends, vector: Vector) -> Iterator[tuple[bytes, _Ends, Vector]]:
         for layer in layers:
-            first, last = layer[:left] + ends[0], ends[1] + layer[left:]
-            after = times(vector, halves[0][layer]) | times(
-                vector, halves[1][step(first, power) + step(last, power)]
-            )
+            first = layer[:left] + ends[0]
+            last = ends[1] + layer[left:]
+            image = step(first, power) + step(last, power)
+            after = times(vector, on_cone[layer]) | times(vector, on_image[image])
             yield layer, (first[:width], last[len(last) - width :]), after
 
-    found = first_witness(starts(), successors, lambda _, vector: dot(vector, difference))
-    return found and (*found[0], *found[1:])
+    return first_witness(starts(), successors, lambda _, vector: dot(vector, difference))
 
 
 def _spread(matrix: Matrix, side: int) -> Matrix:
     return {2 * i + side: {2 * j + side: x for j, x in row.items()} for i, row in matrix.items()}
 
 
-def _expectation(h: Automaton, measure: Measure, left: int, mark: Scalar) -> Scalar:
+def _expectation(h: Automaton[bytes], measure: Measure, left: int, mark: Scalar) -> Scalar:
     """The sum over all cones of probability * h * mark^layers; a state also holds the two hidden ends."""
-    size, start, _ = measure._process
+    size, start = measure.automaton.size, measure.automaton.initial
 
     def passes(block: bytes) -> list[tuple[int, int, Scalar]]:
-        return [(a, b, p) for a in range(size) for b, p in measure._after({a: ONE}, tuple(block)).items()]
+        return [(a, b, p) for a in range(size) for b, p in measure.after({a: ONE}, tuple(block)).items()]
 
     initial = collect(
-        ((i, a, b), x * p) for c, v in h.cores.items() for a, b, p in passes(c) for i, x in v.items()
+        ((i, a, b), x * p) for c, v in cores_of(h).items() for a, b, p in passes(c) for i, x in v.items()
     )
     matrix = matrix_of(
         ((i, inner_left, inner_right), (j, outer_left, outer_right), x * weight)
-        for layer, moves in h.layers.items()
+        for layer, moves in layers_of(h).items()
         for outer_left, inner_left, p in passes(layer[:left])
         for inner_right, outer_right, q in passes(layer[left:])
         for weight in [p * q * mark]
@@ -101,7 +110,7 @@ def _expectation(h: Automaton, measure: Measure, left: int, mark: Scalar) -> Sca
 @dataclass(frozen=True)
 class PreimageProof:
     left: int
-    automata: tuple[Automaton, ...]
+    automata: tuple[Automaton[bytes], ...]
     kind: ClassVar[str] = "preimage automaton"
 
     def check(self, problem: Problem) -> Evidence:
@@ -110,22 +119,24 @@ class PreimageProof:
         require(power and self.left <= power * step.margin, "the fold does not fit the rule")
         for residue, h in enumerate(self.automata):
             core = len(problem.word) + residue * step.margin
-            fits = all(len(c) == core for c in h.cores) and all(
-                len(x) == power * step.margin for x in h.layers
+            fits = all(len(c) == core for c in cores_of(h)) and all(
+                len(x) == power * step.margin for x in layers_of(h)
             )
             require(fits, "a core or a layer has the wrong length")
             for block in blocks(step.symbols, core):
                 expected = int(matches(step(block, residue), problem.word))
-                require(dot(h.cores.get(block, {}), h.final) == expected, "the automaton is wrong on a core")
+                require(h([block]) == expected, "the automaton is wrong on a core")
             cone = unequal_cone(h, step, power, self.left, core)
             require(cone is None, "the automaton is not invariant under the rule")
             total += Z**residue * _expectation(h, problem.measure, self.left, Z**power)
         return Evidence.rational(total)
 
     def to_json(self, alphabet: Alphabet) -> dict[str, Any]:
-        def automaton(h: Automaton) -> dict[str, Any]:
-            cores = {alphabet.text(tuple(core)): vector_json(vector) for core, vector in h.cores.items()}
-            layers = {alphabet.text(tuple(layer)): matrix_json(matrix) for layer, matrix in h.layers.items()}
+        def automaton(h: Automaton[bytes]) -> dict[str, Any]:
+            cores = {alphabet.text(tuple(core)): vector_json(vector) for core, vector in cores_of(h).items()}
+            layers = {
+                alphabet.text(tuple(layer)): matrix_json(matrix) for layer, matrix in layers_of(h).items()
+            }
             return {"cores": cores, "layers": layers, "final": vector_json(h.final)}
 
         return {"left": self.left, "automata": list(map(automaton, self.automata))}
@@ -137,9 +148,9 @@ class PreimageProof:
                 raise key.error("must consist of symbols")
             return bytes(letters)
 
-        def automaton(h: Field) -> Automaton:
+        def automaton(h: Field) -> Automaton[bytes]:
             cores = {block(core): vector.vector() for core, vector in h["cores"].items()}
-            return Automaton(
+            return cone_automaton(
                 cores, {block(x): m.matrix() for x, m in h["layers"].items()}, h["final"].vector()
             )
 

@@ -9,14 +9,13 @@ from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
 from typing import Any, ClassVar
 
+from pcameasure.algebra.automata import Automaton, linear_combination
 from pcameasure.algebra.field import ONE, ZERO, Scalar, parameters_of, substitute, variable
 from pcameasure.algebra.generating import Z_NAME, Z
-from pcameasure.algebra.linear import entries_of
 from pcameasure.algebra.scalars import scalar, text_of
 from pcameasure.errors import InputError, Refuted
 from pcameasure.model.bases import bases
-from pcameasure.model.patterns import Pattern
-from pcameasure.model.power_series import PowerSeries
+from pcameasure.model.power_series import pulled_back, series_expectation, word_outside, word_series
 from pcameasure.model.problem import Problem
 from pcameasure.model.words import Alphabet, Letters
 from pcameasure.proofs.documents import Field, matrix_json, vector_json
@@ -33,13 +32,13 @@ def _weight(text: str) -> Scalar:
     return substitute(x, {"z": Z})
 
 
-def _require_convergence(series: PowerSeries) -> None:
+def _require_convergence(series: Automaton[int]) -> None:
     """No weight has a pole at z = 0, and every cycle has a weight that vanishes there."""
     order: TopologicalSorter[int] = TopologicalSorter()
     try:
         for x in [*series.initial.values(), *series.final.values()]:
             substitute(x, {Z_NAME: ZERO})
-        for i, j, x in (entry for matrix in series.matrices for entry in entries_of(matrix)):
+        for i, _, j, x in series.moves():
             if substitute(x, {Z_NAME: ZERO}):
                 order.add(j, i)
         order.prepare()
@@ -49,28 +48,30 @@ def _require_convergence(series: PowerSeries) -> None:
 
 @dataclass(frozen=True)
 class ResolventProof:
-    series: PowerSeries
+    series: Automaton[int]
     kind: ClassVar[str] = "resolvent automaton"
 
     def wrong_word(self, problem: Problem, reference: int = 0) -> Letters | None:
         """A word in the normal form of G - f - z F* G."""
         _require_convergence(self.series)
-        f = PowerSeries.of_pattern(Pattern((problem.word,)), [], len(problem.alphabet))
-        terms = [(ONE, self.series), (-ONE, f), (-Z, self.series.pulled_back(problem.rule))]
-        return PowerSeries.combination(terms).word_outside(bases(problem.alphabet)[reference])
+        f = word_series(problem.word, len(problem.alphabet))
+        terms = [(ONE, self.series), (-ONE, f), (-Z, pulled_back(self.series, problem.rule))]
+        return word_outside(linear_combination(terms), bases(problem.alphabet)[reference])
 
     def check(self, problem: Problem) -> Evidence:
         require(self.wrong_word(problem) is None, "the automaton does not solve G = f + z F* G")
-        return Evidence.rational(self.series.expectation(problem.measure))
+        return Evidence.rational(series_expectation(self.series, problem.measure))
 
     def to_json(self, alphabet: Alphabet) -> dict[str, Any]:
         return {
             "initial": vector_json(self.series.initial, weight_text),
-            "matrices": [matrix_json(matrix, weight_text) for matrix in self.series.matrices],
+            "matrices": [matrix_json(matrix, weight_text) for matrix in self.series.matrices.values()],
             "final": vector_json(self.series.final, weight_text),
         }
 
     @classmethod
     def from_json(cls, field: Field, alphabet: Alphabet) -> "ResolventProof":
-        matrices = tuple(matrix.matrix(_weight) for matrix in field["matrices"].row(len(alphabet)))
-        return cls(PowerSeries(field["initial"].vector(_weight), matrices, field["final"].vector(_weight)))
+        matrices = {
+            x: matrix.matrix(_weight) for x, matrix in enumerate(field["matrices"].row(len(alphabet)))
+        }
+        return cls(Automaton(field["initial"].vector(_weight), matrices, field["final"].vector(_weight)))

@@ -18,9 +18,9 @@ from pcameasure.proofs.recursions import Recursion
 def recurrence_in_n(measure: Measure, pattern: Pattern, first: int) -> list[Scalar]:
     """A monic polynomial that annihilates P_0(pattern at n), from n = first on."""
     before, run, _ = pattern.parts
-    span, vector = Span(coordinates=True), measure._after(measure._process.initial, before + run * first)
+    span, vector = Span(coordinates=True), measure.after(measure.automaton.initial, before + run * first)
     while span.add(vector):
-        vector = measure._after(vector, run)
+        vector = measure.after(vector, run)
     earlier = span.reduce(vector)[1]
     return [-earlier.get(k, ZERO) for k in range(len(span))] + [ONE]
 
@@ -80,5 +80,5 @@ class FiniteSystem:
                 matrix[word] = {w: c * Z for w, c in self._reduced(self.recursion.row(word)).items()}
                 stack += matrix[word]
         return path_sum(
-            initial, matrix, collect((word, self.measure._expectation({word: ONE})) for word in matrix)
+            initial, matrix, collect((word, self.measure.expectation({word: ONE})) for word in matrix)
         )

@@ -7,7 +7,7 @@ from pcameasure.search.hankel import NotFound
 
 
 def find_additive(problem: Problem) -> AdditiveProof:
-    table, span = problem.rule._table, problem.rule._span
+    table, span = problem.rule.table, problem.rule.span
     if len(problem.alphabet) == 2:
         sites = tuple(ANY if table[1 << i] == table[0] else SIGN for i in reversed(range(span)))
         proof = AdditiveProof(sites, table[0][0] - table[0][1])

@@ -153,10 +153,10 @@ def complete_set(
     """
     rule = problem.rule
     quick, target = quick_rows(rule, basis), reduce_terms({problem.word: ONE}, basis)
-    reach = len(problem.word) + 4 * rule._span
+    reach = len(problem.word) + 4 * rule.span
     allowed = slack * (6 * len(problem.alphabet) + 2 * len(target))
     members = [family.at(n) for n in range(least, least + reach)] if family else []
-    seeds = [*target, *(word for word in members if len(word) <= reach + rule._span)]
+    seeds = [*target, *(word for word in members if len(word) <= reach + rule.span)]
     graph = grow(quick, seeds, reach, lambda _: allowed)
     frontier = [word for word in graph if len(word) > reach]
     period = lcm(*map(_period, frontier))
@@ -167,7 +167,7 @@ def complete_set(
         return len(word) > reach or word in graph
 
     fitter = Fitter(
-        lambda word: rule._pull_back.word(word, basis), quick, reach + 4 * period + rule._span, is_wanted
+        lambda word: rule.adjoint.word(word, basis), quick, reach + 4 * period + rule.span, is_wanted
     )
     patterns = {decomposed(word, period)[0] for word in frontier if word not in members}
     return CompleteSetProof(

@@ -5,41 +5,32 @@ word, the suffixes of that word raise the rank.
 """
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import NamedTuple, TypeAlias
 
-from flint import nmod_mat
+from flint import nmod, nmod_mat
 
+from pcameasure.algebra.automata import START, Automaton
 from pcameasure.algebra.field import PRIME
-from pcameasure.algebra.linear import Matrix, Vector, dot, times
+from pcameasure.algebra.linear import Key
 from pcameasure.limits import tick
 
-Spelling: TypeAlias = tuple[Any, ...]
+Spelling: TypeAlias = tuple[Key, ...]
 
 
 class NotFound(Exception):
     """A search has given up; the message says why."""
 
 
-@dataclass(frozen=True)
-class Hypothesis:
-    """State i stands for prefixes[i]. A word is one of the `starts`, followed by letters."""
+class Hypothesis(NamedTuple):
+    """State i of the automaton stands for prefixes[i]. A word is one of the starts, read from START, and letters."""
 
     prefixes: list[Spelling]
-    starts: dict[Any, Vector]
-    letters: dict[Any, Matrix]
-    final: Vector
-
-    def __call__(self, word: Spelling) -> Any:
-        vector = self.starts[word[0]]
-        for letter in word[1:]:
-            vector = times(vector, self.letters[letter])
-        return dot(vector, self.final)
+    automaton: Automaton[Key]
 
 
 class Hankel:
     def __init__(
-        self, starts: Sequence[Any], letters: Sequence[Any], value: Callable[[Spelling], int], queries: int
+        self, starts: Sequence[Key], letters: Sequence[Key], value: Callable[[Spelling], int], queries: int
     ) -> None:
         self._starts, self._letters, self._value, self._queries = starts, letters, value, queries
         self.suffixes: list[Spelling] = [()]
@@ -76,7 +67,9 @@ class Hankel:
         letters = {a: {i: at[*prefix, a] for i, prefix in enumerate(self._prefixes)} for a in self._letters}
         values = nmod_mat(1, rank, [self._rows[prefix][0] for prefix in self._prefixes], PRIME).entries()
         final = {i: x for i, x in enumerate(values) if x}
-        return Hypothesis(list(self._prefixes), {start: at[start,] for start in self._starts}, letters, final)
+        for start in self._starts:
+            letters.setdefault(start, {})[START] = at[start,]
+        return Hypothesis(list(self._prefixes), Automaton({START: nmod(1, PRIME)}, letters, final))
 
     def learn(self, counterexample: Callable[[Hypothesis], Spelling | None], most: int) -> Hypothesis:
         """A hypothesis with at most `most` states to which there is no counterexample."""

@@ -58,7 +58,7 @@ def _closure(row: Callable[[Letters], Vector], words: Iterable[Letters], kept: i
 
 def _closed_language(problem: Problem, basis: Basis) -> ClosedLanguageProof:
     row, target = quick_rows(problem.rule, basis), reduce_terms({problem.word: ONE}, basis)
-    words = list(grow(row, target, len(problem.word) + 3 * problem.rule._span + 2, lambda n: 5 * n + 12))
+    words = list(grow(row, target, len(problem.word) + 3 * problem.rule.span + 2, lambda n: 5 * n + 12))
     for kept in (1, 2, 3):
         try:
             proof = ClosedLanguageProof(basis, tuple(_closure(row, words, kept)))
@@ -83,7 +83,7 @@ def geometric_languages(problem: Problem) -> Iterator[ClosedLanguageProof]:
     """Each closed language; first, if there is one, a finer form of it that gives a closed form."""
     numeric = problem.subs(next(problem.sample_points(), {}))
     for proof in closed_languages(problem):
-        for depth in range(problem.rule._span):
+        for depth in range(problem.rule.span):
             patterns = tuple(
                 dict.fromkeys(part for pattern in proof.patterns for part in _split(pattern, depth))
             )

@@ -2,7 +2,7 @@
 
 from itertools import islice
 
-from pcameasure.algebra.automata import Weighted
+from pcameasure.algebra.automata import Automaton
 from pcameasure.model.problem import Problem
 from pcameasure.proofs.orbits import FiniteOrbitProof, measures
 from pcameasure.search.hankel import NotFound
@@ -16,8 +16,8 @@ def find_finite_orbit(problem: Problem) -> FiniteOrbitProof:
     if (point := next(problem.sample_points(), None)) is None:
         raise NotFound("no admissible values of the parameters were found")
     problem = problem.subs(point)
-    size, seen = problem.measure._process.size, list[Weighted]()
-    if size * problem.rule._pull_back.states > 1024:
+    size, seen = problem.measure.automaton.size, list[Automaton[int]]()
+    if size * problem.rule.adjoint.states > 1024:
         raise NotFound("the measure or the neighborhood is too large")
     steps = _STEPS if problem.rule.is_deterministic else _STEPS_WITH_NOISE
     try:

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from random import Random
 
+from pcameasure.algebra.automata import Automaton
 from pcameasure.algebra.field import Scalar, rational_from_residue
-from pcameasure.algebra.linear import Vector
 from pcameasure.model.deterministic import BlockMap, matches
 from pcameasure.model.pca import PCA
 from pcameasure.model.problem import Problem
-from pcameasure.proofs.preimages import Automaton, PreimageProof, blocks, unequal_cone
+from pcameasure.proofs.preimages import PreimageProof, blocks, layers_of, unequal_cone
 from pcameasure.search.hankel import Hankel, Hypothesis, NotFound, Spelling
 
 _RANDOM_TESTS = 60
@@ -22,8 +22,9 @@ class _Metered(BlockMap):
 
     def __init__(self, rule: PCA, h: Hypothesis, meter: list[int]) -> None:
         super().__init__(rule)
-        entries = sum(len(row) for matrix in h.letters.values() for row in matrix.values())
-        self.meter, self.cost = meter, 1 + (entries // (len(h.letters) * max(1, len(h.prefixes)))) ** 2
+        rows = [row for matrix in layers_of(h.automaton).values() for row in matrix.values()]
+        self.meter = meter
+        self.cost = 1 + (sum(map(len, rows)) // max(1, len(rows))) ** 2
 
     def __call__(self, block: bytes, steps: int = 1) -> bytes:
         self.meter[0] -= self.cost
@@ -32,14 +33,16 @@ class _Metered(BlockMap):
         return super().__call__(block, steps)
 
 
-def _lifted(vector: Vector) -> dict[int, Scalar]:
-    lifted = {i: rational_from_residue(int(x)) for i, x in vector.items()}
-    if None in lifted.values():
+def _lifted(residue: Scalar) -> Scalar:
+    fraction = rational_from_residue(int(residue))
+    if fraction is None:
         raise NotFound("the automaton does not lift to the rationals")
-    return lifted
+    return fraction
 
 
-def _learn(problem: Problem, power: int, left: int, residue: int, most: int, queries: int) -> Automaton:
+def _learn(
+    problem: Problem, power: int, left: int, residue: int, most: int, queries: int
+) -> Automaton[bytes]:
     step = BlockMap(problem.rule)
     width, core = power * step.margin, len(problem.word) + residue * step.margin
     layers, known = blocks(step.symbols, width), dict[bytes, int]()
@@ -69,28 +72,22 @@ def _learn(problem: Problem, power: int, left: int, residue: int, most: int, que
     def counterexample(h: Hypothesis) -> Spelling | None:
         for i in range(_RANDOM_TESTS):
             word = (*rng.choice(h.prefixes or [(cores[0],)]), *rng.choices(layers, k=2 + i % 6))
-            if h(word) != outcome(cone(word)):
+            if h.automaton(word) != outcome(cone(word)):
                 return word
-        found = unequal_cone(
-            Automaton(h.starts, h.letters, h.final), _Metered(problem.rule, h, meter), power, left, core
-        )
+        found = unequal_cone(h.automaton, _Metered(problem.rule, h, meter), power, left, core)
         if found is None:
             return None
         # h differs on a cone and on its image, which have the same outcome, so it is wrong on one of them.
-        return found if h(found) != outcome(cone(found)) else folded(step(cone(found), power))
+        return found if h.automaton(found) != outcome(cone(found)) else folded(step(cone(found), power))
 
     hankel = Hankel(cores, layers, lambda word: outcome(cone(word)), queries)
     hankel.add_suffixes(tuple(rng.choices(layers, k=1 + i % 5)) for i in range(most // 2))
-    h = hankel.learn(counterexample, most)
-    moves = {x: {i: _lifted(row) for i, row in matrix.items() if row} for x, matrix in h.letters.items()}
-    return Automaton(
-        {x: _lifted(vector) for x, vector in h.starts.items() if vector}, moves, _lifted(h.final)
-    )
+    return hankel.learn(counterexample, most).automaton.mapped(_lifted)
 
 
 def _folds(problem: Problem, power: int) -> Iterator[int]:
     """The number of left symbols in a layer, the most even split first."""
-    n, margin = len(problem.alphabet), problem.rule._span - 1
+    n, margin = len(problem.alphabet), problem.rule.span - 1
     width = power * margin
     if width and n**width <= _MOST_LAYERS and n ** (len(problem.word) + 2 * width - margin) <= _MOST_CONES:
         yield from sorted(range(width + 1), key=lambda left: abs(2 * left - width))

@@ -64,8 +64,8 @@ class _Rewriter:
         return sorted({word for pattern in self.patterns for word in pattern.words(max_length)}, key=shortlex)
 
     def __call__(self, member: Letters) -> Vector:
-        row = self.rule._pull_back.word(member, self.basis)
-        if (reach := len(member) + 2 * self.rule._span) > self.length:
+        row = self.rule.adjoint.word(member, self.basis)
+        if (reach := len(member) + 2 * self.rule.span) > self.length:
             for word in self.words(reach):
                 if len(word) > self.length and self.span.add(reduce_terms({word: ONE}, self.basis)):
                     self.members.append(word)
@@ -78,7 +78,7 @@ class _Rewriter:
 
 def _in_basis(rule: PCA, patterns: list[Pattern], basis: Basis) -> CompleteSetProof | ClosedLanguageProof:
     rewrite, language = _Rewriter(rule, patterns, basis), Language(patterns)
-    reach = max(len(p.at(*[1] * p.indices)) for p in patterns) + 2 * rule._span
+    reach = max(len(p.at(*[1] * p.indices)) for p in patterns) + 2 * rule.span
     for member in rewrite.words(reach):
         rewrite(member)
     if all(pattern.indices <= 1 for pattern in patterns):
@@ -100,5 +100,5 @@ def close_proposal(rule: PCA, families: Iterable[Pattern]) -> CompleteSetProof |
     """A proof that the words, with the constant 1, are complete. Raises Escaped if they are not."""
     patterns = [Pattern(((),)), *families]
     samples = [p.at(*[n] * p.indices) for p in patterns for n in (0, 1, 2)]
-    basis = min(bases(rule._alphabet), key=lambda basis: sum(not basis.holds(word) for word in samples))
+    basis = min(bases(rule.alphabet), key=lambda basis: sum(not basis.holds(word) for word in samples))
     return _in_basis(rule, patterns, basis)

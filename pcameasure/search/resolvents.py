@@ -12,6 +12,7 @@ from typing import Any
 
 from flint import fmpq_poly, nmod
 
+from pcameasure.algebra.automata import Automaton
 from pcameasure.algebra.field import (
     ONE,
     PRIME,
@@ -28,7 +29,6 @@ from pcameasure.algebra.linear import Matrix, Span, Vector, add_scaled, collect,
 from pcameasure.errors import Refuted
 from pcameasure.limits import tick
 from pcameasure.model.deterministic import BlockMap
-from pcameasure.model.power_series import PowerSeries
 from pcameasure.model.problem import Problem
 from pcameasure.model.words import ANY
 from pcameasure.proofs.resolvents import ResolventProof
@@ -106,7 +106,7 @@ def _valuation(x: Scalar) -> int:
     return next(k for k, c in enumerate(above) if c) - next(k for k, c in enumerate(below) if c)
 
 
-def _lattice(series: PowerSeries) -> list[Vector]:
+def _lattice(series: Automaton[int]) -> list[Vector]:
     """A basis of the reachable vectors over the ring of fractions that have no pole at z = 0."""
     basis: dict[int, Vector] = {}
     queue = [series.initial]
@@ -122,11 +122,11 @@ def _lattice(series: PowerSeries) -> list[Vector]:
             if pivot in rest:
                 add_scaled(rest, basis[pivot], -rest[pivot] / basis[pivot][pivot])
         if is_new:
-            queue += [times(vector, matrix) for matrix in series.matrices]
+            queue += [times(vector, matrix) for matrix in series.matrices.values()]
     raise NotFound("the automaton is not a power series")
 
 
-def _in_basis(series: PowerSeries, basis: list[Vector]) -> PowerSeries:
+def _in_basis(series: Automaton[int], basis: list[Vector]) -> Automaton[int]:
     span = Span(coordinates=True)
     for vector in basis:
         span.add(vector)
@@ -134,19 +134,19 @@ def _in_basis(series: PowerSeries, basis: list[Vector]) -> PowerSeries:
         matrix_of(
             (i, j, x) for i, vector in enumerate(basis) for j, x in span.reduce(times(vector, m))[1].items()
         )
-        for m in series.matrices
+        for m in series.matrices.values()
     )
     final = collect((i, dot(vector, series.final)) for i, vector in enumerate(basis))
-    return PowerSeries(span.reduce(series.initial)[1], tuple(matrices), final)
+    return Automaton(span.reduce(series.initial)[1], dict(enumerate(matrices)), final)
 
 
-def _convergent(series: PowerSeries) -> PowerSeries:
+def _convergent(series: Automaton[int]) -> Automaton[int]:
     """The same series in coordinates that show that it converges: regular, and triangular at z = 0."""
     basis = _lattice(series)
     series = _in_basis(series, basis)
     at_zero: list[Matrix] = [
         {i: collect((j, substitute(x, {Z_NAME: ZERO})) for j, x in row.items()) for i, row in matrix.items()}
-        for matrix in series.matrices
+        for matrix in series.matrices.values()
     ]
     levels = [[{i: ONE} for i in range(len(basis))]]
     for _ in basis:
@@ -160,7 +160,7 @@ def _convergent(series: PowerSeries) -> PowerSeries:
     )
 
 
-def _exact(orbit: _Orbit, h: Hypothesis, suffixes: list[Spelling]) -> PowerSeries:
+def _exact(orbit: _Orbit, h: Hypothesis, suffixes: list[Spelling]) -> Automaton[int]:
     """The automaton over Q(z) on the prefixes that were found modulo the prime."""
     independent = Span()
     suffixes = [
@@ -178,11 +178,12 @@ def _exact(orbit: _Orbit, h: Hypothesis, suffixes: list[Spelling]) -> PowerSerie
     for prefix in h.prefixes:
         span.add(row(prefix))
     matrices = (
-        {i: span.reduce(row((*prefix, a)))[1] for i, prefix in enumerate(h.prefixes)} for a in h.letters
+        {i: span.reduce(row((*prefix, a)))[1] for i, prefix in enumerate(h.prefixes)}
+        for a in range(orbit.step.symbols)
     )
     scale = horner(orbit.denominator.coeffs(), Z)
     final = collect((i, orbit.exact(prefix) / scale) for i, prefix in enumerate(h.prefixes))
-    return PowerSeries(span.reduce(row((None,)))[1], tuple(matrices), final)
+    return Automaton(span.reduce(row((None,)))[1], dict(enumerate(matrices)), final)
 
 
 def _learn(problem: Problem, reference: int) -> ResolventProof:
@@ -206,7 +207,7 @@ def _learn(problem: Problem, reference: int) -> ResolventProof:
             for suffix in short[:7]
         )
         for word in ((None, *word) for group in (tests, near) for word in group):
-            if h(word) != orbit.residue(word):
+            if h.automaton(word) != orbit.residue(word):
                 return word
         if len(proofs) == _ROUNDS:
             raise NotFound(_MISFIT)
@@ -215,7 +216,7 @@ def _learn(problem: Problem, reference: int) -> ResolventProof:
             return None
         width = orbit.step.margin
         for word in ((None, *wrong[i : len(wrong) - j]) for i in range(width + 1) for j in range(width + 1)):
-            if h(word) != orbit.residue(word):
+            if h.automaton(word) != orbit.residue(word):
                 return word
         raise NotFound(_MISFIT)
 

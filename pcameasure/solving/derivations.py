@@ -16,7 +16,7 @@ from pcameasure.proofs.closed_languages import ClosedLanguageProof
 from pcameasure.proofs.complete_sets import CompleteSetProof
 from pcameasure.proofs.formulas import Statement
 from pcameasure.proofs.orbits import FiniteOrbitProof
-from pcameasure.proofs.preimages import PreimageProof
+from pcameasure.proofs.preimages import PreimageProof, cores_of, layers_of
 from pcameasure.proofs.resolvents import ResolventProof, weight_text
 from pcameasure.search.guessing import UNSEEN
 from pcameasure.solving import notation
@@ -183,7 +183,7 @@ def _preimages(prose: Prose, claim: Claim, problem: Problem) -> None:
     power = len(proof.automata)
     prose.say(
         f"Read the light cone from its core c outward. Each layer x adds {proof.left} symbol(s) on the left and "
-        f"{power * (problem.rule._span - 1) - proof.left} on the right, as many as {power} step(s) remove. Define"
+        f"{power * (problem.rule.span - 1) - proof.left} on the right, as many as {power} step(s) remove. Define"
     )
     prose.show(
         fixed(
@@ -193,10 +193,10 @@ def _preimages(prose: Prose, claim: Claim, problem: Problem) -> None:
     )
     for residue, h in enumerate(proof.automata):
         times = f" for t = {residue} modulo {power}" * (power > 1)
-        prose.say(f"with these non-zero entries{times}, in dimension {h.dimension}:")
-        for core, vector in h.cores.items():
+        prose.say(f"with these non-zero entries{times}, in dimension {h.size - 1}:")
+        for core, vector in cores_of(h).items():
             prose.show(_vector(_indexed("u", core, problem), vector))
-        for layer, matrix in h.layers.items():
+        for layer, matrix in layers_of(h).items():
             prose.show(_matrix(_indexed("B", layer, problem), matrix))
         prose.show(_vector(fixed("v"), h.final))
     prose.say(
@@ -216,7 +216,7 @@ def _resolvent(prose: Prose, claim: Claim, problem: Problem) -> None:
     )
     prose.say("with these non-zero entries, which are power series in ", fixed("z"), ":")
     prose.show(_vector(fixed("u"), proof.series.initial))
-    for x, matrix in enumerate(proof.series.matrices):
+    for x, matrix in proof.series.matrices.items():
         prose.show(_matrix(_indexed("B", bytes([x]), problem), matrix))
     prose.show(_vector(fixed("v"), proof.series.final))
     prose.say(
@@ -267,7 +267,8 @@ _PROOFS = {
 
 
 def _setting(prose: Prose, problem: Problem) -> None:
-    rule, (size, initial, matrices) = problem.rule, problem.measure._process
+    rule, chain = problem.rule, problem.measure.automaton
+    size, initial, matrices = chain.size, chain.initial, chain.matrices.values()
     prose.say(
         f"Each site draws its new symbol a from w(a|b), where b is the block at the offsets {list(rule.neighborhood)}:"
     )

@@ -90,7 +90,7 @@ class CompleteSet(Displayed):
     @property
     def single_words(self) -> tuple[str, ...]:
         """The members outside every family."""
-        return tuple(self._rule._alphabet.text(p.at()) for p in self._patterns if not p.indices and p.at())
+        return tuple(self._rule.alphabet.text(p.at()) for p in self._patterns if not p.indices and p.at())
 
     def _members(self, max_length: int) -> list[Letters]:
         limits.WORD_LENGTH.check(max_length)
@@ -98,28 +98,28 @@ class CompleteSet(Displayed):
 
     def words(self, max_length: int) -> list[str]:
         """The members of up to `max_length` symbols, shortest first."""
-        return list(map(self._rule._alphabet.text, self._members(max_length)))
+        return list(map(self._rule.alphabet.text, self._members(max_length)))
 
     def __contains__(self, word: Any) -> bool:
-        return self._rule._alphabet.letters(word, signs=True) in Language(self._patterns)
+        return self._rule.alphabet.letters(word, signs=True) in Language(self._patterns)
 
     def _row(self, word: Letters) -> Any:
         if isinstance(self._proof, CompleteSetProof) and word in self._proof.recursion:
             return self._proof.recursion.row(word)
-        return self._rule._pull_back.word(word, self._proof.basis)
+        return self._rule.adjoint.word(word, self._proof.basis)
 
     def row(self, word: Any) -> Observable:
         """P_{t+1}(word) in terms of the members at t."""
-        letters = self._rule._alphabet.letters(word, signs=True)
+        letters = self._rule.alphabet.letters(word, signs=True)
         if letters and word not in self:
             raise InputError(f"the word {quoted(word)} is not in the set")
-        return Observable._of(self._row(letters), self._rule._alphabet)
+        return Observable.from_vector(self._row(letters), self._rule.alphabet)
 
     def graph(self, max_length: int = 8) -> Any:
         """The networkx graph of the members up to a length. A node's "family" names its family, if it has one."""
         graph = _labelled(self._rule, self._row, self._members(max_length), max_length)
         for pattern, label in zip((p for p in self._patterns if p.indices), self.families, strict=True):
-            for word in map(self._rule._alphabet.text, pattern.words(max_length)):
+            for word in map(self._rule.alphabet.text, pattern.words(max_length)):
                 if word in graph:
                     graph.nodes[word]["family"] = label.partition(" : ")[0]
         return graph
@@ -132,7 +132,7 @@ class CompleteSet(Displayed):
             "words": list(self.single_words),
             "families": list(self.families),
             "recursion": rows,
-            "proof": {"kind": self._proof.kind, **self._proof.to_json(self._rule._alphabet)},
+            "proof": {"kind": self._proof.kind, **self._proof.to_json(self._rule.alphabet)},
         }
 
     def _prose(self) -> Prose:
@@ -141,15 +141,15 @@ class CompleteSet(Displayed):
         prose.say(f"A complete set for {rule.name}{where}; proved for all its words:")
         prose.show(notation.language_of(self._patterns, rule))
         if self._word and (target := reduce_terms({self._word: ONE}, proof.basis)) != {self._word: ONE}:
-            name = notation.probability(notation.word_of(self._word, rule._alphabet))
-            prose.show(name, " = ", notation.observable_of(target, rule._alphabet))
+            name = notation.probability(notation.word_of(self._word, rule.alphabet))
+            prose.show(name, " = ", notation.observable_of(target, rule.alphabet))
         if isinstance(proof, CompleteSetProof):
             prose.say("Its recursion:")
             notation.show_rows(prose, proof.recursion, rule)
             return prose
         prose.say("The row of each word is its reduced pull-back. The first rows:")
-        for word in self._members(3 * rule._span)[:_SAMPLE_ROWS]:
-            prose.show(notation.row_of(word, self._row(word), rule._alphabet))
+        for word in self._members(3 * rule.span)[:_SAMPLE_ROWS]:
+            prose.show(notation.row_of(word, self._row(word), rule.alphabet))
         return prose
 
 
@@ -162,7 +162,7 @@ def _labelled(rule: PCA, row: Any, seeds: Iterable[Letters], max_length: int) ->
         raise LimitError(
             "the graph is too large; lower max_length, or raise PCAMEASURE_MAX_OBSERVABLE_TERMS"
         ) from None
-    text, graph = rule._alphabet.text, networkx.DiGraph()
+    text, graph = rule.alphabet.text, networkx.DiGraph()
     kept = sorted((word for word in grown if len(word) <= max_length), key=shortlex)
     graph.add_nodes_from(map(text, kept), family=None)
     for word in kept:
@@ -181,10 +181,10 @@ def word_graph(F: Any, word: Any = "1", basis: str | None = None, max_length: in
     [('101', '101', '1 - r'), ('101', '1001', 'p + q - 2*p*q')]
     """
     rule = as_rule(F)
-    chosen = basis_named(basis, rule._alphabet)
+    chosen = basis_named(basis, rule.alphabet)
     limits.WORD_LENGTH.check(max_length)
-    seeds = reduce_terms({rule._alphabet.word(word): ONE}, chosen)
-    return _labelled(rule, lambda w: rule._pull_back.word(w, chosen), seeds, max_length)
+    seeds = reduce_terms({rule.alphabet.word(word): ONE}, chosen)
+    return _labelled(rule, lambda w: rule.adjoint.word(w, chosen), seeds, max_length)
 
 
 def _proved(rule: PCA, proof: CompleteSetProof | ClosedLanguageProof) -> bool:
@@ -248,11 +248,11 @@ def propose(
         raise InputError("propose at least one word or family, such as '1 0^n 1'")
     with limits.time_budget(timeout):
         try:
-            proof = close_proposal(rule, [read_family(text, rule._alphabet).pattern for text in texts])
+            proof = close_proposal(rule, [read_family(text, rule.alphabet).pattern for text in texts])
         except Escaped as escape:
             member, word = (
-                escape.member and rule._alphabet.text(escape.member),
-                rule._alphabet.text(escape.word),
+                escape.member and rule.alphabet.text(escape.member),
+                rule.alphabet.text(escape.word),
             )
             reason = f"the word {word} escapes; it is in the reduced pull-back of {member or 'a long member'}"
             return NoCompleteSet(reason, member or None, word)

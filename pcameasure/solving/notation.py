@@ -77,7 +77,7 @@ def _coefficient(term: Term, start: int, n: str) -> str:
 
 
 def family_row_of(pattern: Pattern, family: Family, rule: PCA) -> Math:
-    alphabet, n = rule._alphabet, fresh_name("n", rule.parameters)
+    alphabet, n = rule.alphabet, fresh_name("n", rule.parameters)
 
     def name(term: Term) -> Math | None:
         if not term.pattern.indices:
@@ -106,7 +106,7 @@ def family_of(pattern: Pattern, firsts: list[int], rule: PCA) -> Math:
     bounds = (
         part for name, first in zip(names, firsts, strict=True) for part in (", ", at_least(name, first))
     )
-    return joined(pattern_of(pattern, rule._alphabet, names), " : ", *list(bounds)[1:])
+    return joined(pattern_of(pattern, rule.alphabet, names), " : ", *list(bounds)[1:])
 
 
 def set_of(words: list[Letters], families: list[Math], alphabet: Alphabet) -> Math:
@@ -125,19 +125,19 @@ def set_of(words: list[Letters], families: list[Math], alphabet: Alphabet) -> Ma
 def recursion_set_of(recursion: Recursion, rule: PCA) -> Math:
     words, firsts = members(recursion)
     return set_of(
-        words, [family_of(pattern, [first], rule) for pattern, first in firsts.items()], rule._alphabet
+        words, [family_of(pattern, [first], rule) for pattern, first in firsts.items()], rule.alphabet
     )
 
 
 def language_of(patterns: Iterable[Pattern], rule: PCA) -> Math:
     words = [pattern.at() for pattern in patterns if not pattern.indices and pattern.at()]
-    return set_of(words, [family_of(*p.least(), rule) for p in patterns if p.indices], rule._alphabet)
+    return set_of(words, [family_of(*p.least(), rule) for p in patterns if p.indices], rule.alphabet)
 
 
 def show_rows(prose: Prose, recursion: Recursion, rule: PCA) -> None:
     words = [word for word in recursion.rows if word]
     for word in words[:_MOST_ROWS]:
-        prose.show(row_of(word, recursion.rows[word], rule._alphabet))
+        prose.show(row_of(word, recursion.rows[word], rule.alphabet))
     for pattern, family in recursion.families.items():
         prose.show(family_row_of(pattern, family, rule))
     if len(words) > _MOST_ROWS:

@@ -33,7 +33,7 @@ class Question:
     def problem(self, position: int) -> Problem:
         rule, measure = self.space.rule(position), self.measure
         if measure is None or isinstance(measure, str):
-            measure = load_measure(measure, rule._alphabet)
+            measure = load_measure(measure, rule.alphabet)
         problem = Problem.of(rule, measure, self.word)
         names = problem.parameters
         self.parameters.update(n for n in names if n in self.values or len(self.parameters) < _NAMES_OFFERED)

@@ -30,7 +30,7 @@ def title(summary: Summary) -> str:
 def cells(row: Row) -> list[str]:
     """One for each of HEADER."""
     formula, limit = (row.answer.get(key) or "" for key in ("formula", "limit"))
-    relations, remarks = "; ".join(row._relations()), "; ".join(row._remarks())
+    relations, remarks = "; ".join(row.relations()), "; ".join(row.remarks())
     return [row.rule, relations, row.status, row.method or "", formula, limit, remarks]
 
 
@@ -46,8 +46,8 @@ def _text(summary: Summary, rows: Iterable[Row]) -> Iterator[str]:
         for label, key in (("P = ", "formula"), ("limit: ", "limit")):
             if text := row.answer.get(key):
                 yield f"  {label}{_too_long(text) or text}"
-        yield from (f"  {_too_long(remark) or remark}" for remark in row._remarks())
-        yield from (f"  {relation}" for relation in row._relations())
+        yield from (f"  {_too_long(remark) or remark}" for remark in row.remarks())
+        yield from (f"  {relation}" for relation in row.relations())
 
 
 def _csv(summary: Summary, rows: Iterable[Row]) -> Iterator[str]:

@@ -41,7 +41,7 @@ class Survey:
     stopped: str | None = None
     _scratch: Any = None  # a temporary folder that must outlive this object
 
-    def _summary(self) -> dict[str, Any]:
+    def summary(self) -> dict[str, Any]:
         with opened(self.store) as store:
             found = dict(store.execute(f"SELECT {STATUS}, count(*) {CLASSES} GROUP BY 1").fetchall())
             (rules,) = store.execute("SELECT count(*) FROM rules").fetchone()
@@ -51,7 +51,7 @@ class Survey:
     @property
     def counts(self) -> dict[str, int]:
         """The number of classes with each status that occurs."""
-        return dict(self._summary()["counts"])
+        return dict(self.summary()["counts"])
 
     def __len__(self) -> int:
         return sum(self.counts.values())
@@ -85,7 +85,7 @@ class Survey:
         """The report as "text", "csv", "json", "markdown" or "latex"."""
         if format not in export.WRITERS:
             raise InputError(f"unknown format {quoted(format)}; choose from {', '.join(export.WRITERS)}")
-        return export.WRITERS[format](self._summary(), self)
+        return export.WRITERS[format](self.summary(), self)
 
     def export(self, path: str | os.PathLike[str]) -> None:
         """Write the report to a .csv, .json, .md, .tex or .txt file."""
@@ -96,7 +96,7 @@ class Survey:
             file.writelines(f"{line}\n" for line in lines)
 
     def __repr__(self) -> str:
-        return export.title(self._summary()) + (f" Stopped early: {self.stopped}." if self.stopped else "")
+        return export.title(self.summary()) + (f" Stopped early: {self.stopped}." if self.stopped else "")
 
     def _repr_html_(self) -> str:
         def line(tag: str, texts: Any) -> str:

@@ -49,14 +49,14 @@ class Row:
         other, formula = {other.rule: other for other in self.equivalents}[rule], self.answer.get("formula")
         return _sympy(formula and other.derive(formula))
 
-    def _relations(self) -> list[str]:
+    def relations(self) -> list[str]:
         """The equivalents as text; those that follow in the same way stand together."""
         names: dict[str, list[str]] = {}
         for other in self.equivalents:
             names.setdefault(other.relation, []).append(other.rule)
         return [f"{' and '.join(rules)}: {relation}" for relation, rules in names.items()]
 
-    def _remarks(self) -> list[str]:
+    def remarks(self) -> list[str]:
         """Where the formula does not hold, or why there is none."""
         if self.answer.get("formula") is None:
             return [self.reason] if self.reason else []

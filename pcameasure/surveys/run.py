@@ -18,8 +18,8 @@ from typing import Any
 
 from pcameasure.algebra.scalars import assignment
 from pcameasure.engines.requests import whole
-from pcameasure.engines.simulation import THREADS, cores
 from pcameasure.errors import InputError, PCAError, quoted
+from pcameasure.estimates.simulation.estimate import THREADS, cores
 from pcameasure.model.measures import Measure
 from pcameasure.model.problem import Problem
 from pcameasure.surveys import executors

@@ -28,7 +28,7 @@ class Space(NamedTuple):
 
     def rule(self, position: int) -> PCA:
         source = self.member(position)[1]
-        return source._as_rule() if isinstance(source, MeasureMap) else load_rule(source)
+        return source.as_rule() if isinstance(source, MeasureMap) else load_rule(source)
 
 
 def _of_specs(name: str, size: int, spec: Callable[[int], str]) -> Space:
@@ -97,7 +97,7 @@ def _folder(path: Path) -> Space:
 def _listed(rules: Iterable[Any]) -> Space:
     members: list[tuple[str, Any]] = []
     for rule in rules:
-        named = rule._as_rule().name if isinstance(rule, MeasureMap) else rule
+        named = rule.as_rule().name if isinstance(rule, MeasureMap) else rule
         members.append((printable(f"eca:{named}" if isinstance(named, int) else str(named)), rule))
         SURVEY_RULES.check(len(members))
     if not members:

@@ -8,17 +8,17 @@ every shift-invariant measure. Both are checked exactly, and any g that fails is
 import json
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from hashlib import sha256
 from itertools import permutations, product
 from typing import Any, NamedTuple
 
-from pcameasure.algebra.field import ONE, ZERO, Scalar, parameters_of, substitute, variable
-from pcameasure.algebra.linear import Span, collect, dot, entries_of, matrix_of, times
+from pcameasure.algebra.automata import Automaton, linear_combination
+from pcameasure.algebra.field import ONE, Scalar, parameters_of, substitute, variable
+from pcameasure.algebra.linear import entries_of
 from pcameasure.algebra.scalars import bracketed, expanded_text
 from pcameasure.algebra.syntax import fresh_name
 from pcameasure.model.bases import bases
-from pcameasure.model.measures import Process
 from pcameasure.model.problem import Problem
 from pcameasure.model.reduction import reduce_terms
 from pcameasure.model.words import ANY, trimmed
@@ -68,43 +68,23 @@ class Symmetry(NamedTuple):
     substitution: dict[str, Scalar]
 
 
-def _is_image(process: Process, mirror: bool, image: Sequence[int], values: dict[str, Scalar]) -> bool:
-    """Whether the process, transformed, gives every word the probability that it has at `values`."""
-    ones = dict.fromkeys(range(process.size), ONE)
-    start, end = (ones, process.initial) if mirror else (process.initial, ones)
+def _is_image(chain: Automaton[int], mirror: bool, image: Sequence[int], values: dict[str, Scalar]) -> bool:
+    """Whether the chain, transformed, gives every word the probability that it has at `values`."""
     try:
-        there = {(1, i): substitute(x, values) for i, x in process.initial.items()}
-        matrices = [
-            matrix_of(
-                [
-                    *(
-                        ((0, j), (0, i), x) if mirror else ((0, i), (0, j), x)
-                        for i, j, x in entries_of(matrix)
-                    ),
-                    *(((1, i), (1, j), substitute(x, values)) for i, j, x in entries_of(process.matrices[y])),
-                ]
-            )
-            for matrix, y in zip(process.matrices, image, strict=True)
-        ]
+        there = chain.mapped(lambda x: substitute(x, values))
     except ZeroDivisionError:
         return False
-    difference = {(0, i): x for i, x in end.items()} | {(1, i): -ONE for i in ones}
-    span, reached = Span(), [collect([*(((0, i), x) for i, x in start.items()), *there.items()])]
-    while reached:
-        vector = reached.pop()
-        if dot(vector, difference):
-            return False
-        if span.add(vector):
-            reached += [times(vector, matrix) for matrix in matrices]
-    return True
+    moved = chain.mirrored() if mirror else chain
+    moved = replace(moved, matrices={image[x]: matrix for x, matrix in moved.matrices.items()})
+    return linear_combination([(ONE, moved), (-ONE, there)]).nonzero_word() is None
 
 
-def _substitutions(process: Process, image: Sequence[int]) -> Iterator[dict[str, Scalar]]:
+def _substitutions(process: Automaton[int], image: Sequence[int]) -> Iterator[dict[str, Scalar]]:
     """Changes of the parameters that might undo a renaming of the symbols."""
     yield {}
-    names = parameters_of(process.scalars())
+    names = parameters_of(process.weights())
     if process.size == 1:
-        weights = [matrix.get(0, {}).get(0, ZERO) for matrix in process.matrices]
+        weights = [process([x]) for x in process.matrices]
         yield {n: weights[x] for n in names for x, y in enumerate(image) if weights[y] == variable(n)}
     if len(names) <= _MOST_SHUFFLED:
         for order in permutations(map(variable, names)):
@@ -114,7 +94,7 @@ def _substitutions(process: Process, image: Sequence[int]) -> Iterator[dict[str,
 
 def symmetries(problem: Problem) -> list[Symmetry]:
     """Those that the word and the measure have, the identity first."""
-    n, process, basis = len(problem.alphabet), problem.measure._process, bases(problem.alphabet)[0]
+    n, process, basis = len(problem.alphabet), problem.measure.automaton, bases(problem.alphabet)[0]
     word = trimmed(problem.word)
     found = [Symmetry(False, tuple(range(n)), False, {})]
     for image in permutations(range(n)) if n <= _MOST_SYMBOLS else [found[0].image]:
@@ -134,12 +114,13 @@ def symmetries(problem: Problem) -> list[Symmetry]:
 
 
 def _digest(problem: Problem, table: Iterable[Scalar]) -> str:
-    size, initial, matrices = problem.measure._process
-    measure = [[(i, j, expanded_text(x)) for i, j, x in entries_of(m)] for m in ({0: initial}, *matrices)]
+    chain = problem.measure.automaton
+    matrices = [{0: chain.initial}, *chain.matrices.values()]
+    measure = [[(i, j, expanded_text(x)) for i, j, x in entries_of(matrix)] for matrix in matrices]
     parts = [
-        problem.alphabet.symbols,
+        problem.alphabet,
         problem.word,
-        size,
+        chain.size,
         list(map(sorted, measure)),
         list(map(expanded_text, table)),
     ]
@@ -148,7 +129,7 @@ def _digest(problem: Problem, table: Iterable[Scalar]) -> str:
 
 def fingerprint(problem: Problem) -> str:
     """Equal for two problems that differ in nothing but their names and a shift of the neighborhood."""
-    return _digest(problem, (x for row in problem.rule._table for x in row))
+    return _digest(problem, (x for row in problem.rule.table for x in row))
 
 
 def form(problem: Problem, g: Symmetry) -> tuple[str, Names] | None:
@@ -160,9 +141,9 @@ def form(problem: Problem, g: Symmetry) -> tuple[str, Names] | None:
     if any(name in rule.parameters for name in g.substitution):
         return None
     source = sorted(range(n), key=g.image.__getitem__)
-    blocks = (block[::-1] if g.mirror else block for block in product(source, repeat=rule._span))
+    blocks = (block[::-1] if g.mirror else block for block in product(source, repeat=rule.span))
     table = [
-        row[x] for row in (rule._table[rule._index(block)] for block in blocks) for x in reversed(source)
+        row[x] for row in (rule.table[rule.row_number(block)] for block in blocks) for x in reversed(source)
     ]
     free = set(rule.parameters) - set(problem.measure.parameters)
     bare: dict[Scalar, tuple[str, bool]] = {variable(name): (name, False) for name in free}
@@ -193,6 +174,6 @@ def equivalent(name: str, problem: Problem, g: Symmetry, own: Names, of_class: A
         for (theirs, flipped), (mine, also) in zip(of_class, own, strict=True)
         if (theirs, flipped) != (mine, also)
     }
-    how = _described(g, problem.alphabet.symbols) or ["other parameters" if renamed else "the same table"]
+    how = _described(g, problem.alphabet) or ["other parameters" if renamed else "the same table"]
     substitution = renamed | {name: expanded_text(x) for name, x in g.substitution.items()}
     return Equivalent(name, ", ".join(how), g.complement, dict(sorted(substitution.items())))

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 
 import pcameasure as pm
 from pcameasure.algebra.field import substitute
-from pcameasure.engines.automaton import Automaton
+from pcameasure.engines.automaton import TrimmedAutomaton
 from pcameasure.engines.cone import Cone
 from pcameasure.engines.diagram import Diagram
 from pcameasure.engines.engine import Cost
@@ -122,7 +122,7 @@ def test_hidden_markov_measures():
         [["1/2", "1/2", 0], [0, "1/3", "2/3"], [1, 0, 0]], [[1, 0], ["1/4", "3/4"], ["e", "1 - e"]]
     )
     F = pm.rules.eca(110)
-    expected = [(F**t)(mu)._expectation({(1, 0): fmpq(1)}) for t in range(3)]
+    expected = [(F**t)(mu).expectation({(1, 0): fmpq(1)}) for t in range(3)]
     assert all(terms([engine], 2) == expected for engine in every_engine(Problem.of(F, mu, "10")))
 
 
@@ -130,7 +130,7 @@ def test_hidden_markov_measures():
 def test_deterministic_engines_agree_past_the_oracle(number):
     cone = Cone.of(load_problem(f"eca:{number}"))
     expected = terms([Diagram(cone)], 11)
-    assert terms([Enumeration(cone)], 11) == terms([Automaton(cone)], 11) == expected
+    assert terms([Enumeration(cone)], 11) == terms([TrimmedAutomaton(cone)], 11) == expected
     assert terms([ModularSweep(cone)], 9) == expected[:10]
 
 
@@ -148,7 +148,9 @@ def test_enumeration_splits_classes_too_large_for_its_counters():
 
 def test_noisy_engines_agree_past_the_oracle():
     cone = Cone.of(load_problem(GENERIC, "markov:1/3,2/7"))
-    assert terms([ModularSweep(cone)], 6) == terms([ExactSweep(cone)], 6) == terms([Automaton(cone)], 6)
+    assert (
+        terms([ModularSweep(cone)], 6) == terms([ExactSweep(cone)], 6) == terms([TrimmedAutomaton(cone)], 6)
+    )
 
 
 def test_the_largest_alphabet():

@@ -69,4 +69,4 @@ def test_the_time_budget_stops_running_jobs():
 def test_kernels_compile_where_no_cache_can_be_written():
     scope = {}
     exec(compile("def double(x):\n    return 2 * x", "/nowhere/kernel.py", "exec"), scope)
-    assert kernels._kernel(scope["double"])(21) == 42
+    assert kernels.kernel(scope["double"])(21) == 42

@@ -42,7 +42,7 @@ def test_images_match_the_oracle(seed, shape, word):
     assert F(F(mu))[word] == F(mu)[F.pull_back(word)] == expected[2]
 
 
-@given(WORDS, st.sampled_from(MEASURES), st.sampled_from(bases(pm.rules.eca(0)._alphabet)))
+@given(WORDS, st.sampled_from(MEASURES), st.sampled_from(bases(pm.rules.eca(0).alphabet)))
 def test_reduction_is_a_normal_form(word, mu, basis):
     f = pm.Observable(word)
     normal = pm.reduce(f, basis.name)
@@ -55,7 +55,7 @@ def test_reduction_is_a_normal_form(word, mu, basis):
 @pytest.mark.parametrize(("symbols", "length"), [(2, 4), (3, 3)])
 def test_the_normal_words_are_as_many_as_the_theory_says(symbols, length):
     words = [pm.Observable(word, symbols) for word in product(range(symbols), repeat=length)]
-    for basis in bases(words[0]._alphabet):
+    for basis in bases(words[0].alphabet):
         normal = {word for f in words for word in pm.reduce(f, basis.name).terms}
         assert len(normal) == 1 + (symbols - 1) * symbols ** (length - 1)
 

@@ -15,7 +15,7 @@ def classes(space, initial=None, word="1"):
 
 def value(rule, initial, word):
     F = pm.load_rule(rule) if isinstance(rule, str) else rule
-    return (F**2)(load_measure(initial, F._alphabet))[word]
+    return (F**2)(load_measure(initial, F.alphabet))[word]
 
 
 def assert_relations_hold(rows, initial, word, rule_named=str):
@@ -100,7 +100,7 @@ def test_three_symbols(word, count):
         for G in (base, base.reflect())
         for order in ("012", "021", "102", "120", "201", "210")
     ]
-    rules = {f"F{i}": pm.PCA(G._rows, 3, G.neighborhood, f"F{i}") for i, G in enumerate(images)}
+    rules = {f"F{i}": pm.PCA(G.rows, 3, G.neighborhood, f"F{i}") for i, G in enumerate(images)}
     rows = list(classes(list(rules.values()), None, word))
     assert len(rows) == count
     assert_relations_hold(rows, None, word, rules.get)

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pcameasure.engines.local_structure_map import Blocks
+from pcameasure.estimates.local_structure.map import Blocks
 
 Map = Callable[[Blocks], Blocks]
 

@@ -17,10 +17,11 @@ from typing import Any, ClassVar
 import numpy as np
 
 from pcameasure import limits
+from pcameasure.algebra.automata import Automaton
 from pcameasure.engines.requests import need_numbers, whole
 from pcameasure.errors import LimitError, OutOfTime
 from pcameasure.limits import Limit
-from pcameasure.model.measures import Measure, Process
+from pcameasure.model.measures import Measure
 from pcameasure.model.pca import PCA, Image
 from pcameasure.model.problem import Problem
 
@@ -51,27 +52,27 @@ class Estimate:
     seed: int
     horizon: int
     stopped: str | None
-    _table: Any = field(repr=False)  # a row for each t: mean, standard error, and the ends of the interval
+    table: Any = field(repr=False)  # a row for each t: mean, standard error, and the ends of the interval
 
     def __len__(self) -> int:
-        return len(self._table)
+        return len(self.table)
 
     def __getitem__(self, t: int) -> Any:
-        return _floats(self._table[t, :1])[0] if not isinstance(t, slice) else _floats(self._table[t, 0])
+        return _floats(self.table[t, :1])[0] if not isinstance(t, slice) else _floats(self.table[t, 0])
 
     @cached_property
     def values(self) -> tuple[Any, ...]:
         """The mean over the runs, at each t."""
-        return _floats(self._table[:, 0])
+        return _floats(self.table[:, 0])
 
     @cached_property
     def errors(self) -> tuple[Any, ...]:
         """The standard error of each value."""
-        return _floats(self._table[:, 1])
+        return _floats(self.table[:, 1])
 
     def interval(self, t: int) -> tuple[Any, ...]:
         """The ends of the 95% confidence interval for P_t(word)."""
-        return _floats(self._table[t, 2:])
+        return _floats(self.table[t, 2:])
 
     @property
     def warning(self) -> str | None:
@@ -84,16 +85,16 @@ class Estimate:
         )
 
     @property
-    def _title(self) -> str:
+    def title(self) -> str:
         return f"Monte Carlo estimate of P_t({self.word}): {self.runs} runs of {self.sites} sites, seed {self.seed}"
 
     @property
     def _notes(self) -> list[str]:
         return list(filter(None, [self.warning, self.stopped and f"stopped early: {self.stopped}"]))
 
-    def _row(self, t: int, digits: int | None = None) -> list[str]:
+    def row(self, t: int, digits: int | None = None) -> list[str]:
         """As text; by default, down to the second digit of the error."""
-        _, error, low, high = row = self._table[t].tolist()
+        _, error, low, high = row = self.table[t].tolist()
         if digits is not None:
             return [str(t), *(f"{x:.{min(digits, 17)}g}" for x in row)]
         places = min(15, 1 - floor(log10(error or high - low or 1e-14)))
@@ -102,20 +103,20 @@ class Estimate:
     def _shown(self) -> list[list[str]]:
         n = len(self)
         times = range(n) if n <= 12 else [*range(6), None, *range(n - 5, n)]
-        return [["...", "", ""] if t is None else self._row(t)[:3] for t in times]
+        return [["...", "", ""] if t is None else self.row(t)[:3] for t in times]
 
     def __repr__(self) -> str:
         rows = (
             f"  {t:>{max(3, len(str(len(self))))}}  {x} +- {e}" if x else f"  {t}"
             for t, x, e in self._shown()
         )
-        return "\n".join([self._title, *rows, *self._notes])
+        return "\n".join([self.title, *rows, *self._notes])
 
     def _repr_html_(self) -> str:
         rows = "".join(f"<tr><td>{'</td><td>'.join(row)}</td></tr>" for row in self._shown())
         notes = "".join(f"<p>{escape(note)}</p>" for note in self._notes)
         head = "<tr><th>t</th><th>estimate</th><th>standard error</th></tr>"
-        return f'<p class="tex2jax_ignore mathjax_ignore">{escape(self._title)}</p><table>{head}{rows}</table>{notes}'
+        return f'<p class="tex2jax_ignore mathjax_ignore">{escape(self.title)}</p><table>{head}{rows}</table>{notes}'
 
 
 def _floats(values: Any) -> tuple[Any, ...]:
@@ -128,11 +129,11 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def origin(measure: Measure) -> tuple[Process, tuple[PCA, ...]]:
+def origin(measure: Measure) -> tuple[Automaton[int], tuple[PCA, ...]]:
     """A measure as a hidden Markov chain, and the rules that are then applied to it."""
     if isinstance(measure, Image):
-        return measure._source._process, measure._steps
-    return measure._process, ()
+        return measure.source.automaton, measure.steps
+    return measure.automaton, ()
 
 
 def _refuse_what_cannot_fit(steps: int, sites: int, runs: int, ring_bytes: int) -> None:
@@ -145,7 +146,7 @@ def _refuse_what_cannot_fit(steps: int, sites: int, runs: int, ring_bytes: int) 
 
 
 def _statistics(counts: Any, windows: Any, independent: Any) -> Any:
-    """Rows of `Estimate._table` from counts[run, t] among windows[t] places."""
+    """Rows of `Estimate.table` from counts[run, t] among windows[t] places."""
     from scipy.special import stdtrit
 
     runs = len(counts)
@@ -180,12 +181,12 @@ def simulate_problem(
 
     # A correlated start has a seam where the ring closes. Places that can see it are not counted, while they
     # are fewer than half.
-    has_seam, margin = process.size > 1, problem.rule._span - 1
-    cone = len(problem.word) + sum(rule._span - 1 for rule in earlier)
+    has_seam, margin = process.size > 1, problem.rule.span - 1
+    cone = len(problem.word) + sum(rule.span - 1 for rule in earlier)
     room = (sites // 2 + 1 if has_seam else sites) - cone
     horizon = -1 if room < 0 else min(steps, room // margin) if margin else steps
 
-    from pcameasure.engines.simulation_rings import Rings
+    from pcameasure.estimates.simulation.rings import Rings
 
     rings = Rings(problem.rule, process, earlier, problem.word, sites, runs, seed)
     shares = [slice(runs * i // threads, runs * (i + 1) // threads) for i in range(threads)]
@@ -258,11 +259,11 @@ def history(problem: Problem, steps: int, sites: int, seed: int = 0) -> Any:
     need_numbers(problem.parameters, "a space-time diagram needs")
     SIMULATION_BYTES.check(sites * (steps + 1), "use fewer sites or steps")
 
-    from pcameasure.engines.simulation_rings import Rings
+    from pcameasure.estimates.simulation.rings import Rings
 
     rings = Rings(problem.rule, *origin(problem.measure), (), sites, 1, seed)
     rows = np.empty((steps + 1, sites), np.uint8)
     for t in range(steps + 1):
         (rings.advance if t else rings.start)(slice(0, 1), np.zeros(1, np.int64))
-        rows[t] = np.roll(rings.symbols(0), -problem.rule._left * t)
+        rows[t] = np.roll(rings.symbols(0), -problem.rule.left * t)
     return rows

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from flint import fmpq
 
+from pcameasure.algebra.automata import Automaton
 from pcameasure.algebra.field import ZERO, Scalar
 from pcameasure.algebra.linear import entries_of
-from pcameasure.engines import simulation_kernels as kernels
-from pcameasure.engines.simulation_kernels import Array
-from pcameasure.model.measures import Process
+from pcameasure.engines.kernels import Array
+from pcameasure.estimates.simulation import kernels
 from pcameasure.model.pca import PCA
 from pcameasure.model.words import ANY, Letters
 
@@ -77,10 +77,10 @@ def _program(table: Sequence[Sequence[Scalar]], span: int) -> tuple[Any, ...]:
     return span, np.array(bounds, np.uint64).T.copy()
 
 
-def _chain(process: Process) -> tuple[Array, ...]:
+def _chain(process: Automaton[int]) -> tuple[Array, ...]:
     """The last arguments of `sample`."""
     moves: list[list[tuple[Scalar, int, int]]] = [[] for _ in range(process.size)]
-    for symbol, matrix in enumerate(process.matrices):
+    for symbol, matrix in process.matrices.items():
         for i, j, x in sorted(entries_of(matrix)):
             moves[i].append((x, j, symbol))
     moves.append([(x, j, 0) for j, x in sorted(process.initial.items())])
@@ -96,7 +96,7 @@ class Rings:
     def __init__(
         self,
         rule: PCA,
-        process: Process,
+        process: Automaton[int],
         earlier: Sequence[PCA],
         word: Letters,
         sites: int,
@@ -104,8 +104,8 @@ class Rings:
         seed: int,
     ) -> None:
         """The rings start from `process`, with the rules `earlier` applied to it."""
-        self.sites, self._seed, self._binary = sites, seed, len(rule._alphabet) == 2
-        self._ghosts = max(len(word), *(step._span for step in (rule, *earlier))) - 1
+        self.sites, self._seed, self._binary = sites, seed, len(rule.alphabet) == 2
+        self._ghosts = max(len(word), *(step.span for step in (rule, *earlier))) - 1
         length = sites + self._ghosts
         shape, kind = ((length >> 6) + 3, np.uint64) if self._binary else (length, np.uint8)
         self._rings = np.zeros((runs, shape), kind)
@@ -113,13 +113,13 @@ class Rings:
         self._letters = np.array([pair for pair in enumerate(word) if pair[1] != ANY], np.int64).reshape(
             -1, 2
         )
-        self._program = _program(rule._table, rule._span)
-        programs = {step: _program(step._table, step._span) for step in set(earlier)}
+        self._program = _program(rule.table, rule.span)
+        programs = {step: _program(step.table, step.span) for step in set(earlier)}
         self._prelude = [programs[step] for step in earlier]
         self._chain = _chain(process) if process.size > 1 else None
         if self._chain is None:
             # Independent sites are one step of a rule that ignores its input.
-            row = [matrix.get(0, {}).get(0, ZERO) for matrix in process.matrices]
+            row = [process([x]) for x in process.matrices]
             self._prelude.insert(0, _program([row] * len(row), 1))
 
     def _run(self, runs: slice, steps: tuple[Any, ...], windows: Array, skip: int) -> Array:

@@ -9,8 +9,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import pcameasure as pm
-from pcameasure.engines import simulation, simulation_kernels, simulation_rings
-from pcameasure.engines.simulation import history
+from pcameasure.estimates.simulation import estimate as simulation
+from pcameasure.estimates.simulation import kernels as simulation_kernels
+from pcameasure.estimates.simulation import rings as simulation_rings
+from pcameasure.estimates.simulation.estimate import history
 from pcameasure.model.problem import Problem
 
 GENERIC = ["1/7", "2/3", "3/11", "4/5", "5/13", "6/7", "7/17", "8/9"]
@@ -51,7 +53,7 @@ def test_the_intervals_cover_95_percent(mu, reference, sites):
     exact = oracle.probabilities(oracle.binary_rule(GENERIC), reference, "10", 3)
     F, covered = pm.rules.table(GENERIC), np.zeros(4)
     for seed in range(1000):
-        table = pm.simulate(F, mu, "10", 3, sites=sites, runs=6, seed=seed, threads=1)._table
+        table = pm.simulate(F, mu, "10", 3, sites=sites, runs=6, seed=seed, threads=1).table
         covered += (table[:, 2] <= exact) & (exact <= table[:, 3])
     assert all(925 <= n <= 975 for n in covered), covered
 
@@ -63,13 +65,13 @@ def test_error_bars_see_the_correlation_between_sites():
 
 def test_the_seam_of_a_correlated_start_is_not_counted():
     estimate = pm.simulate(pm.rules.eca(170), pm.Periodic("01"), "11", 10, sites=101)
-    assert set(estimate._table[:, 0]) == {0}
+    assert set(estimate.table[:, 0]) == {0}
 
 
 @pytest.mark.parametrize("F", [pm.rules.table(GENERIC), as_pca(oracle.random_rule(random.Random(1), 3))])
 def test_the_result_depends_on_the_seed_but_not_on_threads_or_rounds(F, monkeypatch):
     def table(**options):
-        return pm.simulate(F, pm.Periodic("0010"), steps=20, sites=9001, runs=7, **options)._table
+        return pm.simulate(F, pm.Periodic("0010"), steps=20, sites=9001, runs=7, **options).table
 
     one = table(threads=1)
     assert all(np.array_equal(one, table(threads=n)) for n in (2, 3, 7, 50))
@@ -93,7 +95,7 @@ def test_a_deterministic_ring_is_exact_at_every_size(sites, symbols, offsets):
 def test_a_word_longer_than_a_machine_word_is_counted_around_the_ring():
     F, word = pm.rules.eca(30), "1" + "?" * 70 + "0"
     rows = history(Problem.of(F, THIRD), 3, 333)
-    rings = simulation_rings.Rings(F, THIRD._process, (), F._alphabet.word(word), 333, 1, 0)
+    rings = simulation_rings.Rings(F, THIRD.automaton, (), F.alphabet.word(word), 333, 1, 0)
     counts = [*rings.start(slice(1), np.array([333]))[0], *rings.advance(slice(1), np.full(3, 333))[0]]
     assert counts == [((row == 1) & (np.roll(row, -71) == 0)).sum() for row in rows]
 
@@ -102,7 +104,7 @@ def test_a_table_too_irregular_for_a_diagram_is_drawn_site_by_site():
     rng = random.Random(0)
     entries = [Fraction(rng.randint(0, 97), 97) for _ in range(2**11)]
     F = pm.rules.table(entries)
-    assert not len(simulation_rings._program(F._table, 11)[1])
+    assert not len(simulation_rings._program(F.table, 11)[1])
     exact = oracle.probabilities(oracle.binary_rule(entries), oracle.bernoulli("1/3"), "1", 1)
     assert_close(pm.simulate(F, THIRD, steps=1), exact)
 
@@ -111,7 +113,7 @@ def test_a_table_too_irregular_for_a_diagram_is_drawn_site_by_site():
 def test_digits_past_those_compared_in_parallel_count(p):
     estimate = pm.simulate(pm.rules.table(p, p), THIRD, steps=200)
     p, draws = float(Fraction(p)), 200 * estimate.sites * estimate.runs
-    assert abs(estimate._table[1:, 0].mean() - p) < 4 * (p * (1 - p) / draws) ** 0.5
+    assert abs(estimate.table[1:, 0].mean() - p) < 4 * (p * (1 - p) / draws) ** 0.5
 
 
 def test_the_generator_is_numpys_sfc64():

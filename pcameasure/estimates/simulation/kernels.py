@@ -14,7 +14,7 @@ import numpy as np
 from numba import uint64
 from numba.extending import intrinsic
 
-from pcameasure.engines.kernels import Array, _inlined, _kernel
+from pcameasure.engines.kernels import Array, inlined, kernel
 
 LANES = 128  # words in a tile; each has its own generator, so that the loops over a tile vectorize
 STATE = 3 * LANES + 1  # three words for each SFC64 generator, and the counter that they share
@@ -26,7 +26,7 @@ def _popcount(context: Any, x: Any) -> Any:
     return uint64(uint64), lambda context, builder, signature, arguments: builder.ctpop(arguments[0])
 
 
-@_inlined
+@inlined
 def _draw(state: Array, lane: Any, counter: Any) -> Any:
     """The next 64 bits of one lane's generator: Doty-Humphrey's SFC64."""
     i, j, k = uint64(lane), uint64(lane + LANES), uint64(lane + 2 * LANES)
@@ -38,21 +38,21 @@ def _draw(state: Array, lane: Any, counter: Any) -> Any:
     return result
 
 
-@_inlined
+@inlined
 def _bits_from(ring: Array, word: Any, shift: Any) -> Any:
     """The 64 sites that start at site 64 * word + shift, for a shift below 64."""
     low, high = ring[uint64(word)], ring[uint64(word + 1)]
     return (low >> uint64(shift)) | ((high << _ONE) << uint64(63 - shift))
 
 
-@_kernel
+@kernel
 def _close_bits(ring: Array, sites: int, ghosts: int) -> None:
     for i in range(ghosts):
         bit, place = (ring[i >> 6] >> uint64(i & 63)) & _ONE, uint64((sites + i) & 63)
         ring[(sites + i) >> 6] = ring[(sites + i) >> 6] & ~(_ONE << place) | (bit << place)
 
 
-@_kernel
+@kernel
 def _count_bits(ring: Array, letters: Array, windows: int, match: Array) -> Any:
     total, words = uint64(0), (windows + 63) >> 6
     for start in range(0, words, LANES):
@@ -70,7 +70,7 @@ def _count_bits(ring: Array, letters: Array, windows: int, match: Array) -> Any:
     return np.int64(total)
 
 
-@_kernel
+@kernel
 def _step_bits(
     old: Array, new: Array, words: int, span: int, nodes: Array, roots: Array, rests: Array, state: Array,
     tile: Array, open_: Array,
@@ -107,7 +107,7 @@ def _step_bits(
     state[STATE - 1] = counter
 
 
-@_kernel
+@kernel
 def advance_bits(
     rings: Array, states: Array, sites: int, ghosts: int, letters: Array, windows: Array, counts: Array,
     skip: int, span: int, nodes: Array, roots: Array, rests: Array,
@@ -132,7 +132,7 @@ def advance_bits(
             rings[run, j] = old[j]
 
 
-@_kernel
+@kernel
 def _count_bytes(ring: Array, letters: Array, windows: int, match: Array) -> int:
     total = 0
     for start in range(0, windows, len(match)):
@@ -148,7 +148,7 @@ def _count_bytes(ring: Array, letters: Array, windows: int, match: Array) -> int
     return total
 
 
-@_kernel
+@kernel
 def _step_bytes(
     old: Array, new: Array, sites: int, span: int, bounds: Array, state: Array, blocks: Array, draws: Array
 ) -> None:
@@ -168,7 +168,7 @@ def _step_bytes(
     state[STATE - 1] = counter
 
 
-@_kernel
+@kernel
 def advance_bytes(
     rings: Array, states: Array, sites: int, ghosts: int, letters: Array, windows: Array, counts: Array,
     skip: int, span: int, bounds: Array,
@@ -191,7 +191,7 @@ def advance_bytes(
             rings[run, j] = old[j]
 
 
-@_kernel
+@kernel
 def sample(line: Array, state: Array, first: Array, bounds: Array, targets: Array, symbols: Array) -> None:
     """Fill `line` from a hidden Markov chain, whose state i has the moves first[i] to first[i + 1] - 1.
 

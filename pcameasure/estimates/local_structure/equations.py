@@ -26,12 +26,12 @@ EQUATION_BLOCKS = Limit("EQUATION_BLOCKS", 1024, "blocks behind the equations of
 
 
 def check_order(rule: PCA, order: int) -> None:
-    EQUATION_BLOCKS.check(len(rule._alphabet) ** min(order + rule._span - 1, 200), "use a lower order")
+    EQUATION_BLOCKS.check(len(rule.alphabet) ** min(order + rule.span - 1, 200), "use a lower order")
 
 
 def _namer(problem: Problem) -> Callable[[Letters], str]:
     """P_101 names the probability of 101. Symbols that do not fit in a name go by their positions."""
-    symbols, prefix = problem.alphabet.symbols, "P_"
+    symbols, prefix = tuple(problem.alphabet), "P_"
     if not all(s.isascii() and s.isalnum() and len(s) == 1 for s in symbols):
         symbols = tuple(map(str, range(len(symbols))))
     while any(name.startswith(prefix) for name in problem.parameters):
@@ -58,7 +58,7 @@ def equations(problem: Problem, order: int) -> dict[Any, Any]:
         for word in product(range(len(problem.alphabet)), repeat=length):
             if basis.holds(word):
                 limits.tick()
-                terms = problem.rule._pull_back.word(word, basis)
+                terms = problem.rule.adjoint.word(word, basis)
                 result[probability(word)] = sympy.Add(
                     *(to_sympy(c) * probability(w) for w, c in terms.items())
                 )
@@ -69,10 +69,10 @@ def mean_field_fixed_points(problem: Problem) -> tuple[Any, ...]:
     """Equations, one of which holds at each fixed density of a binary rule; solved up to degree 2."""
     name = _namer(problem)((1,))
     x, symbol = variable(name), sympy.Symbol(name)
-    by_ones = [ZERO] * (problem.rule._span + 1)
-    for block, row in enumerate(problem.rule._table):
+    by_ones = [ZERO] * (problem.rule.span + 1)
+    for block, row in enumerate(problem.rule.table):
         by_ones[block.bit_count()] += row[1]
-    change = sum((w * x**i * (1 - x) ** (problem.rule._span - i) for i, w in enumerate(by_ones)), -x)
+    change = sum((w * x**i * (1 - x) ** (problem.rule.span - i) for i, w in enumerate(by_ones)), -x)
     if not change:
         return (sympy.Eq(symbol, symbol, evaluate=False),)
     roots, unsolved = [], []

@@ -20,26 +20,26 @@ Blocks = Any  # an array with an entry for each block, in lexicographic order
 
 
 def block_probabilities(measure: Measure, order: int) -> list[Scalar]:
-    process = measure._process
+    process = measure.automaton
     vectors = [process.initial]
     for _ in range(order):
         limits.tick()
-        vectors = [times(vector, matrix) for vector in vectors for matrix in process.matrices]
+        vectors = [times(vector, matrix) for vector in vectors for matrix in process.matrices.values()]
     return [sum(vector.values(), ZERO) for vector in vectors]
 
 
 def operations(rule: PCA, order: int) -> int:
     """The multiplications in one step."""
-    return order * len(rule._alphabet) ** (order + rule._span)
+    return order * len(rule.alphabet) ** (order + rule.span)
 
 
 class LocalMap:
     """The map of one order for one rule, on the numbers that `into` makes of scalars."""
 
     def __init__(self, rule: PCA, order: int, into: Callable[[Scalar], Any]) -> None:
-        self._order, self._symbols, self._margin = order, len(rule._alphabet), rule._span - 1
+        self._order, self._symbols, self._margin = order, len(rule.alphabet), rule.span - 1
         self._into, self._zero = into, into(ZERO)
-        table = self.array([x for row in rule._table for x in row])
+        table = self.array([x for row in rule.table for x in row])
         # By the site that is dropped, the new symbol, and the other sites of the neighborhood.
         self._weights = table.reshape(self._symbols, -1, self._symbols).transpose(0, 2, 1)[..., None]
 

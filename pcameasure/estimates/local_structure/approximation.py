@@ -17,11 +17,11 @@ from pcameasure import limits
 from pcameasure.algebra.decimals import decimal_text, to_mpf
 from pcameasure.algebra.field import Scalar, is_number, size
 from pcameasure.algebra.scalars import text_of, to_sympy
-from pcameasure.engines.local_structure_fixed_point import find_fixed_point
-from pcameasure.engines.local_structure_map import Blocks, LocalMap, block_probabilities, operations
 from pcameasure.engines.requests import checked_digits, whole
-from pcameasure.engines.simulation import why_stopped
 from pcameasure.errors import LimitError
+from pcameasure.estimates.local_structure.fixed_point import find_fixed_point
+from pcameasure.estimates.local_structure.map import Blocks, LocalMap, block_probabilities, operations
+from pcameasure.estimates.simulation.estimate import why_stopped
 from pcameasure.limits import Limit
 from pcameasure.model.measures import Measure
 from pcameasure.model.problem import Problem
@@ -51,14 +51,12 @@ class FixedPoint:
     blocks: dict[str, Any] = field(repr=False, hash=False)
     error: float
     approached: bool
-    _text: str = field(repr=False)
-    _block_texts: dict[str, str] = field(repr=False, hash=False)
+    text: str = field(repr=False)
+    block_texts: dict[str, str] = field(repr=False, hash=False)
 
     def __str__(self) -> str:
         within = f" +- {self.error:.0e}" if self.error > 10**-_SHOWN_DIGITS else ""
-        return (
-            f"{self._text}{within} (the orbit {'tends to' if self.approached else 'does not settle on'} it)"
-        )
+        return f"{self.text}{within} (the orbit {'tends to' if self.approached else 'does not settle on'} it)"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -73,7 +71,7 @@ class Approximation:
     stopped: str | None
     _problem: Problem
     _digits: int | None
-    _orbit: tuple[
+    orbit: tuple[
         Any, ...
     ]  # scalars if parameters are left; else floats, or decimal texts if digits were asked for
 
@@ -82,7 +80,7 @@ class Approximation:
         return self._problem.alphabet.text(self._problem.word)
 
     def __len__(self) -> int:
-        return len(self._orbit)
+        return len(self.orbit)
 
     def __getitem__(self, t: int) -> Any:
         return self.values[t]
@@ -90,28 +88,28 @@ class Approximation:
     @cached_property
     def values(self) -> tuple[Any, ...]:
         """The orbit: exact while parameters are left, else in double precision or to the digits asked for."""
-        return tuple(map(to_sympy if self._problem.parameters else self._number, self._orbit))
+        return tuple(map(to_sympy if self._problem.parameters else self._number, self.orbit))
 
     def _number(self, x: Any) -> Any:
         from sympy import Float
 
         return Float(float(x)) if self._digits is None else to_mpf(x, self._digits)
 
-    def _text(self, t: int) -> str:
-        x = self._orbit[t]
+    def text(self, t: int) -> str:
+        x = self.orbit[t]
         return x if isinstance(x, str) else f"{x:.{_SHOWN_DIGITS}g}" if isinstance(x, float) else text_of(x)
 
     @cached_property
     def equations(self) -> dict[Any, Any]:
         """The map in SymPy symbols: P_101 is P(101). A term whose denominator vanishes counts as zero."""
-        from pcameasure.engines.local_structure_equations import equations
+        from pcameasure.estimates.local_structure.equations import equations
 
         return equations(self._problem, self.order)
 
     @cached_property
     def fixed_densities(self) -> tuple[Any, ...] | None:
         """For a binary rule at order 1, all fixed points of the density, as SymPy equations. Otherwise None."""
-        from pcameasure.engines.local_structure_equations import mean_field_fixed_points
+        from pcameasure.estimates.local_structure.equations import mean_field_fixed_points
 
         binary = len(self._problem.alphabet) == 2
         return mean_field_fixed_points(self._problem) if binary and self.order == 1 else None
@@ -143,12 +141,12 @@ class Approximation:
         return FixedPoint(self._number(value), numbers, float(error), approached, value, named)
 
     @property
-    def _fixed_point_is_quick(self) -> bool:
+    def fixed_point_is_quick(self) -> bool:
         cost = 1 if self._digits is None else _BALL_COST * max(1, self._digits // 50) ** 2
         return operations(self._problem.rule, self.order) * cost <= _QUICK_STEP
 
     @property
-    def _title(self) -> str:
+    def title(self) -> str:
         return f"Local structure approximation of order {self.order}" + " (mean field)" * (self.order == 1)
 
     def _shown(self) -> list[int]:
@@ -156,17 +154,17 @@ class Approximation:
         return list(times[:2]) if self._problem.parameters else sorted({*times[:3], *times[-2:]})
 
     def __repr__(self) -> str:
-        lines = [f"  P_{t}({self.word}) ~ {self._text(t)}" for t in self._shown()]
+        lines = [f"  P_{t}({self.word}) ~ {self.text(t)}" for t in self._shown()]
         lines += [f"stopped early: {self.stopped}"] if self.stopped else []
-        return "\n".join([f"{self._title}, to t = {len(self) - 1}", *lines])
+        return "\n".join([f"{self.title}, to t = {len(self) - 1}", *lines])
 
     def _repr_latex_(self) -> str:
         from sympy import latex
 
         word = self._problem.alphabet.latex(self._problem.word)
-        lines = [rf"\text{{{latex_text(self._title)}}}"]
+        lines = [rf"\text{{{latex_text(self.title)}}}"]
         for t in self._shown():
-            value = latex(self[t]) if self._problem.parameters else rf"\text{{{self._text(t)}}}"
+            value = latex(self[t]) if self._problem.parameters else rf"\text{{{self.text(t)}}}"
             lines.append(rf"P_{{{t}}}({word}) \approx {value}")
         return r"$$\begin{array}{l} " + r" \\ ".join(lines) + r" \end{array}$$"
 
@@ -219,7 +217,7 @@ def _orbit_to_digits(problem: Problem, order: int, digits: int) -> Iterator[str]
 
 
 def _refuse_what_cannot_fit(problem: Problem, steps: int, order: int, digits: int | None) -> None:
-    n, margin = len(problem.alphabet), problem.rule._span - 1
+    n, margin = len(problem.alphabet), problem.rule.span - 1
     cost = 1 if digits is None and not problem.parameters else _BALL_COST
     room = APPROXIMATION_BLOCKS.value
     highest = next(k for k in count() if n ** (k + 1 + margin) * min(cost, 16) > room)

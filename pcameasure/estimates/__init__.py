@@ -1,0 +1,1 @@
+"""Values that are not exact, and are labelled so."""
