@@ -35,4 +35,4 @@ atlas: $(VENV)/base
 	$(BIN)/python docs/make_atlas.py
 
 benchmarks: $(VENV)/benchmark.extra
-	for name in solve series growth simulation survey; do $(BIN)/python benchmarks/$$name.py || exit 1; done
+	for name in solve budgets series growth simulation survey; do $(BIN)/python benchmarks/$$name.py || exit 1; done

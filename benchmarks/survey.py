@@ -15,7 +15,7 @@ from tempfile import TemporaryDirectory
 
 import psutil
 
-from pcameasure.io.tables import markdown_table
+from pcameasure.reports.tables import markdown_table
 
 
 def tables(count):

@@ -11,7 +11,7 @@ from pathlib import Path
 import pcameasure as pm
 from pcameasure.cli.progress import progress_bar
 from pcameasure.io.files import write_text
-from pcameasure.io.tables import markdown_table
+from pcameasure.reports.tables import markdown_table
 from pcameasure.surveys.results import Survey
 from pcameasure.surveys.rows import Row
 from pcameasure.surveys.store import STATUSES
@@ -100,8 +100,8 @@ def atlas(surveys: Sequence[Survey], timeouts: Sequence[float]) -> Iterator[str]
     )
     yield paragraph(
         "The columns after the first list the equivalents of a rule, under the way in which their densities follow",
-        "from P. A limit holds wherever the formula's other terms die out. `pcameasure solve RULE` gives that",
-        "condition, the special cases, the first values and a certificate.",
+        "from P. The remarks say where a formula or a limit has exceptions. `pcameasure solve RULE` gives what holds",
+        "there, the rate, the first values and a certificate.",
     )
     yield ""
     yield markdown_table(["space", "seconds a rule", "rules", "classes", *statuses], counts)

@@ -3,10 +3,11 @@
 Names load on first use, so that importing the package costs nothing.
 """
 
-from importlib import import_module
 from typing import Any
 
-__version__ = "1.0.0"
+from pcameasure.interrupts import load
+
+__version__ = "1.1.0"
 
 _HOMES = {
     "Bernoulli": "model.measures",
@@ -23,35 +24,35 @@ _HOMES = {
     "Word": "model.words",
     "TruncatedMatrix": "engines.truncated",
     "approximate": "estimates.local_structure.approximation",
-    "CompleteSet": "solving.discover",
+    "CompleteSet": "api.sets",
     "Refuted": "errors",
-    "Solution": "solving.solution",
-    "check": "io.certificates",
-    "cluster_expansion": "solving.clusters",
-    "discover": "solving.discover",
+    "Solution": "api.solutions",
+    "check": "api.solutions",
+    "cluster_expansion": "api.solutions",
+    "discover": "api.sets",
     "load_rule": "io.specs",
-    "parse_formula": "algebra.symbolic",
-    "propose": "solving.discover",
-    "save_certificate": "io.certificates",
-    "solve": "solving.solve",
-    "solve_family": "solving.families",
-    "verify": "solving.verify",
-    "word_graph": "solving.discover",
+    "parse_formula": "formulas.symbolic",
+    "propose": "api.sets",
+    "save_certificate": "api.solutions",
+    "solve": "api.solutions",
+    "solve_family": "api.solutions",
+    "verify": "api.verdicts",
+    "word_graph": "api.sets",
     "reduce": "model.reduction",
-    "series": "solving.series",
+    "series": "api.series",
     "simulate": "estimates.simulation.estimate",
     "survey": "surveys.run",
 }
-_MODULES = {"plots": "io.plots", "rules": "rules"}
+_MODULES = {"plots": "reports.plots", "rules": "rules"}
 
 __all__ = sorted([*_HOMES, *_MODULES])
 
 
 def __getattr__(name: str) -> Any:
     if name in _MODULES:
-        return import_module(f"{__name__}.{_MODULES[name]}")
+        return load(f"{__name__}.{_MODULES[name]}")
     if name in _HOMES:
-        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+        return getattr(load(f"{__name__}.{_HOMES[name]}"), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

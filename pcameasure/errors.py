@@ -24,6 +24,13 @@ class Refuted(PCAError):
     """A well-formed certificate that does not prove its claim."""
 
 
+class InternalFault(PCAError):
+    """A fault of our own, which a guard has caught."""
+
+    def __str__(self) -> str:
+        return f"internal fault: {super().__str__()}; please report this input"
+
+
 def quoted(text: object, width: int = 60) -> str:
     """Outside text, cut and escaped to fit in a one-line message."""
     shown = str(text)

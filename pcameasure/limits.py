@@ -2,8 +2,8 @@
 
 import os
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 
@@ -58,6 +58,12 @@ HIDDEN_STATES = Limit("HIDDEN_STATES", 4096, "hidden states of a measure")
 OBSERVABLE_TERMS = Limit("OBSERVABLE_TERMS", 200_000, "words in an expansion")
 DIGITS = Limit("DIGITS", 100_000, "decimal digits asked for")
 
+
+def _unwatched(seconds: float | None) -> None:
+    pass
+
+
+_watcher: ContextVar[Callable[[float | None], None]] = ContextVar("watcher", default=_unwatched)
 _deadline: ContextVar[float] = ContextVar("deadline", default=float("inf"))
 
 
@@ -68,10 +74,30 @@ def time_budget(seconds: float | None) -> Iterator[None]:
         raise InputError(f"the timeout must be a positive number of seconds, not {seconds}")
     end = float("inf") if seconds is None else time.monotonic() + seconds
     token = _deadline.set(min(end, _deadline.get()))
+    watcher = _watcher.get()
+    watcher_token = _watcher.set(_unwatched)
     try:
+        watcher(seconds)
         yield
     finally:
         _deadline.reset(token)
+        _watcher.reset(watcher_token)
+        watcher(None)
+
+
+@contextmanager
+def budgets_watched(watcher: Callable[[float | None], None]) -> Iterator[None]:
+    """Within the block, the watcher is told the seconds of each outermost budget, and None at its end."""
+    token = _watcher.set(watcher)
+    try:
+        yield
+    finally:
+        _watcher.reset(token)
+
+
+def share_of_budget(share: float) -> AbstractContextManager[None]:
+    """A budget of that part of the time that is left."""
+    return time_budget(max(share * seconds_left(), 1e-9))
 
 
 @contextmanager
@@ -102,3 +128,8 @@ def tick() -> None:
     """Called from every loop that can run long."""
     if time.monotonic() > _deadline.get():
         raise OutOfTime("the time budget is spent; raise it with --timeout")
+
+
+def grace(timeout: float) -> float:
+    """Work that is watched from outside ends within so many seconds after its timeout."""
+    return max(2.0, timeout / 4)

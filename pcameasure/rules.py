@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 from numbers import Integral
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from pcameasure import limits
-from pcameasure.algebra.field import ONE, parameters_of
-from pcameasure.algebra.scalars import distribution, scalar
+from pcameasure.algebra.field import ONE, Scalar, parameters_of
 from pcameasure.errors import InputError, quoted
+from pcameasure.formulas.scalars import Given, distribution, scalar
 from pcameasure.model.pca import PCA, MeasureMap
 from pcameasure.model.problem import as_rule
 
@@ -17,7 +17,7 @@ __all__ = [
 ]  # fmt: skip
 
 
-def table(*entries: Any) -> PCA:
+def table(*entries: Given) -> PCA:
     """The binary rule with w(1|b) for b = 0...0 to 1...1, on k adjacent sites for 2^k entries.
 
     >>> table(0, "p", 1, 1, "q", "r", 1, 1) == adoption()
@@ -30,7 +30,7 @@ def table(*entries: Any) -> PCA:
     return PCA(entries, name=f"table:{','.join(map(str, entries))}")
 
 
-def eca(number: Any) -> PCA:
+def eca(number: int) -> PCA:
     """The elementary rule with this Wolfram number.
 
     >>> eca(110).reflect() == eca(124), eca(110).permute() == eca(137)
@@ -41,11 +41,11 @@ def eca(number: Any) -> PCA:
     return PCA([int(number) >> b & 1 for b in range(8)], name=f"eca:{number}")
 
 
-def _probability(value: Any, name: str) -> Any:
+def _probability(value: Given, name: str) -> Scalar:
     return distribution([1 - scalar(value), value], name)[1]
 
 
-def asynchronous(rule: int | PCA, alpha: Any = "alpha") -> PCA:
+def asynchronous(rule: int | PCA, alpha: Given = "alpha") -> PCA:
     """The rule, or elementary rule, with each site updated with probability `alpha` and else left alone.
 
     >>> asynchronous(12).probability(1, "110")
@@ -66,7 +66,7 @@ def asynchronous(rule: int | PCA, alpha: Any = "alpha") -> PCA:
     return result
 
 
-def noisy(rule: int | PCA, epsilon: Any = "epsilon") -> PCA:
+def noisy(rule: int | PCA, epsilon: Given = "epsilon") -> PCA:
     """The binary rule, or elementary rule, with each new symbol flipped with probability `epsilon`.
 
     >>> noisy(90).probability(1, "000")
@@ -85,13 +85,13 @@ def noisy(rule: int | PCA, epsilon: Any = "epsilon") -> PCA:
     )
 
 
-def adoption(p: Any = "p", q: Any = "q", r: Any = "r") -> PCA:
+def adoption(p: Given = "p", q: Given = "q", r: Given = "r") -> PCA:
     """A 1 stays. A 0 adopts with probability p if only its right neighbor is 1, q if only its left, r if both."""
     return PCA({"?1?": 1, "000": 0, "001": p, "100": q, "101": r}, name="adoption")
 
 
 def range_adoption(
-    radius: int = 2, probability: Callable[[int | None, int | None], Any] | None = None
+    radius: int = 2, probability: Callable[[int | None, int | None], Given] | None = None
 ) -> PCA:
     """A 1 stays. A 0 adopts with a probability set by its distances to the nearest 1 on each side.
 
@@ -105,7 +105,7 @@ def range_adoption(
         raise InputError(f"the range must be a positive whole number, not {quoted(radius)}")
     limits.NEIGHBORHOOD.check(2 * radius + 1)
 
-    def adopt(*block: int) -> Any:
+    def adopt(*block: int) -> Given:
         i, j = (next((d for d in range(1, radius + 1) if block[radius + s * d]), None) for s in (-1, 1))
         if block[radius] or not (i or j):
             return block[radius]
@@ -116,23 +116,23 @@ def range_adoption(
     return PCA(adopt, neighborhood=range(-radius, radius + 1), name=f"adoption:{radius}")
 
 
-def domany_kinzel(p1: Any = "p1", p2: Any = "p2") -> PCA:
+def domany_kinzel(p1: Given = "p1", p2: Given = "p2") -> PCA:
     """A site is 1 with probability 0, p1 or p2 when none, one or both of its two parents are."""
     return PCA([0, p1, p1, p2], name="domany-kinzel")
 
 
-def stavskaya(epsilon: Any = "epsilon") -> PCA:
+def stavskaya(epsilon: Given = "epsilon") -> PCA:
     """A site is 1 if both of its two parents are, and otherwise with probability epsilon."""
     return PCA([epsilon, epsilon, epsilon, 1], name="stavskaya")
 
 
-def voter(p: Any = "p", q: Any = "q") -> PCA:
+def voter(p: Given = "p", q: Given = "q") -> PCA:
     """A site copies its right neighbor with probability p, its left with q, and otherwise stays."""
     p, q = scalar(p), scalar(q)
     return PCA(lambda left, x, right: q * left + (ONE - p - q) * x + p * right, name="voter")
 
 
-def noisy_majority(epsilon: Any = "epsilon") -> PCA:
+def noisy_majority(epsilon: Given = "epsilon") -> PCA:
     """A site takes the majority of three, and then errs with probability epsilon."""
     majority = PCA(lambda *block: int(sum(block) >= 2))
     return PCA(noisy(majority, epsilon).rows, name="noisy-majority")

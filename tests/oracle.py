@@ -53,6 +53,20 @@ def periodic(period):
     )
 
 
+def hidden(start, moves):
+    """moves[x] lists each (state, next state, probability) that emits x."""
+
+    def weight(block):
+        weights = start
+        for x in block:
+            before, weights = weights, {}
+            for i, j, chance in moves[x]:
+                weights[j] = weights.get(j, 0) + before.get(i, 0) * chance
+        return sum(weights.values(), Fraction(0))
+
+    return weight
+
+
 def probabilities(rule, measure, word, steps):
     """P_0(word) ... P_steps(word), by summing over all blocks of the light cone."""
     sites, symbols = len(next(iter(rule))), len(next(iter(rule.values())))

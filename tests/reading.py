@@ -44,13 +44,14 @@ def from_plain(rule):
     return pm.PCA(list(rule.values()), len(next(iter(rule.values()))))
 
 
-def assert_matches(solution, expected, point):
-    """The printed formula, or else the recursion, gives the oracle's values."""
+def assert_matches(solution, expected, point, status="proved"):
+    """The solution has that status, and its printed formula, or else its recursion, gives the oracle's values."""
     data = solution.to_json()
+    assert data["status"] == status
     for t, exact in enumerate(expected):
-        got = (
-            value(data, t, point)
-            if data["formula"]
-            else solution.at(t).subs({sympy.Symbol(k): sympy.Rational(x) for k, x in point.items()})
-        )
+        if data["formula"] is None:
+            assert status != "proved"
+            got = solution.at(t).subs({sympy.Symbol(k): sympy.Rational(x) for k, x in point.items()})
+        else:
+            got = value(data, t, point)
         assert equal(got, exact), (t, point, got, exact)

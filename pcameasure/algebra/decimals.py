@@ -1,24 +1,38 @@
 """Decimals whose every digit is right: a ball is narrowed until all of it rounds to the same digits."""
 
-from collections.abc import Callable
-from typing import Any
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, TypeAlias
 
 from flint import arb, ctx, fmpq, fmpz
 
 from pcameasure import limits
 from pcameasure.errors import LimitError
 
-_DOUBLINGS = 7
+Decimal: TypeAlias = Any  # an mpmath number
+
+_DOUBLINGS = 7  # of the working precision, before a value is called undecided
+_PRECISION = threading.RLock()
+
+
+@contextmanager
+def precision(bits: int) -> Iterator[None]:
+    """Ball arithmetic at this precision. FLINT has one setting for all threads, so they take turns."""
+    with _PRECISION, ctx.workprec(bits):
+        yield
 
 
 class Undecided(LimitError):
     """No working precision told the value from zero, or from a tie between two roundings."""
 
 
-def _written(mantissa: Any, exponent: int, digits: int) -> str:
+def _written(mantissa: fmpz, exponent: int, digits: int) -> str:
     """The text of mantissa * 10^(exponent - digits + 1), for a mantissa of `digits` digits or 10^digits."""
-    sign, text = "-" * (mantissa < 0), str(abs(mantissa))
-    text, exponent = text[:digits], exponent + len(text) - digits
+    sign = "-" if mantissa < 0 else ""
+    text = str(abs(mantissa))
+    exponent += len(text) - digits
+    text = text[:digits]
     if -5 <= exponent < 0:
         return f"{sign}0.{'0' * (-exponent - 1)}{text}"
     if 0 <= exponent < digits:
@@ -36,7 +50,7 @@ def _exact(x: fmpq, digits: int) -> str:
     return _written(mantissa if x > 0 else -mantissa, exponent, digits)
 
 
-def _rounded(x: Any, digits: int) -> str | None:
+def _rounded(x: arb, digits: int) -> str | None:
     if x.is_zero():
         return "0"
     if not x.is_finite() or x.contains(0):
@@ -54,7 +68,7 @@ def _rounded(x: Any, digits: int) -> str | None:
     return None
 
 
-def decimal_text(value: Callable[[], Any], digits: int) -> str:
+def decimal_text(value: Callable[[], arb | fmpq], digits: int) -> str:
     """A value rounded to `digits` significant digits. `value()` gives a ball at flint's precision, or a fraction.
 
     >>> decimal_text(lambda: arb(2).sqrt(), 5), decimal_text(lambda: fmpq(-1, 8000000), 2)
@@ -65,7 +79,7 @@ def decimal_text(value: Callable[[], Any], digits: int) -> str:
     limits.DIGITS.check(digits)
     for doubling in range(_DOUBLINGS + 1):
         limits.tick()
-        with ctx.workprec((digits * 10 // 3 + 256) << doubling):
+        with precision((digits * 10 // 3 + 256) << doubling):
             x = value()
             if isinstance(x, fmpq | fmpz | int):
                 return _exact(fmpq(x), digits)
@@ -76,13 +90,23 @@ def decimal_text(value: Callable[[], Any], digits: int) -> str:
     )
 
 
-def to_mpf(text: str, digits: int) -> Any:
-    """The mpmath number for a decimal. It holds all `digits`; mpmath prints as many as `mp.dps` says."""
-    import mpmath
-
-    mantissa, _, exponent = text.partition("e")
+def _digits_and_exponent(decimal: str) -> tuple[fmpz, int]:
+    mantissa, _, exponent = decimal.partition("e")
     whole, _, decimals = mantissa.partition(".")
-    with mpmath.workdps(digits + 10):
-        return mpmath.mpf(int(fmpz(whole + decimals))) * mpmath.mpf(10) ** (
-            int(exponent or 0) - len(decimals)
-        )
+    return fmpz(whole + decimals), int(exponent or 0) - len(decimals)
+
+
+def to_fraction(decimal: str) -> fmpq:
+    digits, exponent = _digits_and_exponent(decimal)
+    return digits * fmpq(10) ** exponent
+
+
+def to_mpf(decimal: str, digits: int) -> Decimal:
+    """The mpmath number for a decimal. It holds all `digits`; mpmath prints as many as `mp.dps` says."""
+    from mpmath import libmp, mp
+
+    # These functions take their precision as an argument, where mpmath's operators read a global one.
+    bits = libmp.dps_to_prec(digits + 10)
+    mantissa, exponent = _digits_and_exponent(decimal)
+    scale = libmp.mpf_pow_int(libmp.from_int(10), exponent, bits, libmp.round_nearest)
+    return mp.make_mpf(libmp.mpf_mul(libmp.from_int(int(mantissa)), scale, bits, libmp.round_nearest))

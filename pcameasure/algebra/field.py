@@ -4,45 +4,50 @@ A scalar is a flint `fmpq` when it is a number and a `RationalFunction` otherwis
 support + - * / and are false exactly when zero, so each algorithm is written once for all three.
 """
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable, Mapping
 from functools import lru_cache
 from hashlib import sha256
 from math import comb, isqrt, prod
-from typing import Any, TypeAlias
+from typing import TypeAlias, TypeGuard
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz, nmod
 
 from pcameasure import limits
 
-Scalar: TypeAlias = Any
-Polynomial: TypeAlias = Any
+Polynomial: TypeAlias = fmpq_mpoly
 
 ZERO, ONE = fmpq(0), fmpq(1)
 PRIME = 2**61 - 1
 _NUMBERS = (fmpq, int, fmpz)
+_MANY_PAIRS = 100_000  # of terms; a smaller product is not worth an estimate
+_PAIRS_A_TERM = 20  # in a large product, about so many fall together
+_MANY_TERMS = 1000  # a smaller gcd is always quick
+_FEW_NAMES = 9  # with more, the time of a gcd grows like the cube of the excess
 
 
 @lru_cache(maxsize=4096)
-def _context(names: tuple[str, ...]) -> Any:
+def _context(names: tuple[str, ...]) -> fmpq_mpoly_ctx:
     return fmpq_mpoly_ctx.get(tuple(sorted(set(names))), "lex")
 
 
 def _times(a: Polynomial, b: Polynomial) -> Polynomial:
     """A product that is refused before it starts if it could outgrow the limit."""
     pairs = len(a) * len(b)
-    if pairs > 100_000:
+    if pairs > _MANY_PAIRS:
         limits.tick()
         box = prod(int(i + j + 1) for i, j in zip(a.degrees(), b.degrees(), strict=True))
-        limits.POLYNOMIAL_TERMS.check(min(pairs // 20, box))
+        limits.POLYNOMIAL_TERMS.check(min(pairs // _PAIRS_A_TERM, box))
     return a * b
 
 
 def _gcd(a: Polynomial, b: Polynomial) -> Polynomial:
     """No time budget can interrupt a gcd, so one that could take minutes is refused."""
-    if len(a) + len(b) > 1000 and not (a.is_constant() or b.is_constant()):
+    if len(a) + len(b) > _MANY_TERMS and not (a.is_constant() or b.is_constant()):
         limits.tick()
         used = sum(i + j > 0 for i, j in zip(a.degrees(), b.degrees(), strict=True))
-        limits.FRACTION_SIZE.check((len(a) + len(b)) * max(1, used - 9) ** 3)
+        limits.FRACTION_SIZE.check((len(a) + len(b)) * max(1, used - _FEW_NAMES) ** 3)
     return a.gcd(b)
 
 
@@ -67,7 +72,7 @@ class RationalFunction:
     def __init__(self, num: Polynomial, den: Polynomial) -> None:
         self.num, self.den = num, den
 
-    def _with(self, other: "RationalFunction") -> tuple[Polynomial, ...]:
+    def _with(self, other: RationalFunction) -> tuple[Polynomial, ...]:
         mine, theirs = self.num.context(), other.num.context()
         if mine is theirs:
             return self.num, self.den, other.num, other.den
@@ -138,14 +143,19 @@ class RationalFunction:
     def __hash__(self) -> int:
         return hash((len(self.num), len(self.den), int(self.num.total_degree()), self.num.coefficient(0)))
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return _restore, (self.num.context().names(), self.num.to_dict(), self.den.to_dict())
 
     def __repr__(self) -> str:
         return f"({self.num})" if self.den.is_one() else f"({self.num})/({self.den})"
 
 
-def _restore(names: tuple[str, ...], num: dict, den: dict) -> Scalar:
+Scalar: TypeAlias = fmpq | RationalFunction  # searches pass an nmod in place of the fmpq
+
+
+def _restore(
+    names: tuple[str, ...], num: dict[tuple[int, ...], fmpq], den: dict[tuple[int, ...], fmpq]
+) -> Scalar:
     return RationalFunction(_context(names).from_dict(num), _context(names).from_dict(den))
 
 
@@ -165,8 +175,23 @@ def polynomials(*xs: Scalar) -> list[fmpq_mpoly]:
     return [context.constant(x) if is_number(x) else x.num.project_to_context(context) for x in xs]
 
 
-def is_number(x: Scalar) -> bool:
+def is_number(x: object) -> TypeGuard[fmpq]:
     return isinstance(x, _NUMBERS)
+
+
+def value_at(x: Scalar, point: Mapping[str, Scalar]) -> fmpq:
+    """`substitute`, at a point that gives every parameter a number."""
+    return as_number(substitute(x, point))
+
+
+def is_whole(x: object) -> TypeGuard[fmpq]:
+    return isinstance(x, _NUMBERS) and fmpq(x).q == 1
+
+
+def as_number(x: Scalar) -> fmpq:
+    """A scalar that is known to be free of parameters."""
+    assert is_number(x), x
+    return x
 
 
 def numerator(x: Scalar) -> Scalar:
@@ -229,7 +254,7 @@ def substitute(x: Scalar, values: Mapping[str, Scalar]) -> Scalar:
     return x
 
 
-def factor(x: Scalar) -> tuple[Scalar, list[tuple[Scalar, int]]]:
+def factor(x: Scalar) -> tuple[fmpq, list[tuple[Scalar, int]]]:
     """A number and irreducible polynomials with their exponents, negative in the denominator."""
     if is_number(x):
         return fmpq(x), []
@@ -239,7 +264,7 @@ def factor(x: Scalar) -> tuple[Scalar, list[tuple[Scalar, int]]]:
     return a / b, sorted(pairs, key=lambda pair: (size(pair[0]), repr(pair[0])))
 
 
-def modulo(prime: int = PRIME, point: Mapping[str, int] | None = None) -> Callable[[Scalar], Any]:
+def modulo(prime: int = PRIME, point: Mapping[str, int] | None = None) -> Callable[[Scalar], nmod]:
     """The map to GF(prime) at a point. Parameters that it omits get fixed pseudo-random values."""
 
     @lru_cache(maxsize=None)  # noqa: UP033
@@ -248,7 +273,7 @@ def modulo(prime: int = PRIME, point: Mapping[str, int] | None = None) -> Callab
             return point[name]
         return int.from_bytes(sha256(name.encode()).digest()[:8]) % prime
 
-    def image(x: Scalar) -> Any:
+    def image(x: Scalar) -> nmod:
         if is_number(x):
             return nmod(1, prime) * x
         at = [fmpq(value(name)) for name in x.num.context().names()]
@@ -265,3 +290,37 @@ def rational_from_residue(residue: int, modulus: int = PRIME) -> Scalar | None:
         q = r0 // r1
         r0, r1, s0, s1 = r1, r0 - q * r1, s1, s0 - q * s1
     return fmpq(r1, s1) if abs(s1) <= bound else None
+
+
+def power(base: Scalar, exponent: int) -> Scalar:
+    """base**exponent with 0**0 = 1, refused at once if it would be too large."""
+    if is_number(base):
+        base = fmpq(base)
+        if base in (0, 1, -1):
+            sign = (exponent > 0) - (exponent < 0)
+            exponent = sign * (2 - exponent % 2)  # only its sign and its parity matter
+        limits.NUMBER_DIGITS.check(base.height_bits() * abs(exponent) * 3 // 10)
+        return base**exponent if exponent >= 0 else (ONE / base) ** -exponent
+    return base**exponent
+
+
+Monomial: TypeAlias = list[tuple[str, int]]  # names with their exponents
+
+
+def ordered_terms(p: Scalar) -> list[tuple[fmpq, Monomial]]:
+    """The terms of a polynomial that is no number, lowest degree first."""
+    names = p.num.context().names()
+    terms = []
+    for exponents, c in sorted(p.num.terms(), key=lambda term: _written_order(term[0])):
+        terms.append((c, [(name, int(e)) for name, e in zip(names, exponents, strict=True) if e]))
+    return terms
+
+
+def _written_order(exponents: tuple[int, ...]) -> tuple[int, list[int]]:
+    return sum(exponents), [-e for e in exponents]
+
+
+def upright(p: Scalar) -> Scalar:
+    """The polynomial or its negative, whichever starts with a plus: 1 - p, not p - 1."""
+    _, first = min(p.num.terms(), key=lambda term: _written_order(term[0]))
+    return p if first > 0 else -p

@@ -7,6 +7,7 @@ Together with Sturm's theorem, this discards most conditions that no probabiliti
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import pairwise, product
+from typing import TypeAlias
 
 from flint import fmpq_poly
 
@@ -24,9 +25,15 @@ from pcameasure.algebra.field import (
     polynomials,
     size,
     substitute,
+    upright,
+    value_at,
     variable,
 )
-from pcameasure.algebra.scalars import upright
+
+Conditions: TypeAlias = tuple[Scalar, ...]  # polynomials that all vanish
+
+_SHORT = 3  # terms; substituting a longer solution makes formulas swell
+_MOST_NAMES = 4  # the Bernstein test takes time exponential in the number of parameters
 
 
 def irreducible_factors(x: Scalar) -> list[Scalar]:
@@ -56,13 +63,14 @@ def _has_root_in_unit_interval(p: Scalar, name: str) -> bool:
 
 def _has_one_sign(p: Scalar, names: tuple[str, ...]) -> bool:
     spare = 8 if len(names) <= 3 else 0  # a higher degree gives tighter Bernstein coefficients
-    for name in names:
+    for name in names:  # x/(1 + x) in place of x makes the coefficients Bernstein's, up to positive factors
         x, parts = variable(name), coefficients(p, name)
-        p = sum((c * x**k * (1 + x) ** (len(parts) - 1 + spare - k) for k, c in enumerate(parts)), ZERO)
+        degree = len(parts) - 1 + spare
+        p = sum((c * x**k * (1 + x) ** (degree - k) for k, c in enumerate(parts)), ZERO)
     return len({c > 0 for c in polynomials(p)[0].coeffs()}) == 1
 
 
-def _zero_faces(p: Scalar, names: tuple[str, ...]) -> Iterator[tuple[Scalar, ...]]:
+def _zero_faces(p: Scalar, names: tuple[str, ...]) -> Iterator[Conditions]:
     """The largest faces of the unit cube on which p vanishes identically, each as its equations."""
     found: list[dict[str, Scalar]] = []
     for choice in sorted(product((None, ZERO, ONE), repeat=len(names)), key=lambda c: -c.count(None)):
@@ -82,7 +90,7 @@ class Locus:
     probabilities: tuple[Scalar, ...]
     poles: tuple[Scalar, ...]
     unit: frozenset[str]
-    when: tuple[Scalar, ...] = ()
+    when: Conditions = ()
     values: tuple[tuple[str, Scalar], ...] = ()
     pending: tuple[Scalar, ...] = ()
 
@@ -99,13 +107,14 @@ class Locus:
             x = substitute(x, {name: value})
         return x
 
-    def where(self, conditions: Iterable[Scalar]) -> "Locus":
-        """The part of the locus on which more polynomials vanish."""
+    def where(self, conditions: Iterable[Scalar], longest: int = _SHORT) -> "Locus":
+        """The part of the locus on which more polynomials vanish. A solution of up to `longest` terms is used."""
         locus = self
         for condition in conditions:
             p = locus.restrict(condition)
             locus = replace(locus, when=(*locus.when, condition))
-            if (solution := solved(p)) and size(solution[1]) <= 3:
+            solution = solved(p)
+            if solution and size(solution[1]) <= longest:
                 locus = replace(locus, values=(*locus.values, solution))
             else:
                 locus = replace(locus, pending=(*locus.pending, p))
@@ -125,30 +134,58 @@ class Locus:
         for p, exponent in factors:
             names = parameters_of([p])
             if exponent % 2:
-                if not self.unit.issuperset(names) or len(names) > 4 or not _has_one_sign(p, names):
+                if not self._is_in_cube(names) or not _has_one_sign(p, names):
                     return False
-                number *= substitute(p, dict.fromkeys(names, ONE / 2))
+                number *= value_at(p, dict.fromkeys(names, ONE / 2))
         return number >= 0
 
-    def zeros(self, x: Scalar) -> list[tuple[Scalar, ...]]:
+    def zeros(self, x: Scalar) -> list[Conditions]:
         """Lists of further conditions that together cover every point of the locus where x vanishes."""
         p = self.restrict(numerator(x))
         if not p:
             return [()]
-        return [extra for extra in self._candidates(p) if not self.where(extra).is_empty()]
+        found = []
+        for extra in self._candidates(p):
+            found += [extra + forced for forced in self.where(extra).consequences()]
+        return found
 
-    def _candidates(self, p: Scalar) -> Iterator[tuple[Scalar, ...]]:
+    def consequences(self) -> list[Conditions]:
+        """Lists of further conditions that cover the locus; none if it is seen to be empty.
+
+        A probability that is never positive must vanish: if 1 - q - r is one, then q = 1 forces r = 0.
+        """
+        if self.is_empty():
+            return []
+        for x in map(self.restrict, self.probabilities):
+            if self._is_never_positive(x):
+                options = list(self._candidates(numerator(x)))
+                if not any(set(extra) <= set(self.when) for extra in options):
+                    return self.zeros(x)
+        return [()]
+
+    def _is_never_positive(self, x: Scalar) -> bool:
+        center = dict.fromkeys(parameters_of([x]), ONE / 2)
+        # The value at one point rules most out, at far less cost.
+        return value_at(numerator(x) * denominator(x), center) < 0 and self.is_nonnegative(-x)
+
+    def _is_in_cube(self, names: tuple[str, ...]) -> bool:
+        return self.unit.issuperset(names) and len(names) <= _MOST_NAMES
+
+    def _candidates(self, p: Scalar) -> Iterator[Conditions]:
         excluded = [f for pole in self.poles for f in irreducible_factors(self.restrict(pole))]
         for f in irreducible_factors(p):
             names = parameters_of([f])
             if f in excluded:
                 continue
-            if not self.unit.issuperset(names) or len(names) > 4:
+            if not self._is_in_cube(names):
                 yield (f,)
             elif len(names) == 1:
-                yield from [(f,)] * _has_root_in_unit_interval(f, names[0])
+                if _has_root_in_unit_interval(f, names[0]):
+                    yield (f,)
+            elif _has_one_sign(f, names):
+                yield from _zero_faces(f, names)
             else:
-                yield from _zero_faces(f, names) if _has_one_sign(f, names) else [(f,)]
+                yield (f,)
 
     def is_empty(self) -> bool:
         """True is always right."""

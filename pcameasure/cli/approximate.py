@@ -1,10 +1,12 @@
 """`pcameasure approximate`."""
 
 import json
-from typing import TYPE_CHECKING, Annotated, Any
+from functools import partial
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from pcameasure import limits
 from pcameasure.cli.options import (
     Digits,
     Initial,
@@ -15,16 +17,28 @@ from pcameasure.cli.options import (
     WordOption,
     note,
 )
-from pcameasure.cli.progress import StopAfter, exit_if_stopped, progress_bar
+from pcameasure.cli.output import REFUSED, exit_if_stopped, keep_output
+from pcameasure.cli.progress import StopAfter, progress_bar
 from pcameasure.cli.simulate import Every, printed_times
+from pcameasure.cli.supervision import watch
+from pcameasure.errors import OutOfTime
+from pcameasure.interrupts import why_stopped
 
 if TYPE_CHECKING:
     from pcameasure.estimates.local_structure.approximation import Approximation, FixedPoint
 
 
-def _json(result: "Approximation", point: "FixedPoint | None", times: list[int], equations: bool) -> str:
-    document: dict[str, Any] = {key: getattr(result, key) for key in ("status", "order", "word", "stopped")}
-    document |= {"t": times, "values": [result.text(t) for t in times]}
+def _json(
+    result: "Approximation",
+    point: "FixedPoint | None",
+    times: list[int],
+    equations: bool,
+    stopped: str | None,
+) -> str:
+    from pcameasure.formulas.text import to_text
+
+    document: dict[str, object] = {key: getattr(result, key) for key in ("status", "order", "word")}
+    document |= {"stopped": stopped, "t": times, "values": [to_text(result.shown_at(t)) for t in times]}
     document |= dict.fromkeys(("fixed_point", "equations", "fixed_densities"))
     if point is not None:
         document["fixed_point"] = {
@@ -38,9 +52,15 @@ def _json(result: "Approximation", point: "FixedPoint | None", times: list[int],
 
 
 def _equations(result: "Approximation", as_latex: bool) -> list[str]:
-    from sympy import latex
+    from pcameasure.formulas.latex import to_latex
+    from pcameasure.formulas.parsing import parse
 
-    show, line = (latex, r"\[ {} \]") if as_latex else (str, "  {}")
+    names = {str(name) for value in result.equations.values() for name in value.free_symbols}
+
+    def show(expression: object) -> str:
+        return to_latex(parse(str(expression)), names) if as_latex else str(expression)
+
+    line = r"\[ {} \]" if as_latex else "  {}"
     lines = ["", "Each step, where a term with a zero denominator is zero:"]
     lines += [line.format(f"{show(name)}' = {show(value)}") for name, value in result.equations.items()]
     if result.fixed_densities:
@@ -50,6 +70,31 @@ def _equations(result: "Approximation", as_latex: bool) -> list[str]:
             for case in result.fixed_densities
         ]
     return lines
+
+
+def _text(
+    result: "Approximation",
+    point: "FixedPoint | None",
+    equations: bool,
+    every: int,
+    format_: TableFormat,
+    stopped: str | None,
+) -> str:
+    from pcameasure.reports.tables import formula_cell, table
+
+    times = printed_times(len(result) - 1, every)
+    if format_ == TableFormat.json:
+        return _json(result, point, times, equations, stopped)
+    rows = [(str(t), formula_cell(result.shown_at(t), format_, result.parameters)) for t in times]
+    orbit = table(format_, ("t", f"approximate P_t({result.word})"), rows, formulas=[1])
+    if format_ == TableFormat.csv:
+        return orbit
+    lines = [result.title, "", orbit]
+    if point is not None:
+        lines += ["", f"Fixed point: {point}"]
+    if equations:
+        lines += _equations(result, format_ == TableFormat.latex)
+    return "\n".join(lines)
 
 
 def command(
@@ -85,12 +130,12 @@ def command(
     format_: TableFormatOption = TableFormat.text,
 ) -> None:
     """Approximate P_t(word) by local structure theory: orbit, fixed point and equations."""
-    from pcameasure import limits
-    from pcameasure.errors import OutOfTime
+    watch.end_within(timeout)
     from pcameasure.estimates.local_structure.approximation import approximate_problem
-    from pcameasure.estimates.simulation.estimate import why_stopped
     from pcameasure.io.specs import load_problem
-    from pcameasure.io.tables import table
+
+    def keep(result: "Approximation", point: "FixedPoint | None" = None) -> None:
+        keep_output(partial(_text, result, point, False, every, format_), REFUSED, after_ctrl_c=True)
 
     problem = load_problem(rule, initial, word, settings)
     equations = bool(problem.parameters) if equations is None else equations
@@ -98,12 +143,13 @@ def command(
         from pcameasure.estimates.local_structure.equations import check_order
 
         check_order(problem.rule, order)
-    with limits.time_budget(timeout), progress_bar("t =", steps or 10) as progress:
-        result = approximate_problem(problem, steps, order, digits, None, progress)
+    with limits.time_budget(timeout and watch.left_of(timeout)), progress_bar("t =", steps or 10) as progress:
+        result = approximate_problem(problem, steps, order, digits, None, progress, keep)
         point, stopped = None, result.stopped
         wanted = fixed_point is not False and not stopped and format_ != TableFormat.csv
         try:
             if wanted and (fixed_point or result.fixed_point_is_quick):
+                keep(result)
                 if progress is not None:
                     progress(len(result) - 1, label="finding the fixed point; t =")
                 point = result.fixed_point
@@ -111,17 +157,11 @@ def command(
                 note(
                     "the fixed point is slow to find at this order and precision; ask for it with --fixed-point"
                 )
-        except (KeyboardInterrupt, OutOfTime) as error:
+        except (KeyboardInterrupt, OutOfTime, MemoryError) as error:
             stopped = why_stopped(error)
-    times = printed_times(len(result) - 1, every)
-    header, rows = ("t", f"approximate P_t({result.word})"), [(str(t), result.text(t)) for t in times]
-    if format_ == TableFormat.json:
-        print(_json(result, point, times, equations))
-    elif format_ == TableFormat.csv:
-        print(table(format_, header, rows, formulas=[1]))
+    if equations:
+        keep(result, point)
+    print(_text(result, point, equations, every, format_, stopped))
+    if format_ == TableFormat.csv:
         note(result.title)
-    else:
-        lines = [result.title, "", table(format_, header, rows, formulas=[1])]
-        lines += ["", f"Fixed point: {point}"] if point else []
-        print("\n".join(lines + (_equations(result, format_ == TableFormat.latex) if equations else [])))
     exit_if_stopped(stopped, f"after t = {len(result) - 1}")

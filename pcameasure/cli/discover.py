@@ -1,5 +1,6 @@
 """`pcameasure discover`."""
 
+from functools import partial
 from typing import Annotated
 
 import typer
@@ -14,7 +15,8 @@ from pcameasure.cli.options import (
     Timeout,
     WordOption,
 )
-from pcameasure.cli.output import show
+from pcameasure.cli.output import keep_output, rendered
+from pcameasure.cli.supervision import watch
 
 
 def command(
@@ -33,13 +35,17 @@ def command(
     format_: FormatOption = Format.text,
 ) -> None:
     """Find the complete set that holds the word, and its recursion."""
+    watch.end_within(timeout)
     from pcameasure.io.specs import load_problem
-    from pcameasure.solving.discover import discover, propose
+    from pcameasure.reports.sets import set_json, set_prose
+    from pcameasure.solving.discover import FoundSet, NoSet, find_set, judge_set, nothing_found
 
-    F = load_problem(rule, initial, "?" if proposal else word, settings).rule
-    show(
-        propose(F, *proposal, timeout=timeout)
-        if proposal
-        else discover(F, word, basis=basis, timeout=timeout),
-        format_,
-    )
+    def text(found: FoundSet | NoSet) -> str:
+        return rendered(format_, partial(set_json, found), partial(set_prose, found))
+
+    problem = load_problem(rule, initial, "?" if proposal else word, settings)
+    if proposal:
+        print(text(judge_set(problem.rule, proposal, watch.left_of(timeout))))
+    else:
+        keep_output(lambda reason: text(nothing_found(reason)))
+        print(text(find_set(problem, basis, watch.left_of(timeout))))

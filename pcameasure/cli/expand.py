@@ -21,12 +21,11 @@ def command(
     from pcameasure.io.specs import load_problem
     from pcameasure.model.bases import basis_named
     from pcameasure.proofs.documents import combination_json
-    from pcameasure.solving.derivations import basis_sentence
-    from pcameasure.solving.notation import row_of
-    from pcameasure.solving.prose import Prose
+    from pcameasure.reports.notation import basis_sentence, row_of
+    from pcameasure.reports.prose import Prose
 
     problem = load_problem(rule, initial, word, settings)
-    alphabet, pull_back, prose = problem.alphabet, problem.rule.adjoint, Prose()
+    alphabet, pull_back, prose = problem.alphabet, problem.rule.adjoint, Prose(problem.parameters)
     chosen = basis_named(basis, alphabet) if reduce or basis else None
     before, after = pull_back.word(problem.word, None), pull_back.word(problem.word, chosen)
     if format_ == Format.json:
@@ -38,8 +37,8 @@ def command(
             "unreduced": unreduced,
         }
         return print(json.dumps(data, indent=2))
-    prose.show(row_of(problem.word, before, alphabet))
+    prose.show(*row_of(problem.word, before, alphabet))
     if chosen:
         prose.say(f"Reduced to the basis of {basis_sentence(chosen)}:")
-        prose.show(row_of(problem.word, after, alphabet))
+        prose.show(*row_of(problem.word, after, alphabet))
     return print(prose.latex() if format_ == Format.latex else prose.text())

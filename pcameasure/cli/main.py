@@ -1,6 +1,11 @@
-"""The `pcameasure` command. Exit status: 0 answered, 1 refuted, 2 bad input or past a limit."""
+"""The `pcameasure` command. Exit status 1 means refuted, and nothing else."""
 
+import io
+import os
 import sys
+import traceback
+from collections.abc import Callable
+from functools import partial
 from importlib import import_module
 from typing import Annotated
 
@@ -8,7 +13,10 @@ import typer
 
 import pcameasure
 from pcameasure.cli.options import note
-from pcameasure.errors import PCAError
+from pcameasure.cli.output import AFTER_CTRL_C, BROKEN_PIPE, INTERNAL_ERROR, REFUSED, nothing_to_show
+from pcameasure.cli.supervision import supervised
+from pcameasure.errors import InternalFault, PCAError
+from pcameasure.interrupts import INTERRUPTED, OUT_OF_MEMORY
 
 # Each is a module of this package with a function `command`.
 COMMANDS = (
@@ -30,8 +38,7 @@ def _root(
     """Solve one-dimensional probabilistic cellular automata as maps on shift-invariant measures."""
 
 
-def run(arguments: list[str]) -> int:
-    """Run one command and return its exit status."""
+def _dispatch(arguments: list[str]) -> int:
     app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
     app.callback(context_settings={"help_option_names": ["-h", "--help"]})(_root)
     for name in arguments[:1] if arguments and arguments[0] in COMMANDS else COMMANDS:
@@ -40,27 +47,69 @@ def run(arguments: list[str]) -> int:
         app.command(name, context_settings=settings)(import_module(f"pcameasure.cli.{name}").command)
     try:
         return int(app(arguments or ["--help"], prog_name="pcameasure", standalone_mode=False) or 0)
+    except SystemExit as exit_:  # Typer answers a broken pipe with the status 1
+        if isinstance(exit_.__context__, BrokenPipeError):
+            raise exit_.__context__ from None
+        raise
+
+
+def _status_of(work: Callable[[], int]) -> int:
+    """The exit status. Whatever goes wrong is one line on standard error."""
+    status = REFUSED
+    try:
+        status_of_work = work()
+        sys.stdout.flush()
+        return status_of_work
+    except (KeyboardInterrupt, typer.Abort):
+        note(INTERRUPTED)
+        return AFTER_CTRL_C
+    except BrokenPipeError:
+        return BROKEN_PIPE
     except PCAError as error:
+        status = INTERNAL_ERROR if isinstance(error, InternalFault) else REFUSED
         message = str(error)
     except MemoryError:
-        message = "out of memory"
+        message = OUT_OF_MEMORY
     except RecursionError:
         message = "the input is nested too deeply"
-    except (KeyboardInterrupt, typer.Abort):
-        note("interrupted")
-        return 130
+    except OSError as error:
+        message = f"input or output failed: {error}"
     except Exception as error:
-        # Typer does not export the base class of its usage errors.
-        if not hasattr(error, "format_message"):
-            raise
-        message = error.format_message()
+        if hasattr(error, "format_message"):  # Typer does not export the base class of its usage errors
+            message = error.format_message()
+        else:
+            status = INTERNAL_ERROR
+            message = str(InternalFault(f"{type(error).__name__}: {error}"))
+            if os.environ.get("PCAMEASURE_TRACEBACK"):
+                note(traceback.format_exc())
     note(f"error: {' '.join(message.split())}")
-    return 2
+    return status
+
+
+def run(arguments: list[str]) -> int:
+    """Run one command in this process, and return its exit status."""
+    return _status_of(partial(_dispatch, arguments))
+
+
+def _run_as_program(arguments: list[str]) -> int:
+    sys.set_int_max_str_digits(0)  # the package has its own limit, NUMBER_DIGITS
+    return run(arguments)
 
 
 def main() -> None:
-    sys.set_int_max_str_digits(0)  # the package has its own limit, NUMBER_DIGITS
+    for name in ("stdout", "stderr"):
+        if getattr(sys, name) is None:  # it was closed before the start
+            setattr(sys, name, io.StringIO())
+        elif hasattr(getattr(sys, name), "reconfigure"):
+            getattr(sys, name).reconfigure(errors="backslashreplace")
+    command = partial(_run_as_program, sys.argv[1:])
+    if sys.argv[1:2] != ["survey"]:  # which watches workers of its own, and keeps its results as they come
+        command = partial(_status_of, partial(supervised, command, nothing_to_show))
+    status = command()
+    # Python would try again to write what could not be written, and change the status.
     for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="backslashreplace")
-    sys.exit(run(sys.argv[1:]))
+        try:
+            stream.flush()
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+    sys.exit(status)

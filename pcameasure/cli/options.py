@@ -1,5 +1,6 @@
 """The arguments and options that commands share."""
 
+from contextlib import suppress
 from enum import StrEnum
 from typing import Annotated
 
@@ -61,5 +62,6 @@ Timeout = Annotated[float, typer.Option("--timeout", metavar="S", help="Time bud
 
 
 def note(message: str) -> None:
-    """Progress and messages go to standard error."""
-    typer.echo(message, err=True)
+    """Progress and messages go to standard error, unless nobody is there to read them."""
+    with suppress(OSError):
+        typer.echo(message, err=True)

@@ -1,13 +1,18 @@
 """`pcameasure plot`."""
 
+import os
 import re
 from enum import StrEnum
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from pcameasure import limits
 from pcameasure.cli.options import Initial, Rule, Settings, WordOption, note
+from pcameasure.cli.output import refuse_to_overwrite
+from pcameasure.cli.supervision import watch
 from pcameasure.errors import InputError, quoted
 
 
@@ -82,26 +87,30 @@ def command(
             kinds = " or ".join(other for other in Kind if name in _OPTIONS[other])
             raise InputError(f"--{name} is for --kind {kinds}, not {kind}")
 
+    refuse_to_overwrite(output, [rule.strip()])
+    os.environ["MPLBACKEND"] = "agg"  # matplotlib refuses to load under a setting of Jupyter's that it lacks
     import matplotlib
 
     matplotlib.use("agg")
     from matplotlib import pyplot
 
     from pcameasure.engines.truncated import TruncatedMatrix
-    from pcameasure.io import plots
     from pcameasure.io.specs import load_problem
+    from pcameasure.reports import plots
+    from pcameasure.reports.plots.figures import suffix_of
 
-    plots.suffix_of(output)
+    suffix_of(output)
     problem = load_problem(rule, initial, "?" if kind in (Kind.spacetime, Kind.matrix) else word, settings)
     F, mu = problem.rule, problem.measure
-    if kind == Kind.spacetime:
-        ax = plots.spacetime(F, mu, **given)
-    elif kind == Kind.graph:
-        ax = plots.word_graph(F, word, **given)
-    elif kind == Kind.matrix:
-        ax = plots.matrix(TruncatedMatrix(F, **{"length": 6} | given))
-    else:
-        ax = (plots.density if kind == Kind.density else plots.response)(F, mu, word, **given)
+    with limits.budgets_watched(partial(watch.end_within, from_now=True)):
+        if kind == Kind.spacetime:
+            ax = plots.spacetime(F, mu, **given)
+        elif kind == Kind.graph:
+            ax = plots.word_graph(F, word, **given)
+        elif kind == Kind.matrix:
+            ax = plots.matrix(TruncatedMatrix(F, **{"length": 6} | given))
+        else:
+            ax = (plots.density if kind == Kind.density else plots.response)(F, mu, word, **given)
     try:
         plots.save(ax, output)
     finally:

@@ -7,7 +7,7 @@ from pcameasure.cli.options import TableFormat, TableFormatOption
 
 def command(format_: TableFormatOption = TableFormat.text) -> None:
     """List the catalog of named rules, each with its source."""
-    from pcameasure.io.tables import table
+    from pcameasure.reports.tables import table
     from pcameasure.rules import CATALOG
 
     header = ("name", "parameters", "description", "source")

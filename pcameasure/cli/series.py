@@ -1,10 +1,12 @@
 """`pcameasure series`."""
 
 import json
+from dataclasses import dataclass
 from typing import Annotated
 
 import typer
 
+from pcameasure import limits
 from pcameasure.cli.options import (
     Digits,
     Initial,
@@ -15,7 +17,10 @@ from pcameasure.cli.options import (
     WordOption,
     note,
 )
-from pcameasure.cli.progress import StopAfter, exit_if_stopped, progress_bar
+from pcameasure.cli.output import nothing_to_show, status_after
+from pcameasure.cli.progress import StopAfter, progress_bar
+from pcameasure.cli.supervision import watch
+from pcameasure.interrupts import uninterrupted
 
 Steps = Annotated[int, typer.Option("--steps", metavar="T", min=0, help="The last t.")]
 EngineOption = Annotated[
@@ -26,6 +31,38 @@ EngineOption = Annotated[
         help="auto, formula, orbit, diagram, matrix, automaton, sweep or enumeration.",
     ),
 ]
+
+
+@dataclass(frozen=True)
+class _Listing:
+    """Prints rows of a value, as a cell of the table, and the engine that found it."""
+
+    word: str
+    steps: int
+    digits: int | None
+    format_: TableFormat
+
+    def __call__(self, rows: list[tuple[str, str]], stopped: str | None) -> int:
+        from pcameasure.reports.tables import series_summary, table
+
+        if not rows:
+            return nothing_to_show([], stopped or "")
+        values, engine = [value for value, _ in rows], rows[-1][1]
+        stopped = stopped if len(values) <= self.steps else None
+        if self.format_ == TableFormat.json:
+            status = "exact" if self.digits is None else "rounded"
+            document = {"values": values, "word": self.word, "steps": self.steps, "status": status}
+            print(
+                json.dumps(document | {"digits": self.digits, "engine": engine, "stopped": stopped}, indent=2)
+            )
+        else:
+            numbered = [(str(t), value) for t, value in enumerate(values)]
+            print(table(self.format_, ("t", f"P_t({self.word})"), numbered, formulas=[1]))
+            note(series_summary(engine, self.digits))
+        if stopped is None:
+            return 0
+        note(f"stopped after t = {len(values) - 1} of {self.steps}: {stopped}")
+        return status_after(stopped)
 
 
 def command(
@@ -40,19 +77,27 @@ def command(
     format_: TableFormatOption = TableFormat.text,
 ) -> None:
     """Give P_t(word) for t = 0 to T, exactly."""
+    watch.end_within(timeout)
+    from pcameasure.algebra.field import Scalar
     from pcameasure.io.specs import load_problem
-    from pcameasure.io.tables import table
-    from pcameasure.solving.series import series_of
+    from pcameasure.reports.tables import formula_cell
+    from pcameasure.solving.series import series_of, term_formula
 
     problem = load_problem(rule, initial, word, settings)
+    listing = _Listing(problem.alphabet.text(problem.word), steps, digits, format_)
+    parameters = problem.parameters
+    rows: list[tuple[str, str]] = []
+
+    def add_row(value: Scalar, winner: str) -> None:
+        with limits.no_time_budget():
+            row = formula_cell(term_formula(value, digits), format_, parameters), winner
+        with uninterrupted():
+            rows.append(row)
+            watch.add(row)
+
+    watch.keep(listing)
     with progress_bar("t =", steps) as progress:
-        result = series_of(problem, steps, engine, digits, timeout, progress)
-    values = [result._text(t) for t in range(len(result))]
-    if format_ == TableFormat.json:
-        keys = ("word", "steps", "status", "digits", "engine", "stopped")
-        print(json.dumps({"values": values} | {key: getattr(result, key) for key in keys}, indent=2))
-    else:
-        rows = [(str(t), value) for t, value in enumerate(values)]
-        print(table(format_, ("t", f"P_t({result.word})"), rows, formulas=[1]))
-        note(result._summary())
-    exit_if_stopped(result.stopped, f"after t = {len(result) - 1} of {steps}")
+        terms = series_of(
+            problem, steps, engine, digits, timeout and watch.left_of(timeout), progress, add_row
+        )
+    raise typer.Exit(listing(rows, terms.stopped))

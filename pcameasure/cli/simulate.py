@@ -15,7 +15,9 @@ from pcameasure.cli.options import (
     WordOption,
     note,
 )
-from pcameasure.cli.progress import StopAfter, exit_if_stopped, progress_bar
+from pcameasure.cli.output import exit_if_stopped
+from pcameasure.cli.progress import StopAfter, progress_bar
+from pcameasure.cli.supervision import watch
 
 Every = Annotated[int, typer.Option(metavar="K", min=1, help="Print every K-th t, and the last.")]
 Seed = Annotated[int, typer.Option(metavar="N", min=0, help="The same seed gives the same result.")]
@@ -41,13 +43,16 @@ def command(
     format_: TableFormatOption = TableFormat.text,
 ) -> None:
     """Estimate P_t(word) by Monte Carlo, with 95% intervals."""
+    watch.end_within(timeout)
     from pcameasure.estimates.simulation.estimate import simulate_problem
     from pcameasure.io.specs import load_problem
-    from pcameasure.io.tables import table
+    from pcameasure.reports.tables import table
 
     problem = load_problem(rule, initial, word, settings)
     with progress_bar("t =", steps) as progress:
-        estimate = simulate_problem(problem, steps, sites, runs, seed, threads, timeout, progress)
+        estimate = simulate_problem(
+            problem, steps, sites, runs, seed, threads, timeout and watch.left_of(timeout), progress
+        )
     times = printed_times(len(estimate) - 1, every)
     if format_ == TableFormat.json:
         keys = ("status", "word", "sites", "runs", "seed", "horizon", "warning", "stopped")

@@ -2,19 +2,42 @@
 
 import json
 import re
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from math import inf
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pcameasure.cli.options import Digits, Format, FormatOption, Initial, Rule, Settings, Timeout, note
-from pcameasure.cli.output import show
-from pcameasure.errors import InputError, quoted
+from pcameasure import limits
+from pcameasure.cli.options import Digits, Format, FormatOption, Initial, Rule, Settings, note
+from pcameasure.cli.output import (
+    REFUSED,
+    exit_if_stopped,
+    keep_output,
+    keep_text,
+    refuse_to_overwrite,
+    rendered,
+)
+from pcameasure.cli.supervision import watch
+from pcameasure.errors import InputError, OutOfTime, quoted
+from pcameasure.interrupts import why_stopped
+
+if TYPE_CHECKING:
+    from pcameasure.formulas.tree import Formula
+    from pcameasure.model.problem import Problem
+    from pcameasure.solving.answers import Answer, FamilyAnswer
+
+_SEARCH_SECONDS = 30.0
+_KEEP_EVERY = 0.1  # seconds; keeping the output after each of many quick values would take quadratic time
 
 
 def _times(texts: list[str]) -> list[int]:
     from pcameasure.algebra.field import is_number
-    from pcameasure.algebra.scalars import scalar
+    from pcameasure.formulas.scalars import scalar
 
     times = []
     for part in (part.strip() for text in texts for part in text.split(",") if part.strip()):
@@ -25,6 +48,70 @@ def _times(texts: list[str]) -> list[int]:
             )
         times.append(int(value.p))
     return times
+
+
+@dataclass(frozen=True)
+class _Layout:
+    """How an answer is printed."""
+
+    format_: Format
+    derivation: bool
+    fragment: bool
+    times: list[int]
+
+    def __call__(self, answer: "Answer", values: Sequence["Formula"] = (), stopped: str | None = None) -> str:
+        """`stopped` says why there are fewer values than times."""
+        from pcameasure.reports.derivations import derivation_prose
+        from pcameasure.reports.documents import answer_json
+        from pcameasure.reports.statements import answer_prose, show_values
+
+        if self.format_ == Format.json:
+            return json.dumps(
+                answer_json(answer, values) | ({"stopped": stopped} if stopped else {}), indent=2
+            )
+        is_article = self.format_ == Format.latex and not self.fragment
+        prose = derivation_prose(answer) if self.derivation or is_article else answer_prose(answer)
+        if values:
+            show_values(prose, answer, zip(self.times, values, strict=False))
+        if self.format_ == Format.text:
+            return prose.text()
+        return prose.document() if is_article else prose.latex()
+
+    def keep(self, answer: "Answer", values: Sequence["Formula"] = ()) -> None:
+        if len(values) < len(self.times):
+            keep_output(partial(self, answer, values), REFUSED)
+        else:
+            keep_text(partial(self, answer, values))
+
+
+def _solve_family(problem: "Problem", family: str, timeout: float, format_: Format) -> None:
+    from pcameasure.reports.documents import family_json
+    from pcameasure.reports.statements import family_prose
+    from pcameasure.solving.families import solve_family_problem, unsolved_family
+
+    def text(answer: "FamilyAnswer") -> str:
+        return rendered(format_, partial(family_json, answer), partial(family_prose, answer))
+
+    keep_output(lambda reason: text(unsolved_family(problem, family, reason)))
+    print(text(solve_family_problem(problem, family, watch.left_of(timeout))))
+
+
+def _print_with_values(answer: "Answer", layout: _Layout, digits: int | None, timeout: float | None) -> None:
+    from pcameasure.solving.values import shown_at
+
+    values: list[Formula] = []
+    stopped, kept_at = None, -inf
+    try:
+        with limits.time_budget(timeout):
+            for t in layout.times:
+                if time.monotonic() > kept_at + _KEEP_EVERY:
+                    layout.keep(answer, values)
+                    kept_at = time.monotonic() if values else -inf
+                values.append(shown_at(answer, t, digits))
+    except (OutOfTime, MemoryError) as error:
+        stopped = why_stopped(error)
+    print(layout(answer, values, stopped))
+    exit_if_stopped(stopped, f"after {len(values)} of {len(layout.times)} values")
 
 
 def command(
@@ -49,51 +136,54 @@ def command(
         bool,
         typer.Option("--fragment", help="With --format latex: the statement alone, to paste into a paper."),
     ] = False,
-    timeout: Timeout = 30,
+    timeout: Annotated[
+        float | None,
+        typer.Option(
+            metavar="S", help="Time budget in seconds. By default the search has 30, and --at any time."
+        ),
+    ] = None,
     format_: FormatOption = Format.text,
 ) -> None:
     """Find P_t(word) for all t, and prove it."""
-    from pcameasure import limits
-    from pcameasure.io.certificates import save_certificate
-    from pcameasure.io.specs import load_problem
-    from pcameasure.solving import derivations
-    from pcameasure.solving.prose import formula, verbatim
+    search_seconds = _SEARCH_SECONDS if timeout is None else timeout
+    watch.end_within(search_seconds)
+    from pcameasure.io.certificates import write_certificate
+    from pcameasure.io.specs import load_problem, load_rule
+    from pcameasure.model.patterns import parse_pattern
     from pcameasure.solving.solve import solve_problem
 
-    times = _times(at or [])
+    layout = _Layout(format_, derivation, fragment, _times(at or []))
+    if certificate:
+        refuse_to_overwrite(certificate, [rule.strip()])
     if re.search(r"\^|\*\*|[ⁿᵐ]", word):
-        from pcameasure.io.specs import load_rule
-        from pcameasure.model.patterns import parse_pattern
-        from pcameasure.solving.families import solve_family_problem
-
         alphabet = load_rule(rule).alphabet
         pattern = parse_pattern(word.partition(":")[0], alphabet)[0]
         if pattern.indices:
-            if times or certificate:
+            if layout.times or certificate:
                 raise InputError("--at and --certificate need a single word, not a family")
-            return show(
-                solve_family_problem(load_problem(rule, initial, "?", settings), word, timeout), format_
-            )
+            _solve_family(load_problem(rule, initial, "?", settings), word, search_seconds, format_)
+            return
         word = alphabet.text(pattern.at())
     problem = load_problem(rule, initial, word, settings)
     if digits is not None:
         limits.DIGITS.check(digits)
-        if times and problem.parameters:
+        if layout.times and problem.parameters:
             raise InputError(
                 f"--digits needs a value for every parameter; --set {', '.join(problem.parameters)}"
             )
-    solution = solve_problem(problem, timeout)
-    if certificate and solution.certificate:
-        save_certificate(solution, certificate)
-    elif certificate:
-        note(f"no certificate was written: the result is {solution.status}")
-    if format_ == Format.json:
-        return print(json.dumps(solution.to_json(times, digits), indent=2))
-    values = [solution._value(t, digits) for t in times]
-    whole = derivation or (format_ == Format.latex and not fragment)
-    prose = derivations.derivation(solution) if whole else derivations.statement(solution)
-    if values:
-        prose.say("Values" + " by the conjecture" * (solution.status == "conjectured") + ":")
-    for t, value in zip(times, values, strict=True):
-        prose.show(derivations.word_at(problem, t), " = ", verbatim(value) if digits else formula(value))
-    return print(prose.text() if format_ == Format.text else prose.latex() if fragment else prose.document())
+
+    written = None
+
+    def keep(answer: "Answer") -> None:
+        nonlocal written
+        if certificate and answer.claim is not None and answer.claim is not written:
+            written = answer.claim
+            write_certificate(answer.claim.certificate.to_json(), certificate)
+        layout.keep(answer)
+
+    answer = solve_problem(problem, watch.left_of(search_seconds), keep if watch.is_on else None)
+    keep(answer)
+    if certificate and answer.claim is None:
+        note(f"no certificate was written: the result is {answer.status}")
+    watch.end_within(timeout)
+    _print_with_values(answer, layout, digits, timeout and watch.left_of(timeout))

@@ -1,5 +1,6 @@
 """`pcameasure survey`."""
 
+import os
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -7,7 +8,8 @@ from typing import Annotated
 import typer
 
 from pcameasure.cli.options import Initial, Settings, WordOption, note
-from pcameasure.cli.progress import exit_if_stopped, progress_bar
+from pcameasure.cli.output import exit_if_stopped, refuse_to_overwrite
+from pcameasure.cli.progress import progress_bar
 
 
 class ReportFormat(StrEnum):
@@ -16,6 +18,12 @@ class ReportFormat(StrEnum):
     json = "json"
     markdown = "markdown"
     latex = "latex"
+
+
+def _rule_files(space: str) -> list[Path]:
+    if not os.path.isdir(space):
+        return []
+    return [path for path in Path(space).iterdir() if path.suffix.lower() == ".toml"]
 
 
 def command(
@@ -63,6 +71,7 @@ def command(
 
     for path in output or ():
         format_of(path)
+        refuse_to_overwrite(path, _rule_files(space))
         if not path.parent.is_dir():
             raise InputError(f"cannot write {quoted(path, 200)}: its folder does not exist")
     with progress_bar("") as bar:
@@ -86,5 +95,6 @@ def command(
     else:
         for line in result.lines(format_):
             print(line)
-    note(f"the results are kept in {result.store}")
+    if result.store.exists():
+        note(f"the results are kept in {result.store}")
     exit_if_stopped(result.stopped, "early (the same command resumes)")

@@ -1,11 +1,13 @@
 """`pcameasure verify`."""
 
+from functools import partial
 from typing import Annotated
 
 import typer
 
 from pcameasure.cli.options import Digits, Format, FormatOption, Initial, Rule, Settings, Timeout, WordOption
-from pcameasure.cli.output import show
+from pcameasure.cli.output import REFUTED, keep_text, rendered
+from pcameasure.cli.supervision import watch
 
 
 def command(
@@ -21,11 +23,24 @@ def command(
     format_: FormatOption = Format.text,
 ) -> None:
     """Decide whether a formula for P_t(word) is right. Exit status 1 if it is refuted."""
+    watch.end_within(timeout)
     from pcameasure.io.specs import load_problem, settings_of
-    from pcameasure.solving.verify import verify_problem
+    from pcameasure.reports.verdicts import verdict_json, verdict_prose
+    from pcameasure.solving.verify import Judgement, read_formula, verify_formula
 
-    verdict = verify_problem(
-        load_problem(rule, initial, word, settings), formula, settings_of(settings), timeout
-    )
-    show(verdict._rounded(digits) if digits else verdict, format_)
-    raise typer.Exit(0 if verdict else 1)
+    def text(judgement: Judgement) -> str:
+        return rendered(
+            format_, partial(verdict_json, judgement, digits), partial(verdict_prose, judgement, digits)
+        )
+
+    def status(judgement: Judgement) -> int:
+        return 0 if judgement.failure is None else REFUTED
+
+    def keep(judgement: Judgement) -> None:
+        keep_text(partial(text, judgement), status(judgement))
+
+    problem = load_problem(rule, initial, word, settings)
+    claimed = read_formula(formula, problem, settings_of(settings))
+    judgement = verify_formula(problem, claimed, watch.left_of(timeout), keep)
+    print(text(judgement))
+    raise typer.Exit(status(judgement))

@@ -46,7 +46,7 @@ def affordable_terms(problem: Problem, most: int, effort: float = 1.0) -> list[S
     [1/4, 5/16, 11/32, 93/256]
     """
     race = Race(entrants(problem))
-    with suppress(LimitError):
+    with suppress(LimitError, MemoryError):
         if most > 0:
             race.record(problem.measure.expectation({problem.word: ONE}), "measure")
         race.run(most, 3 * SECOND * effort)

@@ -6,28 +6,46 @@ stop[0] is set.
 """
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
-from numba import int64, njit, uint32, uint64
+from numba import int64, njit, uint8, uint32, uint64
+from numba.extending import intrinsic
 
-Array = Any
+from pcameasure.interrupts import uninterrupted
+
+Array: TypeAlias = Any  # of NumPy
+Machine: TypeAlias = Any  # a whole number of fixed width, or a tuple of them
 
 _LAZY = 255
 
 
-def kernel(function: Callable[..., Any]) -> Any:
+def kernel(function: Callable[..., Machine]) -> Callable[..., Machine]:
     try:
-        return njit(cache=True, nogil=True, error_model="numpy")(function)
+        compiled = njit(cache=True, nogil=True, error_model="numpy")(function)
     except RuntimeError:  # neither the package's folder nor the user's cache can be written
-        return njit(nogil=True, error_model="numpy")(function)
+        compiled = njit(nogil=True, error_model="numpy")(function)
+    # The first call loads or compiles, and imports much of numba on the way.
+    compiled.compile = uninterrupted()(compiled.compile)
+    return compiled
 
 
 inlined = njit(inline="always")
 
 
+@intrinsic
+def is_set(_context: object, flag: object) -> object:
+    """flag[0], read anew each time. The compiler may move a plain read out of a loop that writes nothing."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> object:
+        array = context.make_array(signature.args[0])(context, builder, arguments[0])
+        return builder.load_atomic(array.data, "monotonic", 1)
+
+    return uint8(flag), generate
+
+
 @inlined
-def _times(a: Any, b: Any) -> Any:
+def _times(a: Machine, b: Machine) -> Machine:
     """The 64-bit product of two 32-bit numbers, in the form that compiles to one vector instruction."""
     return uint64(uint32(a)) * uint64(uint32(b))
 
@@ -74,7 +92,7 @@ def apply_sparse(
 
 
 @kernel
-def triple_sum(left: Array, top: Array, right: Array, p: Any, stop: Array) -> Any:
+def triple_sum(left: Array, top: Array, right: Array, p: Machine, stop: Array) -> Machine:
     """The sum of left[c, y] * top[y, z] * right[c, z] modulo p. There are multiples of 4 of c and of 2 of y."""
     total, sites = uint64(0), top.shape[1]
     low = uint64(2**32 - 1)
@@ -83,7 +101,7 @@ def triple_sum(left: Array, top: Array, right: Array, p: Any, stop: Array) -> An
         for first in range(0, sites, 256):
             at, count = uint64(first), uint64(min(256, sites - first))
             for c in range(0, left.shape[0], 4):
-                if stop[0]:
+                if is_set(stop):
                     return total
                 # Sums are folded below 2^61, and split at bit 32 to be multiplied; see `lows` and `highs`.
                 lows, highs = uint64(0), uint64(0)
@@ -136,7 +154,7 @@ def count_preimages(
     sums, lowest = fours_of_sums.view(np.uint16), uint64(0x0001000100010001)
     for c in range(len(ys)):
         for group in range(len(v_starts) - 1):
-            if stop[0]:
+            if is_set(stop):
                 return
             first, end = v_starts[group], v_starts[group + 1]
             height = 4
@@ -193,13 +211,13 @@ def gather(table: Array, rows: Array, columns: Array, result: Array) -> None:
 
 
 @inlined
-def _add(a: Any, b: Any, c: Any) -> Any:
+def _add(a: Machine, b: Machine, c: Machine) -> Machine:
     """The sum and the carry of 64 full adders."""
     return a ^ b ^ c, (a & b) | (c & (a ^ b))
 
 
 @kernel
-def _multiply(a: Array, b: Array, out: Array, rows: int, inner: int, columns: int, p: Any) -> int:
+def _multiply(a: Array, b: Array, out: Array, rows: int, inner: int, columns: int, p: Machine) -> int:
     """out = a b modulo p, for flat matrices. Zeros of `a` cost next to nothing. Returns the steps taken."""
     sums = np.zeros(columns, np.uint64)
     steps = rows * (inner + 12 * columns)
@@ -223,7 +241,7 @@ def _multiply(a: Array, b: Array, out: Array, rows: int, inner: int, columns: in
 
 
 @inlined
-def _inverse(x: Any, p: Any) -> Any:
+def _inverse(x: Machine, p: Machine) -> Machine:
     r0, r1, s0, s1 = int64(p), int64(x), 0, 1
     while r1 > 1:
         q = r0 // r1
@@ -232,7 +250,9 @@ def _inverse(x: Any, p: Any) -> Any:
 
 
 @kernel
-def pull_and_trim(entries: Array, widths: Array, table: Array, margin: int, p: Any, stop: Array) -> Any:
+def pull_and_trim(
+    entries: Array, widths: Array, table: Array, margin: int, p: Machine, stop: Array
+) -> Machine:
     """The pull-back of a layered automaton through `table`, turned end for end, and the steps taken.
 
     Layer i is the next block of `entries`, of shape (widths[i], symbols, widths[i + 1]); both ends have width 1.
@@ -261,7 +281,7 @@ def pull_and_trim(entries: Array, widths: Array, table: Array, margin: int, p: A
         coordinates = np.zeros((states * contexts, most + 1), np.uint32)
         sums, found = np.zeros(columns, np.uint64), 0
         for state in range(states):
-            if stop[0]:
+            if is_set(stop):
                 return result[:0], new_widths[:1], steps
             for context in range(reached):
                 for x in range(symbols):
@@ -312,8 +332,8 @@ def pull_and_trim(entries: Array, widths: Array, table: Array, margin: int, p: A
 
 @kernel
 def expectation(
-    entries: Array, widths: Array, symbols: int, moves: Array, weights: Array, final: Array, p: Any
-) -> Any:
+    entries: Array, widths: Array, symbols: int, moves: Array, weights: Array, final: Array, p: Machine
+) -> Machine:
     """A layered automaton against a hidden Markov measure at several points: the sums from each hidden state.
 
     moves[e] is (from, symbol, to), with weights[e, point]; `final` and the result are [hidden state, point].

@@ -1,14 +1,12 @@
 """The arithmetic of a sweep in lanes: each is one prime and one point, and all go through a kernel together."""
 
 from concurrent.futures import CancelledError
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from pcameasure.engines import kernels
-
-if TYPE_CHECKING:
-    from pcameasure.engines.sweep import Operator
+from pcameasure.engines.operators import Operator
 
 Array = Any
 
@@ -33,7 +31,7 @@ class Lanes:
     def one(self) -> Array:
         return np.ones((1, len(self._primes)), np.uint32)
 
-    def apply(self, operator: "Operator", array: Array, outer: int) -> Array:
+    def apply(self, operator: Operator, array: Array, outer: int) -> Array:
         if self._stop[0]:
             raise CancelledError
         if id(operator) not in self._compiled:

@@ -13,6 +13,7 @@ from pcameasure import limits
 from pcameasure.algebra.field import Scalar
 from pcameasure.engines.engine import MEGABYTES, SECOND, Cost, Direct, Engine, Stepper, bytes_of
 from pcameasure.errors import LimitError, OutOfTime
+from pcameasure.interrupts import load
 
 STARTUP = 0.7 * SECOND  # importing numba and loading the cached kernels
 _HANDICAP = 1.5  # of a challenger, so that equals do not both run to the end
@@ -119,7 +120,9 @@ class Race:
 
     def _turn(self, engine: Engine, t: int, cost: Cost, work: float) -> None:
         self.spent += self._loading(cost)
-        self._started |= cost.compiled
+        if cost.compiled and not self._started:
+            load("pcameasure.engines.kernels")
+            self._started = True
         before, value = engine.spent, None
         try:
             while value is None and engine.spent <= before + work:

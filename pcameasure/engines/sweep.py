@@ -15,21 +15,11 @@ from typing import Any, NamedTuple, Protocol
 from pcameasure.algebra.field import Scalar
 from pcameasure.engines.cone import Cone, Whole, reversal
 from pcameasure.engines.engine import Cost, Direct
+from pcameasure.engines.operators import Operator
 from pcameasure.limits import tick
 from pcameasure.model.words import ANY
 
 Array = Any  # its first axis runs through the blocks of some sites; any other is the arithmetic's own
-
-
-class Operator(NamedTuple):
-    """A sparse matrix. The weight of an entry (row, column, k) is the kth of `Operators.weights`."""
-
-    rows: int
-    columns: int
-    entries: tuple[tuple[int, int, int], ...]
-
-    def transposed(self) -> "Operator":
-        return Operator(self.columns, self.rows, tuple(sorted((j, i, k) for i, j, k in self.entries)))
 
 
 class Operators:

@@ -14,24 +14,28 @@ from typing import Any, NamedTuple
 from flint import arb, ctx
 
 from pcameasure import limits
-from pcameasure.algebra.decimals import Undecided, decimal_text, to_mpf
-from pcameasure.algebra.field import ONE, ZERO, Scalar
+from pcameasure.algebra.decimals import Undecided, decimal_text, precision, to_mpf
+from pcameasure.algebra.field import ONE, ZERO, Scalar, as_number
 from pcameasure.algebra.linear import Span, Vector, collect
-from pcameasure.algebra.scalars import text_of, to_sympy
 from pcameasure.engines.exact import entrants
 from pcameasure.engines.race import Race
 from pcameasure.engines.requests import checked_digits, checked_steps, need_numbers, whole
 from pcameasure.errors import InputError, LimitError, quoted
+from pcameasure.formulas.latex import to_latex
+from pcameasure.formulas.symbolic import exact_or_rounded, to_sympy
+from pcameasure.formulas.writing import formula_of, text_of
 from pcameasure.model.bases import Basis, bases, basis_named
 from pcameasure.model.measures import Measure
 from pcameasure.model.observables import Observable
+from pcameasure.model.pca import MeasureMap
 from pcameasure.model.problem import Problem, as_rule
 from pcameasure.model.reduction import reduce_terms
-from pcameasure.model.words import ANY, Letters, shortlex, trimmed
+from pcameasure.model.words import ANY, GivenWord, Letters, shortlex, trimmed
 
 MATRIX_WORDS = limits.Limit("MATRIX_WORDS", 200_000, "words in a truncated matrix")
 MATRIX_ENTRIES = limits.Limit("MATRIX_ENTRIES", 2_000_000, "entries in a truncated matrix")
 
+_FEW_BITS = 53  # enough to learn which words have values
 _SHOWN = 16  # rows and columns
 
 
@@ -80,7 +84,9 @@ class TruncatedMatrix:
     (2, [rho, rho**2, rho**3])
     """
 
-    def __init__(self, F: Any, length: int | None = None, basis: Any = None, words: Any = None) -> None:
+    def __init__(
+        self, F: MeasureMap, length: int | None = None, basis: Any = None, words: Any = None
+    ) -> None:
         self.rule = as_rule(F)
         self.alphabet = alphabet = self.rule.alphabet
         self._set = words if hasattr(words, "row") else None
@@ -150,7 +156,7 @@ class TruncatedMatrix:
             self._rows[word] = row
         return self._rows[word]
 
-    def _start(self, word: Any) -> Vector:
+    def _start(self, word: GivenWord) -> Vector:
         """A user's word as a combination of the kept words."""
         letters = trimmed(self.alphabet.letters(word, signs=self._basis is not None))
         if self._listed is not None and self._keeps(letters):
@@ -182,7 +188,7 @@ class TruncatedMatrix:
         """The labels of the rows and columns."""
         return tuple(map(self.alphabet.text, self.kept_words))
 
-    def row(self, word: Any) -> Observable:
+    def row(self, word: GivenWord) -> Observable:
         """P_{t+1}(word) in terms of P_t, without the words that are cut off."""
         return Observable.from_vector(collect(self._stepped(self._start(word)).items()), self.alphabet)
 
@@ -208,9 +214,10 @@ class TruncatedMatrix:
         need_numbers(self.rule.parameters, "a SciPy array needs")
         entries, n = list(self._indexed()), len(self.kept_words)
         places = [i for i, _, _ in entries], [j for _, j, _ in entries]
-        return csr_array(([int(c.p) / int(c.q) for *_, c in entries], places), shape=(n, n), dtype=float)
+        values = [int(x.p) / int(x.q) for x in (as_number(c) for *_, c in entries)]
+        return csr_array((values, places), shape=(n, n), dtype=float)
 
-    def horizon(self, word: Any = "1") -> float:
+    def horizon(self, word: GivenWord = "1") -> float:
         """The last t at which M gives P_t(word) exactly: a whole number, or infinity."""
         return self._horizon(self._start(word))
 
@@ -261,7 +268,7 @@ class TruncatedMatrix:
     def series(
         self,
         mu: Measure | None = None,
-        word: Any = "1",
+        word: GivenWord = "1",
         steps: int | None = None,
         *,
         digits: int | None = None,
@@ -289,7 +296,7 @@ class TruncatedMatrix:
             if problem.word and min(problem.word) >= ANY:
                 race = Race([*entrants(problem, "matrix"), *entrants(problem, "sweep")])
                 race.run(steps + 1)
-                return _iterates([_shown(x, digits) for x in race.terms], horizon)
+                return _iterates([exact_or_rounded(x, digits) for x in race.terms], horizon)
         values = _evaluated(lambda number: self._values(measure, start, steps, number), digits)
         return _iterates(values.values(), horizon)
 
@@ -341,10 +348,11 @@ class TruncatedMatrix:
         return "\n".join(lines + [f"(the first {_SHOWN} of {len(self.kept_words)} rows and columns)"] * more)
 
     def _repr_latex_(self) -> str | None:
-        from pcameasure.algebra.symbolic import latex_of
+        def entry(x: Scalar) -> str:
+            return to_latex(formula_of(x), self.rule.parameters)
 
         try:
-            cells = self._cells(lambda word: self.alphabet.latex(word) or r"\varnothing", latex_of, r"\cdot")
+            cells = self._cells(lambda word: self.alphabet.latex(word) or r"\varnothing", entry, r"\cdot")
         except LimitError:
             return None
         more = len(self.kept_words) > _SHOWN
@@ -363,19 +371,17 @@ def _iterates(values: Iterable[Any], horizon: float) -> Iterates:
     return result
 
 
-def _shown(x: Scalar, digits: int | None) -> Any:
-    return to_sympy(x) if digits is None else to_mpf(decimal_text(lambda: x, digits), digits)
-
-
 def _evaluated(values: Callable[[Callable[[Scalar], Any]], Vector], digits: int | None) -> dict[Any, Any]:
     """SymPy values, or mpmath numbers from ball arithmetic. `values` takes the map from scalars to numbers."""
     if digits is not None:
-        balls = cache(lambda precision: values(arb))
+        balls = cache(lambda bits: values(arb))
+        with precision(_FEW_BITS):
+            keys = list(balls(_FEW_BITS))
 
         def text(key: Any) -> str:
             return decimal_text(lambda: balls(ctx.prec)[key], digits)
 
         # No ball decides an exact zero or an exact tie; the exact values below do.
         with suppress(Undecided):
-            return {key: to_mpf(text(key), digits) for key in balls(ctx.prec)}
-    return {key: _shown(x, digits) for key, x in values(lambda x: x).items()}
+            return {key: to_mpf(text(key), digits) for key in keys}
+    return {key: exact_or_rounded(x, digits) for key, x in values(lambda x: x).items()}

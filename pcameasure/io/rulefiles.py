@@ -7,17 +7,35 @@ from pathlib import Path
 from typing import Any
 
 from pcameasure import limits
-from pcameasure.errors import InputError, PCAError, quoted, suggestion
+from pcameasure.errors import InputError, LimitError, PCAError, quoted, suggestion
 from pcameasure.io.files import read_text
+from pcameasure.limits import Limit
 from pcameasure.model.pca import PCA
 
 FORMAT_VERSION = 1
+KEY_PARTS = Limit("KEY_PARTS", 16, "dotted parts of a key in a rule file")
 _KEYS = ("alphabet", "neighborhood", "transitions", "name", "description", "version")
 _SPELLINGS = {"neighbourhood": "neighborhood"}
 _TYPOGRAPHY = str.maketrans({"“": '"', "”": '"', "„": '"', "‘": "'", "’": "'", "−": "-", "\u00a0": " "})
+_STRING_OR_COMMENT = re.compile(
+    "|".join([
+        r'"""(?:[^"\\]|\\[\s\S]|"(?!""))*+(?:"{3,5})?',
+        r"'{3}(?:[^']|'(?!''))*+(?:'{3,5})?",
+        r'"(?:[^"\\\n]|\\.)*+"?',
+        r"'[^'\n]*+'?",
+        r"#.*",
+    ])
+)  # fmt: skip
+
+
+def _refuse_long_keys(text: str) -> None:
+    """The TOML reader takes time quadratic in the number of parts of a key such as a.b.c."""
+    bare = _STRING_OR_COMMENT.sub("s", text)
+    KEY_PARTS.check(1 + max(run.count(".") for run in re.split(r"[=,\n\[\]{}]", bare)))
 
 
 def _load(text: str) -> dict[str, Any]:
+    _refuse_long_keys(text)
     # Decimals stay text, so that 0.1 is exactly 1/10.
     return tomllib.loads(text, parse_float=lambda digits: digits.replace("_", ""))
 
@@ -28,6 +46,8 @@ def _document(text: str) -> dict[str, Any]:
             return _load(text)
         except tomllib.TOMLDecodeError:
             return _load(text.translate(_TYPOGRAPHY))
+    except LimitError:
+        raise
     except RecursionError:
         raise InputError("brackets are nested too deeply") from None
     except ValueError as error:

@@ -8,8 +8,8 @@ from typing import Any
 
 from pcameasure import limits, rules
 from pcameasure.algebra.field import Scalar
-from pcameasure.algebra.scalars import assignment
 from pcameasure.errors import InputError, quoted, suggestion
+from pcameasure.formulas.scalars import assignment
 from pcameasure.io.rulefiles import read_rule
 from pcameasure.model.measures import Bernoulli, Markov, Measure, Periodic
 from pcameasure.model.pca import PCA

@@ -8,7 +8,7 @@ beyond the word, `edge[a]` at its first and last letter, and `inner[a]` in betwe
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 from flint import fmpq
 
@@ -17,7 +17,7 @@ from pcameasure.algebra.linear import Matrix, combine
 from pcameasure.errors import InputError, quoted
 from pcameasure.model.words import ANY, SIGN, Alphabet, Letters, site_function
 
-Functional: TypeAlias = tuple[Any, ...]
+Functional: TypeAlias = tuple[fmpq, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +61,7 @@ def bases(alphabet: Alphabet) -> tuple[Basis, ...]:
     return (*words, *products, *walsh)
 
 
-def basis_named(name: Any, alphabet: Alphabet) -> Basis:
+def basis_named(name: object, alphabet: Alphabet) -> Basis:
     """The basis of that name. A bare symbol means `words:` with it as the reference; None means the first."""
     known = {basis.name: basis for basis in bases(alphabet)}
     if name is None:

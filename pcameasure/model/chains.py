@@ -7,11 +7,11 @@ spans occur, so each step is computed once.
 """
 
 from collections.abc import Hashable, Mapping, Sequence
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from pcameasure import limits
-from pcameasure.algebra.field import ONE
-from pcameasure.algebra.linear import Matrix, Vector, collect, echelon, times, transpose
+from pcameasure.algebra.field import ONE, Scalar
+from pcameasure.algebra.linear import Matrix, Vector, collect, echelon, matrix_of, times, transpose
 from pcameasure.model.bases import Basis
 from pcameasure.model.words import Letters
 
@@ -44,18 +44,21 @@ class Chains:
             flipped = map(transpose, self._layers[letter])
             images = [[times(column, matrix) for column in self._spans[right]] for matrix in flipped]
             rows = echelon(image for part in images for image in part)
-            key = tuple(frozenset((i, x) for i, x in row.items()) for row in rows.values())
-            if (left := self._numbers.setdefault(key, len(self._spans))) == len(self._spans):
+            key = tuple(frozenset(row.items()) for row in rows.values())
+            if key not in self._numbers:
+                self._numbers[key] = len(self._spans)
                 self._spans.append(list(rows.values()))
+            # In echelon form, the coordinates of a vector are its entries at the pivots.
             layer = [
-                {
-                    i: entries
-                    for i, p in enumerate(rows)
-                    if (entries := {j: v[p] for j, v in enumerate(part) if p in v})
-                }
+                matrix_of(
+                    (i, j, image[pivot])
+                    for i, pivot in enumerate(rows)
+                    for j, image in enumerate(part)
+                    if pivot in image
+                )
                 for part in images
             ]
-            self._steps[letter, right] = left, layer
+            self._steps[letter, right] = self._numbers[key], layer
         return self._steps[letter, right]
 
     def _trimmed(self, word: Letters) -> tuple[Vector, list[tuple[int, int]]]:
@@ -92,7 +95,7 @@ class Chains:
         sites, tails = [self._site(step, basis) for step in steps], [{0: ONE}]
         for site in reversed(sites):
             tails.append(times(tails[-1], site.back))
-        terms: list[tuple[Letters, Any]] = [
+        terms: list[tuple[Letters, Scalar]] = [
             ((), before[i] * x) for i, x in tails.pop().items() if i in before
         ]
         prefixes: Matrix = {}  # summed over their anchors
@@ -102,13 +105,15 @@ class Chains:
             tail = tails.pop()
             ends = [(a, end) for a, matrix in site.closing.items() if (end := times(tail, matrix))]
             longer: Matrix = {(a,): v for a, matrix in site.edge.items() if (v := times(before, matrix))}
-            for prefix, vector in [((), before), *prefixes.items()]:
+            for prefix, vector in [((), before), *prefixes.items()]:  # the words that end at this site
                 for a, end in ends:
                     terms += [((*prefix, a), x * end[i]) for i, x in vector.items() if i in end]
-                for a, matrix in site.inner.items() if prefix else ():
+            for prefix, vector in prefixes.items():  # and those that go on
+                for a, matrix in site.inner.items():
                     if v := times(vector, matrix):
                         longer[*prefix, a] = v
-            prefixes, before = longer, times(before, site.outside)
+            prefixes = longer
+            before = times(before, site.outside)
             if most is not None and len(prefixes) > most:
                 raise OverflowError
             if len(prefixes) > limit:

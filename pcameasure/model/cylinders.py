@@ -6,12 +6,15 @@ then a product and complement is 1 - f, so neither needs to know the alphabet.
 
 from collections.abc import Iterable
 from itertools import product
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 from pcameasure import limits
-from pcameasure.algebra.field import ONE
+from pcameasure.algebra.field import ONE, Scalar
 from pcameasure.algebra.linear import Vector, collect
-from pcameasure.model.words import ANY, BINARY, Alphabet, Word
+from pcameasure.formulas.text import to_text
+from pcameasure.formulas.tree import Label, number
+from pcameasure.formulas.writing import weighted_sum
+from pcameasure.model.words import ANY, BINARY, Alphabet, GivenAlphabet, Word
 
 Sites: TypeAlias = frozenset[tuple[int, str]]
 
@@ -28,30 +31,34 @@ class Cylinder:
     True
     """
 
-    def __init__(self, word: Any = "", at: int = 0, alphabet: Iterable[Any] | None = None) -> None:
+    def __init__(
+        self, word: Iterable[object] = "", at: int = 0, alphabet: GivenAlphabet | None = None
+    ) -> None:
         self.alphabet = None if alphabet is None else Alphabet.of(alphabet)
         if self.alphabet:
             word = [self.alphabet.text((letter,)) for letter in self.alphabet.letters(word)]
         sites = frozenset((at + i, symbol) for i, symbol in enumerate(Word(word)) if symbol != "?")
-        self._terms: dict[Sites, int] = {sites: 1}
+        self.indicator: Vector = {sites: 1}
 
-    def _like(self, terms: Iterable[tuple[Sites, int]], other: "Cylinder | None" = None) -> "Cylinder":
+    def _like(self, terms: Iterable[tuple[Sites, Scalar]], other: "Cylinder | None" = None) -> "Cylinder":
         result = Cylinder()
-        result._terms = collect(terms)
+        result.indicator = collect(terms)
         result.alphabet = self.alphabet or (other.alphabet if other is not None else None)
         return result
 
     def shift(self, by: int = 1) -> "Cylinder":
         """The set with every anchor moved `by` sites to the right."""
-        return self._like((frozenset((i + by, s) for i, s in sites), c) for sites, c in self._terms.items())
+        return self._like(
+            (frozenset((i + by, s) for i, s in sites), c) for sites, c in self.indicator.items()
+        )
 
     def __and__(self, other: "Cylinder") -> "Cylinder":
-        limits.OBSERVABLE_TERMS.check(len(self._terms) * len(other._terms))
-        pairs = ((a | b, c * d) for a, c in self._terms.items() for b, d in other._terms.items())
+        limits.OBSERVABLE_TERMS.check(len(self.indicator) * len(other.indicator))
+        pairs = ((a | b, c * d) for a, c in self.indicator.items() for b, d in other.indicator.items())
         return self._like(((sites, c) for sites, c in pairs if len(dict(sites)) == len(sites)), other)
 
     def __invert__(self) -> "Cylinder":
-        return self._like([(frozenset(), 1), *((sites, -c) for sites, c in self._terms.items())])
+        return self._like([(frozenset(), 1), *((sites, -c) for sites, c in self.indicator.items())])
 
     def __or__(self, other: "Cylinder") -> "Cylinder":
         return ~(~self & ~other)
@@ -64,7 +71,7 @@ class Cylinder:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Cylinder):
             return NotImplemented
-        difference = [*self._terms.items(), *((sites, -c) for sites, c in other._terms.items())]
+        difference = [*self.indicator.items(), *((sites, -c) for sites, c in other.indicator.items())]
         seen = {symbol for sites, _ in difference for _, symbol in sites}
         alphabet = self.alphabet or other.alphabet
         first, *rest = alphabet if alphabet else sorted(seen | set(BINARY))
@@ -83,8 +90,8 @@ class Cylinder:
 
     __hash__ = None  # type: ignore[assignment]
 
-    def _anchored(self) -> Iterable[tuple[int, list[str], int]]:
-        for sites, c in self._terms.items():
+    def _anchored(self) -> Iterable[tuple[int, list[str], Scalar]]:
+        for sites, c in self.indicator.items():
             at = dict(sites)
             limits.WORD_LENGTH.check(max(at, default=0) - min(at, default=0))
             window = range(min(at, default=0), max(at, default=-1) + 1)
@@ -98,10 +105,8 @@ class Cylinder:
         )
 
     def __repr__(self) -> str:
-        from pcameasure.algebra.scalars import join_product, join_sum
-
         anchored = list(self._anchored())
         if len(anchored) == 1:
             return f"Cylinder({str(Word(anchored[0][1]))!r}, at={anchored[0][0]})"
-        terms = (join_product(c, [f"[{Word(word)}]_{at}"] if word else []) for at, word, c in anchored)
-        return f"<set with indicator {join_sum(terms)}>"
+        terms = ((number(c), Label(f"[{Word(word)}]_{at}", "") if word else None) for at, word, c in anchored)
+        return f"<set with indicator {to_text(weighted_sum(terms))}>"

@@ -3,16 +3,31 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import TypeAlias
 
 from pcameasure import limits
 from pcameasure.algebra.automata import Automaton
 from pcameasure.algebra.field import ONE, ZERO, Scalar, parameters_of
 from pcameasure.algebra.linear import Matrix, Span, Vector, collect, combine, matrix_of, times
-from pcameasure.algebra.scalars import assignment, distribution, scalar, substituted, text_of, to_sympy
 from pcameasure.errors import InputError
+from pcameasure.formulas.latex import latex_text, to_latex
+from pcameasure.formulas.scalars import Given, Values, assignment, distribution, scalar, substituted
+from pcameasure.formulas.symbolic import Expression, to_sympy
+from pcameasure.formulas.writing import formula_of, text_of
+from pcameasure.model.cylinders import Cylinder
 from pcameasure.model.observables import Observable
-from pcameasure.model.words import ANY, Alphabet, Letters, Word, all_letters, latex_text, site_function
+from pcameasure.model.words import (
+    ANY,
+    Alphabet,
+    GivenAlphabet,
+    GivenWord,
+    Letters,
+    Word,
+    all_letters,
+    site_function,
+)
+
+GivenMatrix: TypeAlias = Iterable[Iterable[Given]]
 
 
 def hidden_chain(size: int, initial: Vector, matrices: Iterable[Matrix]) -> Automaton[int]:
@@ -80,7 +95,7 @@ class Measure:
             total += c * sum(self.after(self.automaton.initial, word).values(), ZERO)
         return total
 
-    def __getitem__(self, what: Any) -> Any:
+    def __getitem__(self, what: Observable | Cylinder | GivenWord) -> Expression:
         return to_sympy(self.expectation(Observable(what, self.alphabet).vector))
 
     __call__ = __getitem__
@@ -98,7 +113,7 @@ class Measure:
             raise InputError(f"the measure is over {', '.join(self.alphabet)}, but the rule is not")
         return Measure(chain, alphabet, self._name)
 
-    def subs(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> "Measure":
+    def subs(self, values: Values | None = None, /, **named: Given) -> "Measure":
         """The measure with some of its parameters replaced."""
         given = assignment({**(values or {}), **named}, self.parameters)
         if not given:
@@ -112,12 +127,10 @@ class Measure:
         return self._name
 
     def _repr_latex_(self) -> str:
-        from pcameasure.algebra.symbolic import latex_of
-
-        symbols = range(len(self.alphabet))
-        values = (
-            f"P({self.alphabet.latex((x,))}) = {latex_of(self.expectation({(x,): ONE}))}" for x in symbols
-        )
+        values = []
+        for x in range(len(self.alphabet)):
+            value = to_latex(formula_of(self.expectation({(x,): ONE})), self.parameters)
+            values.append(f"P({self.alphabet.latex((x,))}) = {value}")
         return rf"$\text{{{latex_text(self._name)}}}:\quad " + r",\; ".join(values) + "$"
 
 
@@ -126,7 +139,7 @@ def named_at(name: str, given: Mapping[str, Scalar]) -> str:
     return f"{name}{',' if ' = ' in name else ' at'} {', '.join(f'{key} = {text_of(x)}' for key, x in given.items())}"
 
 
-def _listed(values: Sequence[Any]) -> Sequence[Any]:
+def _listed(values: Sequence[Given]) -> Sequence[Given]:
     return values[0] if len(values) == 1 and isinstance(values[0], list | tuple) else values
 
 
@@ -137,7 +150,7 @@ class Bernoulli(Measure):
     (rho**2*(1 - rho), 1/18)
     """
 
-    def __init__(self, *probabilities: Any, alphabet: Any = None) -> None:
+    def __init__(self, *probabilities: Given, alphabet: GivenAlphabet | None = None) -> None:
         rest = [scalar(x) for x in _listed(probabilities or ("rho",))]
         row = distribution([1 - sum(rest, ZERO), *rest], "the Bernoulli measure")
         alphabet = Alphabet.of(alphabet or len(row))
@@ -160,7 +173,7 @@ def _stationary(rows: Sequence[Sequence[Scalar]]) -> Vector:
     return span.reduce({"total": ONE})[1]
 
 
-def _stochastic(rows: Iterable[Iterable[Any]], what: str, square: bool) -> list[tuple[Scalar, ...]]:
+def _stochastic(rows: GivenMatrix, what: str, square: bool) -> list[tuple[Scalar, ...]]:
     matrix = [distribution(row, f"row {i} of the {what} matrix") for i, row in enumerate(rows)]
     limits.HIDDEN_STATES.check(len(matrix))
     if not matrix or any(len(row) != len(matrix if square else matrix[0]) for row in matrix):
@@ -168,7 +181,11 @@ def _stochastic(rows: Iterable[Iterable[Any]], what: str, square: bool) -> list[
     return matrix
 
 
-def _emitting(transition: Any, emission: Any, initial: Any) -> Automaton[int]:
+def _emitting(
+    transition: Sequence[Sequence[Scalar]],
+    emission: Sequence[Sequence[Scalar]],
+    initial: Iterable[Given] | None,
+) -> Automaton[int]:
     start = _stationary(transition) if initial is None else collect(enumerate(map(scalar, initial)))
     if len(emission) != len(transition) or max(start, default=0) >= len(transition):
         raise InputError("the emission matrix and the initial distribution need one entry per hidden state")
@@ -186,7 +203,13 @@ class HiddenMarkov(Measure):
     e**2/2
     """
 
-    def __init__(self, transition: Any, emission: Any, initial: Any = None, alphabet: Any = None) -> None:
+    def __init__(
+        self,
+        transition: GivenMatrix,
+        emission: GivenMatrix,
+        initial: Iterable[Given] | None = None,
+        alphabet: GivenAlphabet | None = None,
+    ) -> None:
         chain = _emitting(
             _stochastic(transition, "transition", True), _stochastic(emission, "emission", False), initial
         )
@@ -201,7 +224,9 @@ class Markov(Measure):
     a*b/(a + b)
     """
 
-    def __init__(self, a: Any, b: Any = None, alphabet: Any = None) -> None:
+    def __init__(
+        self, a: Given | GivenMatrix, b: Given = None, alphabet: GivenAlphabet | None = None
+    ) -> None:
         if b is None:
             if not isinstance(a, list | tuple):
                 raise InputError("a Markov measure needs two probabilities, or a stochastic matrix")
@@ -225,7 +250,7 @@ class Periodic(Measure):
     1/2
     """
 
-    def __init__(self, period: Any, alphabet: Any = None) -> None:
+    def __init__(self, period: GivenWord, alphabet: GivenAlphabet | None = None) -> None:
         if alphabet is None:
             seen = set(Word(str(period) if isinstance(period, int) else period))
             digits = all(s.isascii() and s.isdigit() for s in seen)

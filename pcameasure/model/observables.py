@@ -1,49 +1,35 @@
 """Observables: finite linear combinations of words, as shift-invariant measures see them."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
-from pcameasure.algebra.field import ONE, Scalar, is_number
+from pcameasure.algebra.field import ONE, Scalar
 from pcameasure.algebra.linear import Vector, collect
-from pcameasure.algebra.scalars import join_product, join_sum, scalar, text_of, to_sympy
 from pcameasure.errors import InputError
+from pcameasure.formulas.latex import to_latex
+from pcameasure.formulas.scalars import Given, scalar
+from pcameasure.formulas.symbolic import Expression, to_sympy
+from pcameasure.formulas.text import to_text
+from pcameasure.formulas.tree import Formula, Label
+from pcameasure.formulas.writing import formula_of, weighted_sum
 from pcameasure.model.cylinders import Cylinder
-from pcameasure.model.words import BINARY, Alphabet, shortlex, trimmed
+from pcameasure.model.words import BINARY, Alphabet, GivenAlphabet, GivenWord, shortlex, trimmed
 
 
-def is_sum(text: str) -> bool:
-    depth = 0
-    for c in text:
-        depth += (c == "(") - (c == ")")
-        if c == " " and not depth:
-            return True
-    return False
+def probability(what: Label, time: object = "") -> Label:
+    """P(what), or its value at a time such as t+1."""
+    if time == "":
+        return Label(f"P({what.text})", f"P({what.latex})")
+    subscript = time if str(time).isalnum() else f"{{{time}}}"
+    return Label(f"P_{subscript}({what.text})", f"P_{{{time}}}({what.latex})")
 
 
-def combination_text(terms: Iterable[tuple[str, str]]) -> str:
-    """The sum of coefficient * name, for coefficients in SymPy syntax; an empty name stands for 1."""
-
-    def term(c: str, name: str) -> str:
-        c = f"({c})" if is_sum(c) else c
-        return c if not name else {"1": name, "-1": f"-{name}"}.get(c, f"{c}*{name}")
-
-    return join_sum(term(c, name) for c, name in terms)
-
-
-def combination_latex(terms: Iterable[tuple[str, str]]) -> list[str]:
-    """The terms of `combination_text` in LaTeX; each but the first starts with its sign."""
-    from pcameasure.algebra.symbolic import latex_of
-
-    parts: list[str] = []
-    for c, name in terms:
-        negative = c.startswith("-") and not is_sum(c)
-        c = c[1:] if negative else c
-        body = "" if c == "1" and name else latex_of(c)
-        body = rf"\left({body}\right)" if is_sum(c) else body
-        sign = "-" if negative else "+" if parts else ""
-        parts.append(f"{sign} {body} {name}".strip())
-    return parts or ["0"]
+def combination_of(terms: Vector, alphabet: Alphabet, time: str = "") -> Formula:
+    """The sum of coefficient * P(word), shortest words first."""
+    return weighted_sum(
+        (formula_of(terms[word]), probability(alphabet.label(word), time) if word else None)
+        for word in sorted(terms, key=shortlex)
+    )
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -60,7 +46,11 @@ class Observable:
     alphabet: Alphabet
     vector: Vector
 
-    def __init__(self, terms: Any = "", alphabet: Any = BINARY) -> None:
+    def __init__(
+        self,
+        terms: "Observable | Cylinder | Mapping[GivenWord, Given] | GivenWord" = "",
+        alphabet: GivenAlphabet = BINARY,
+    ) -> None:
         alphabet = Alphabet.of(alphabet)
         if isinstance(terms, Observable):
             if terms.alphabet != alphabet:
@@ -81,11 +71,11 @@ class Observable:
         return result
 
     @property
-    def terms(self) -> dict[str, Any]:
+    def terms(self) -> dict[str, Expression]:
         """The SymPy coefficient of each word."""
         return {self.alphabet.text(word): to_sympy(c) for word, c in self.vector.items()}
 
-    def __getitem__(self, word: Any) -> Any:
+    def __getitem__(self, word: GivenWord) -> Expression:
         return to_sympy(self.vector.get(self.alphabet.letters(word, signs=True), 0))
 
     def __len__(self) -> int:
@@ -98,7 +88,7 @@ class Observable:
         theirs = Observable(other, self.alphabet).vector
         return self.from_vector(collect([*self.vector.items(), *theirs.items()]), self.alphabet)
 
-    def __mul__(self, number: Any) -> "Observable":
+    def __mul__(self, number: Given) -> "Observable":
         c: Scalar = scalar(number)
         return self.from_vector(collect((word, c * x) for word, x in self.vector.items()), self.alphabet)
 
@@ -110,20 +100,8 @@ class Observable:
     def __sub__(self, other: "Observable") -> "Observable":
         return self + -Observable(other, self.alphabet)
 
-    def _named(self, spell: Callable[[Any], str], symbol: str) -> list[tuple[str, str]]:
-        return [
-            (join_product(c, []) if is_number(c) else text_of(c), f"{symbol}({spell(word)})" if word else "")
-            for word, c in self.vector.items()
-        ]
-
-    def _text(self, symbol: str = "P") -> str:
-        return combination_text(self._named(self.alphabet.text, symbol))
-
-    def _latex_terms(self, symbol: str = "P") -> list[str]:
-        return combination_latex(self._named(self.alphabet.latex, symbol))
-
     def __repr__(self) -> str:
-        return self._text()
+        return to_text(combination_of(self.vector, self.alphabet))
 
     def _repr_latex_(self) -> str:
-        return f"${' '.join(self._latex_terms())}$"
+        return f"${to_latex(combination_of(self.vector, self.alphabet))}$"

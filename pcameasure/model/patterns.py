@@ -9,6 +9,7 @@ from typing import TypeAlias
 
 from pcameasure import limits
 from pcameasure.errors import InputError, quoted
+from pcameasure.formulas.tree import Label
 from pcameasure.model.words import Alphabet, Letters
 
 MOST_INDICES = 3
@@ -47,11 +48,13 @@ class Pattern:
             if part:
                 first = 1 + sum(map(len, self.parts[:k]))
                 last = first + len(part) - 1
-                moves += [
-                    (end, part[0], first, k // 2 if k % 2 else None) for end in [*ends, *[last] * (k % 2)]
-                ]
+                if k % 2:  # a run may be left out, or follow itself
+                    ends = [*ends, last]
+                    moves += [(end, part[0], first, k // 2) for end in ends]
+                else:
+                    moves += [(end, part[0], first, None) for end in ends]
+                    ends = [last]
                 moves += [(first + i, a, first + i + 1, None) for i, a in enumerate(part[1:])]
-                ends = [*ends, last] if k % 2 else [last]
         return moves, ends
 
     def least(self) -> tuple["Pattern", list[int]]:
@@ -72,6 +75,9 @@ class Pattern:
             for r, n in zip(self.parts[1::2], powers, strict=True)
         )
         return [text for k, part in enumerate(self.parts) if (text := next(runs) if k % 2 else spell(part))]
+
+    def label(self, alphabet: Alphabet, exponents: Sequence[str]) -> Label:
+        return Label(self.text(alphabet, exponents), self.latex(alphabet, exponents))
 
     def text(self, alphabet: Alphabet, exponents: Sequence[str]) -> str:
         return " ".join(self._spelled(alphabet.text, (n if n.isalnum() else f"({n})" for n in exponents)))

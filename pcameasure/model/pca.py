@@ -1,23 +1,37 @@
 """A PCA is a map on measures, defined by its pull-back on observables: (F mu)(f) = mu(F* f)."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import groupby, product
-from typing import Any
 
 from pcameasure import limits
 from pcameasure.algebra.automata import Automaton
 from pcameasure.algebra.field import ONE, ZERO, Scalar, parameters_of
-from pcameasure.algebra.linear import Matrix, Vector, add_scaled, collect, matrix_of, times
-from pcameasure.algebra.scalars import assignment, substituted, text_of, to_sympy
+from pcameasure.algebra.linear import Key, Matrix, Vector, add_scaled, collect, matrix_of, times
 from pcameasure.errors import InputError, quoted
+from pcameasure.formulas.latex import latex_text, to_latex
+from pcameasure.formulas.scalars import Given, Values, assignment, substituted
+from pcameasure.formulas.symbolic import Expression, to_sympy
+from pcameasure.formulas.writing import formula_of, text_of
 from pcameasure.model.bases import Basis, bases, basis_named
 from pcameasure.model.chains import Chains, Layer
+from pcameasure.model.cylinders import Cylinder
 from pcameasure.model.measures import Measure, named_at
 from pcameasure.model.observables import Observable
 from pcameasure.model.reduction import reduce_terms
-from pcameasure.model.transitions import Row, rows_of
-from pcameasure.model.words import ANY, BINARY, Alphabet, Letters, all_letters, latex_text, site_function
+from pcameasure.model.transitions import Row, Transitions, rows_of
+from pcameasure.model.words import (
+    ANY,
+    BINARY,
+    Alphabet,
+    GivenAlphabet,
+    GivenWord,
+    Letters,
+    all_letters,
+    site_function,
+)
+
+_FEW_WORDS = 32  # a pull-back this short costs little, in any basis
 
 
 class MeasureMap:
@@ -49,7 +63,7 @@ class MeasureMap:
         limits.WORD_LENGTH.check(n * len(self.steps), "use solve or series for long times")
         return MeasureMap(self.steps * n, self.alphabet)
 
-    def pull_back(self, f: Any, basis: str | int | None = None) -> Observable:
+    def pull_back(self, f: Observable | Cylinder | GivenWord, basis: str | int | None = None) -> Observable:
         """F* f for a word, Cylinder or Observable: unreduced, or in the normal form of `basis`.
 
         >>> from pcameasure.rules import eca
@@ -71,15 +85,15 @@ class MeasureMap:
         left = sum(rule.left for rule in self.steps)
         span = 1 + sum(rule.span - 1 for rule in self.steps)
 
-        def row(*block: Any) -> Any:
-            word, last = self.alphabet.letters(block), None
-            for rule in self.steps:
-                last = [
-                    rule.table[rule.row_number(word[i : i + rule.span])]
-                    for i in range(len(word) - rule.span + 1)
-                ]
-                word = tuple(max(range(len(r)), key=lambda x: r[x] == 1) for r in last)
-            return last[0] if last else site_function(word[0], len(self.alphabet))
+        def row(*block: object) -> Sequence[Scalar]:
+            word = self.alphabet.letters(block)
+            if not self.steps:
+                return site_function(word[0], len(self.alphabet))
+            *earlier, last = self.steps
+            for rule in earlier:
+                neighborhoods = [word[i : i + rule.span] for i in range(len(word) - rule.span + 1)]
+                word = tuple(rule.table[rule.row_number(b)].index(1) for b in neighborhoods)
+            return last.table[last.row_number(word)]
 
         return PCA(row, self.alphabet, range(left, left + span), repr(self))
 
@@ -114,8 +128,8 @@ class PCA(MeasureMap):
 
     def __init__(
         self,
-        transitions: Any,
-        alphabet: Any = BINARY,
+        transitions: Transitions,
+        alphabet: GivenAlphabet = BINARY,
         neighborhood: Iterable[int] | None = None,
         name: str = "F",
     ) -> None:
@@ -151,8 +165,13 @@ class PCA(MeasureMap):
         blocks = product(range(len(self.alphabet)), repeat=self.span)
         return tuple(self.rows[self.row_number(b[i - self.left] for i in self.neighborhood)] for b in blocks)
 
+    def __getstate__(self) -> dict[str, object]:
+        """A pickled rule leaves its caches behind."""
+        return {name: value for name, value in vars(self).items() if name not in ("adjoint", "table")}
+
     @cached_property
     def adjoint(self) -> "PullBack":
+        """F* on words, with the rows that it has found so far."""
         return PullBack(self)
 
     @cached_property
@@ -162,7 +181,7 @@ class PCA(MeasureMap):
     def blocks_and_rows(self) -> Iterable[tuple[Letters, Row]]:
         return zip(product(range(len(self.alphabet)), repeat=len(self.neighborhood)), self.rows, strict=True)
 
-    def probability(self, symbol: Any, block: Any) -> Any:
+    def probability(self, symbol: object, block: GivenWord) -> Expression:
         """w(symbol | block), as a SymPy value."""
         letters = self.alphabet.letters(block)
         if len(letters) != len(self.neighborhood) or ANY in letters:
@@ -174,7 +193,7 @@ class PCA(MeasureMap):
     def as_rule(self) -> "PCA":
         return self
 
-    def subs(self, values: Mapping[Any, Any] | None = None, /, **named: Any) -> "PCA":
+    def subs(self, values: Values | None = None, /, **named: Given) -> "PCA":
         """The rule with some of its parameters replaced."""
         given = assignment({**(values or {}), **named}, self.parameters)
         rows = [tuple(substituted(x, given) for x in row) for row in self.rows]
@@ -185,7 +204,7 @@ class PCA(MeasureMap):
         rows = [self.rows[self.row_number(reversed(block))] for block, _ in self.blocks_and_rows()]
         return PCA(rows, self.alphabet, [-i for i in reversed(self.neighborhood)], f"{self.name}, reflected")
 
-    def permute(self, mapping: Mapping[Any, Any] | Sequence[Any] | None = None) -> "PCA":
+    def permute(self, mapping: Mapping[Key, Key] | Sequence[Key] | None = None) -> "PCA":
         """The rule with each symbol renamed to its image. By default the order of the symbols is reversed."""
         symbols, index = self.alphabet, self.alphabet.index
         if not isinstance(mapping, Mapping):
@@ -206,19 +225,21 @@ class PCA(MeasureMap):
     def __hash__(self) -> int:
         return hash((self.alphabet, self.left, self.table))
 
-    def __repr__(self) -> str:
+    def text_table(self) -> str:
         if len(self.rows) > 32:
-            return f"<PCA {self.name}: {len(self.rows)} rows>"
+            return f"{len(self.rows)} rows"
         rows = (
             f"{self.alphabet.text(b)}: {', '.join(map(text_of, row[1:]))}"
             for b, row in self.blocks_and_rows()
         )
-        return f"<PCA {self.name}: w({','.join(self.alphabet[1:])}|b) for b = {'; '.join(rows)}>"
+        return f"w({','.join(self.alphabet[1:])}|b) for b = {'; '.join(rows)}"
 
-    def _latex(self) -> str:
-        """The table, eight neighborhoods to a block of lines."""
-        from pcameasure.algebra.symbolic import latex_of
+    def __repr__(self) -> str:
+        return f"<PCA {self.name}: {self.text_table()}>"
 
+    def latex_table(self, beside: Collection[str] = ()) -> str:
+        """The table, eight neighborhoods to a block of lines. Its names look unlike those `beside`."""
+        names = [*self.parameters, *beside]
         blocks, lines = list(self.blocks_and_rows()), []
         for start in range(0, min(len(blocks), 128), 8):
             part = blocks[start : start + 8]
@@ -227,12 +248,12 @@ class PCA(MeasureMap):
             )
             for x in range(1, len(self.alphabet)):
                 head = r"\hline " * (x == 1) + rf"w({self.alphabet.latex((x,))} \mid b)"
-                lines.append(" & ".join([head, *(latex_of(row[x]) for _, row in part)]))
+                lines.append(" & ".join([head, *(to_latex(formula_of(row[x]), names) for _, row in part)]))
         lines += [r"\vdots"] * (len(blocks) > 128)
         return rf"\begin{{array}}{{c|{'c' * min(8, len(blocks))}}} " + r" \\ ".join(lines) + r" \end{array}"
 
     def _repr_latex_(self) -> str:
-        return f"$${self._latex()}$$"
+        return f"$${self.latex_table()}$$"
 
 
 class PullBack:
@@ -297,14 +318,14 @@ class Image(Measure):
         return tuple(sorted({*self.source.parameters, *(p for rule in self.steps for p in rule.parameters)}))
 
     def expectation(self, terms: Vector) -> Scalar:
-        # Sparsity depends on the basis, so all start, and those that fall far behind are dropped.
-        racing = dict.fromkeys(bases(self.alphabet), terms)
         if len(self.steps) == 1:
             return super().expectation(terms)
+        # Sparsity depends on the basis, so all start, and those that fall far behind are dropped.
+        racing = dict.fromkeys(bases(self.alphabet), terms)
         for rule in reversed(self.steps):
             racing = {basis: rule.adjoint.terms(f, basis) for basis, f in racing.items()}
             shortest = min(racing, key=lambda basis: len(racing[basis]))
-            racing = {b: f for b, f in racing.items() if b is shortest or len(f) <= 32}
+            racing = {b: f for b, f in racing.items() if b is shortest or len(f) <= _FEW_WORDS}
         return self.source.expectation(min(racing.values(), key=len))
 
     @cached_property

@@ -1,20 +1,19 @@
 """The question that every engine and method answers: P_t(word) for one rule and initial measure."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import suppress
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from random import Random
-from typing import Any
 
 from flint import fmpq
 
 from pcameasure import limits
-from pcameasure.algebra.field import Scalar, substitute
-from pcameasure.algebra.scalars import assignment
+from pcameasure.algebra.field import Scalar, value_at
 from pcameasure.errors import InputError, quoted
+from pcameasure.formulas.scalars import Values, assignment
 from pcameasure.model.measures import Bernoulli, Measure
 from pcameasure.model.pca import PCA, MeasureMap
-from pcameasure.model.words import Alphabet, Letters
+from pcameasure.model.words import Alphabet, GivenWord, Letters
 
 
 def default_measure(alphabet: Alphabet) -> Measure:
@@ -23,7 +22,7 @@ def default_measure(alphabet: Alphabet) -> Measure:
     return Bernoulli(*names).over(alphabet)
 
 
-def as_rule(rule: Any) -> PCA:
+def as_rule(rule: MeasureMap) -> PCA:
     if not isinstance(rule, MeasureMap):
         raise InputError(
             f"expected a rule, such as rules.eca(110) or load_rule('eca:110'), not {quoted(rule)}"
@@ -38,7 +37,7 @@ class Problem:
     word: Letters
 
     @classmethod
-    def of(cls, rule: Any, measure: Measure | None = None, word: Any = "1") -> "Problem":
+    def of(cls, rule: MeasureMap, measure: Measure | None = None, word: GivenWord = "1") -> "Problem":
         """From what a user passes to a public function."""
         rule = as_rule(rule)
         if measure is None:
@@ -63,16 +62,34 @@ class Problem:
 
     def sample_points(self) -> Iterator[dict[str, Scalar]]:
         """Some fixed rational values of the parameters at which every probability lies in [0, 1]."""
-        rng, probabilities = Random(0), set(self.probabilities())
+        rng = Random(0)
         for attempt in range(60):
             # Small values satisfy constraints such as p + q <= 1, so later attempts shrink them.
             scale = fmpq(1, 1 + attempt % 6 * (1 + attempt // 24)) if attempt < 48 else fmpq(attempt - 46)
             point = {name: scale * fmpq(rng.randint(1, 6 + attempt), 7 + attempt) for name in self.parameters}
-            with suppress(ZeroDivisionError):
-                if all(0 <= substitute(x, point) <= 1 for x in probabilities):
-                    yield point
+            if self._admits(point):
+                yield point
 
-    def subs(self, values: Mapping[Any, Any]) -> "Problem":
+    def edge_points(self) -> Iterator[dict[str, Scalar]]:
+        """The first sample point with one parameter, or all, at or near 0 or 1; where that is admissible."""
+        center = next(self.sample_points(), None)
+        for value in (fmpq(999, 1000), fmpq(1, 1000), fmpq(1), fmpq(0)):
+            points = [dict.fromkeys(self.parameters, value)]
+            if center is not None and len(center) > 1:
+                points += [center | {name: value} for name in center]
+            yield from filter(self._admits, points)
+
+    def _admits(self, point: dict[str, Scalar]) -> bool:
+        try:
+            return all(0 <= value_at(x, point) <= 1 for x in self._distinct_probabilities)
+        except ZeroDivisionError:
+            return False
+
+    @cached_property
+    def _distinct_probabilities(self) -> set[Scalar]:
+        return set(self.probabilities())
+
+    def subs(self, values: Values) -> "Problem":
         given = assignment(values, self.parameters)
         rule = self.rule.subs({name: x for name, x in given.items() if name in self.rule.parameters})
         measure = self.measure.subs({name: x for name, x in given.items() if name in self.measure.parameters})

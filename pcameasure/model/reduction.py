@@ -2,14 +2,14 @@
 modulo the consistency conditions of shift-invariant measures."""
 
 from functools import lru_cache
-from typing import Any
 
 from pcameasure.algebra.field import ONE
 from pcameasure.algebra.linear import Vector, add_scaled, matrix_of
 from pcameasure.model.bases import Basis, basis_named
 from pcameasure.model.chains import Chains
+from pcameasure.model.cylinders import Cylinder
 from pcameasure.model.observables import Observable
-from pcameasure.model.words import all_letters, site_function
+from pcameasure.model.words import GivenWord, all_letters, site_function
 
 
 @lru_cache(maxsize=8)
@@ -31,7 +31,7 @@ def reduce_terms(terms: Vector, basis: Basis) -> Vector:
     return result
 
 
-def reduce(f: Any, basis: str | int | None = None) -> Observable:
+def reduce(f: Observable | Cylinder | GivenWord, basis: str | int | None = None) -> Observable:
     """The normal form of an observable, or of a binary word, in a basis.
 
     Two observables agree on every shift-invariant measure exactly when their normal forms are equal.
@@ -39,7 +39,7 @@ def reduce(f: Any, basis: str | int | None = None) -> Observable:
     >>> reduce("100")
     P(1) - P(11) - P(101)
     >>> reduce("1", "words:1"), reduce("1", "walsh")
-    (1 - P(0), 1/2 - 1/2*P(~))
+    (1 - P(0), 1/2 - P(~)/2)
     """
     f = f if isinstance(f, Observable) else Observable(f)
     return Observable.from_vector(reduce_terms(f.vector, basis_named(basis, f.alphabet)), f.alphabet)

@@ -3,17 +3,18 @@
 import inspect
 from collections.abc import Callable, Mapping, Sequence
 from itertools import product
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 from pcameasure.algebra.field import ONE, ZERO, Scalar
-from pcameasure.algebra.scalars import distribution, scalar
 from pcameasure.errors import InputError, PCAError, quoted
+from pcameasure.formulas.scalars import Given, distribution, scalar
 from pcameasure.model.words import ANY, Alphabet, Letters
 
 Row: TypeAlias = tuple[Scalar, ...]
+Transitions: TypeAlias = Mapping[Given, Given] | Sequence[Given] | Callable[..., Given]
 
 
-def _row(value: Any, alphabet: Alphabet, where: str) -> Row:
+def _row(value: Given, alphabet: Alphabet, where: str) -> Row:
     """The distribution of the new symbol. A bare value is w(1|b) if the rule is binary, else the new symbol."""
     try:
         if isinstance(value, Mapping):
@@ -37,8 +38,8 @@ def _row(value: Any, alphabet: Alphabet, where: str) -> Row:
     return distribution(row, where)
 
 
-def _from_patterns(patterns: Mapping[Any, Any], alphabet: Alphabet, sites: int) -> list[Row]:
-    best: dict[Letters, tuple[int, Any, Row]] = {}
+def _from_patterns(patterns: Mapping[Given, Given], alphabet: Alphabet, sites: int) -> list[Row]:
+    best: dict[Letters, tuple[int, Given, Row]] = {}
     read = []
     for pattern, value in patterns.items():
         where = f"pattern {quoted(pattern)}"
@@ -64,7 +65,7 @@ def _from_patterns(patterns: Mapping[Any, Any], alphabet: Alphabet, sites: int) 
     return [best[block][2] for block in blocks]
 
 
-def _caller(function: Callable[..., Any], sites: int) -> Callable[[tuple[Any, ...]], Any]:
+def _caller(function: Callable[..., Given], sites: int) -> Callable[[tuple[object, ...]], Given]:
     """The function may take one argument for each site, or the whole neighborhood as a tuple."""
     signature = inspect.signature(function)
     for arguments, call in ((sites, lambda block: function(*block)), (1, function)):
@@ -76,7 +77,7 @@ def _caller(function: Callable[..., Any], sites: int) -> Callable[[tuple[Any, ..
     raise InputError(f"the function must take {sites} symbols, or one tuple of them")
 
 
-def rows_of(transitions: Any, alphabet: Alphabet, sites: int) -> list[Row]:
+def rows_of(transitions: Transitions, alphabet: Alphabet, sites: int) -> list[Row]:
     """One row for each content of the neighborhood, in lexicographic order."""
     if isinstance(transitions, Mapping):
         return _from_patterns(transitions, alphabet, sites)

@@ -6,28 +6,25 @@ symbol for its indicator, ANY for the constant 1, and SIGN for the Walsh functio
 
 import re
 from collections.abc import Iterable
-from typing import Any, SupportsIndex, TypeAlias
+from typing import SupportsIndex, TypeAlias
 
 from pcameasure import limits
 from pcameasure.errors import InputError, quoted
+from pcameasure.formulas.latex import latex_text
+from pcameasure.formulas.tree import Label
 
 Letters: TypeAlias = tuple[int, ...]
+
+GivenWord: TypeAlias = str | int | Iterable[object]  # what a user passes: text, or the symbols one by one
+GivenAlphabet: TypeAlias = int | Iterable[object]  # the symbols, or their number
 
 ANY, SIGN = -1, -2
 _MARKS = {"?": ANY, "~": SIGN}
 _RESERVED = re.compile(r"[\s?~,^();]")
-_LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"} | {
-    "<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}",
-} | {c: "\\" + c for c in "&%$#_{}"}  # fmt: skip
-
-
-def latex_text(text: str) -> str:
-    """Outside text for LaTeX's text mode. What plain TeX fonts lack appears as its code point."""
-    return "".join(_LATEX.get(c, c if " " <= c <= "~" else f"(U+{ord(c):04X})") for c in text)
 
 
 def all_letters(symbols: int) -> list[int]:
-    return [*range(symbols), ANY, *[SIGN] * (symbols == 2)]
+    return [0, 1, ANY, SIGN] if symbols == 2 else [*range(symbols), ANY]
 
 
 def site_function(letter: int, symbols: int) -> tuple[int, ...]:
@@ -58,15 +55,15 @@ class Word(tuple[str, ...]):
     Word('10001')
     """
 
-    def __new__(cls, symbols: str | Iterable[Any] = ()) -> "Word":
+    def __new__(cls, symbols: str | Iterable[object] = ()) -> "Word":
         if isinstance(symbols, str) and re.search(r"[\s,]", symbols):
             symbols = _split(symbols)
         return super().__new__(cls, map(str, symbols))
 
-    def __add__(self, other: Any) -> "Word":
+    def __add__(self, other: Iterable[object]) -> "Word":
         return Word((*self, *Word(other)))
 
-    def __radd__(self, other: Any) -> "Word":
+    def __radd__(self, other: Iterable[object]) -> "Word":
         return Word(other) + self
 
     def __pow__(self, n: int) -> "Word":
@@ -87,7 +84,7 @@ class Alphabet(tuple[str, ...]):
     """The symbols of a rule or a measure, in order."""
 
     @classmethod
-    def of(cls, symbols: "Alphabet | int | Iterable[Any]") -> "Alphabet":
+    def of(cls, symbols: GivenAlphabet) -> "Alphabet":
         """From the symbols, or from their number N for the symbols 0 to N - 1."""
         if isinstance(symbols, Alphabet):
             return symbols
@@ -115,7 +112,7 @@ class Alphabet(tuple[str, ...]):
             raise InputError(f"the symbol {quoted(name)} is not in the alphabet {quoted(', '.join(self))}")
         return super().index(name, *within)
 
-    def letters(self, word: Any, signs: bool = False) -> Letters:
+    def letters(self, word: GivenWord, signs: bool = False) -> Letters:
         """A user's word as letters. "?" is any symbol; "~" is read as SIGN only where `signs` allows it."""
         if isinstance(word, str) and "^" in word:
             raise InputError(
@@ -131,7 +128,7 @@ class Alphabet(tuple[str, ...]):
         marks = _MARKS if signs and len(self) == 2 else {"?": ANY}
         return tuple(marks[part] if part in marks else self.index(part) for part in parts)
 
-    def word(self, word: Any) -> Letters:
+    def word(self, word: GivenWord) -> Letters:
         """The letters of a word whose probability is asked for, which must not be empty."""
         if not (letters := self.letters(word)):
             raise InputError("the word is empty")
@@ -140,6 +137,9 @@ class Alphabet(tuple[str, ...]):
     def text(self, word: Letters) -> str:
         names = (*self, "~", "?")  # the marks are the negative letters
         return self.separator.join(names[letter] for letter in word)
+
+    def label(self, word: Letters) -> Label:
+        return Label(self.text(word), self.latex(word))
 
     def latex(self, word: Letters) -> str:
         """A word for LaTeX's math mode."""

@@ -8,44 +8,62 @@ Since A(x)^2 = A(x^2), |S A^(2t)| is the sum of |S' A^t| over the even and the o
 digit 0 of t always leaves single sites, N(t) is the product of N(2^L - 1) over the runs of L ones in t.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from functools import partial
+from typing import ClassVar
 
 from pcameasure import limits
-from pcameasure.algebra.closed_forms import closed_form
-from pcameasure.algebra.field import ONE, ZERO, Scalar, is_number
-from pcameasure.algebra.generating import Z, generating_function
+from pcameasure.algebra.field import ONE, Scalar, is_number, power
+from pcameasure.algebra.generating import Z
 from pcameasure.algebra.linear import Matrix, Vector, collect, path_sum
-from pcameasure.algebra.scalars import bracketed, power, text_of
-from pcameasure.algebra.syntax import fresh_name, parse
+from pcameasure.formulas.closed_forms import closed_form
+from pcameasure.formulas.sequences import expansion
+from pcameasure.formulas.tree import (
+    Formula,
+    Product,
+    Sum,
+    T,
+    abstract,
+    call,
+    function_of,
+    number,
+    placeholder,
+    with_values,
+)
+from pcameasure.formulas.writing import formula_of, text_of
 from pcameasure.model.bases import basis_named
 from pcameasure.model.pca import PCA
 from pcameasure.model.problem import Problem
 from pcameasure.model.reduction import reduce_terms
-from pcameasure.model.words import ANY, SIGN, Alphabet, Letters
-from pcameasure.proofs.documents import Field
+from pcameasure.model.words import ANY, SIGN, Alphabet, Letters, trimmed
+from pcameasure.proofs.documents import Field, Json
 from pcameasure.proofs.evidence import Evidence, orbit, require
 
 
 def _bits(word: Letters) -> int:
+    """A Walsh product as a polynomial over GF(2): bit i is set if site i is marked."""
     return sum(1 << i for i, letter in enumerate(word) if letter == SIGN)
 
 
 def _word(bits: int) -> Letters:
-    return tuple(SIGN if digit == "1" else ANY for digit in bin(bits)[:1:-1].strip("0"))
+    """The Walsh product of a polynomial, up to a shift."""
+    return trimmed(tuple(SIGN if bits >> i & 1 else ANY for i in range(bits.bit_length())))
 
 
 def _times(a: int, b: int) -> int:
+    """The product of two polynomials over GF(2), held as bits."""
     result = 0
     for i in range(b.bit_length()):
-        result ^= a << i if b >> i & 1 else 0
+        if b >> i & 1:
+            result ^= a << i
     return result
 
 
 def _halves(bits: int) -> list[int]:
+    """The even and the odd part of a polynomial, each up to a shift, unless it is zero."""
     word = _word(bits)
-    return [half for half in (_bits(_word(_bits(word[parity::2]))) for parity in (0, 1)) if half]
+    halves = [trimmed(word[0::2]), trimmed(word[1::2])]
+    return [_bits(half) for half in halves if half]
 
 
 def _run_weights(a: int) -> Scalar | None:
@@ -61,19 +79,27 @@ def _run_weights(a: int) -> Scalar | None:
     return path_sum({1: ONE}, matrix, {s: ONE * s.bit_count() for s in matrix})
 
 
-def _count(runs: Scalar, t: str, taken: tuple[str, ...]) -> str | None:
+def _count(runs: Scalar, t: Formula) -> Formula | None:
     """N(t) as a formula."""
-    k, length = fresh_name("k", taken), fresh_name("L", taken)
-    digits = (
-        f"floor(log(2*{t} + 3, 2))"  # an odd argument is never a power of 2, so the floor is plain to see
-    )
-    if is_number(base := (1 - ONE / runs) / Z):
-        return f"{base}**Sum(Mod(floor({t}/2**{k}), 2), ({k}, 0, {digits}))"
-    form = closed_form(runs, length, taken)
-    if form.valid_from or generating_function(parse(form.formula), 0, length)[0] != runs:
+    # An odd argument is never a power of 2, so the floor is plain to see.
+    digits = call("floor", call("log", 2 * t + 3, 2))
+    ratio = (1 - ONE / runs) / Z
+    if is_number(ratio):  # then N(2^L - 1) = ratio^L, and only the number of ones in t matters
+        digit = function_of("k", lambda k: call("Mod", call("floor", t / 2**k), 2))
+        return number(ratio) ** Sum(digit, number(0), digits)
+    form = closed_form(runs)
+    if form.valid_from or expansion(form.formula).generating_function != runs:
         return None
-    is_run = f"KroneckerDelta(Mod(floor(2*{t}/2**{k}), 2**({length} + 2)), 2**({length} + 1) - 2)"
-    return f"Product(Product(({form.formula})**{is_run}, ({k}, 0, {digits})), ({length}, 1, {digits}))"
+
+    def runs_of(length: Formula) -> Formula:
+        def at_digit(k: Formula) -> Formula:
+            window = call("Mod", call("floor", 2 * t / 2**k), 2 ** (length + 2))
+            is_run = call("KroneckerDelta", window, 2 ** (length + 1) - 2)
+            return with_values(form.formula, {"t": length}) ** is_run
+
+        return Product(function_of("k", at_digit), number(0), digits)
+
+    return Product(function_of("L", runs_of), number(1), digits)
 
 
 @dataclass(frozen=True)
@@ -95,38 +121,42 @@ class AdditiveProof:
     def check(self, problem: Problem) -> Evidence:
         require(self.holds_for(problem.rule), "the rule is not additive with these sites and this factor")
         target = reduce_terms({problem.word: ONE}, basis_named("walsh", problem.alphabet))
+        terms = partial(orbit, target, self._step, problem.measure)
+        is_one_symbol = set(target) == {(), (SIGN,)}
+        if problem.measure.automaton.size > 1 or not is_one_symbol or SIGN not in self.sites:
+            return Evidence(terms)
+        mean = problem.measure.expectation({(SIGN,): ONE})
+        if not mean:
+            return Evidence(terms, formula=number(ONE / 2))
+        formula = self._formula(mean, 2 * target[(SIGN,)])
+        starts_late = formula is not None and self.factor == -1 and self.sites.count(SIGN) % 2 == 0
+        return Evidence(terms, formula=formula, valid_from=int(starts_late))
 
-        def step(terms: Vector) -> Vector:
-            limits.tick()
-            return collect(
-                (_word(_times(_bits(w), _bits(self.sites))), c * power(self.factor, w.count(SIGN)))
-                for w, c in terms.items()
-            )
+    def _step(self, terms: Vector) -> Vector:
+        limits.tick()
+        return collect(
+            (_word(_times(_bits(word), _bits(self.sites))), c * power(self.factor, word.count(SIGN)))
+            for word, c in terms.items()
+        )
 
-        def terms() -> Iterator[Scalar]:
-            return orbit(target, step, problem.measure)
-
-        formula = self._formula(problem, target)
-        even_flip = self.factor == -1 and self.sites.count(SIGN) % 2 == 0
-        return Evidence(terms, formula=formula, valid_from=int(even_flip and formula not in (None, "1/2")))
-
-    def _formula(self, problem: Problem, target: Vector) -> str | None:
-        """For one symbol under a Bernoulli measure: (1 +- mean^N(t) c^(N(0) + ... + N(t-1))) / 2."""
-        if problem.measure.automaton.size > 1 or set(target) != {(), (SIGN,)} or SIGN not in self.sites:
+    def _formula(self, mean: Scalar, sign: Scalar) -> Formula | None:
+        """For one symbol under a Bernoulli measure: (1 + sign mean^N(t) c^(N(0) + ... + N(t-1))) / 2."""
+        runs = _run_weights(_bits(self.sites))
+        s = placeholder()
+        sites = None if runs is None else _count(runs, s)
+        if sites is None:
             return None
-        if not (mean := problem.measure.expectation({(SIGN,): ONE})):
-            return "1/2"
-        runs, s = _run_weights(_bits(self.sites)), fresh_name("s", problem.parameters)
-        if runs is None or (count := _count(runs, "t", problem.parameters)) is None:
-            return None
-        sign, noise = target[(SIGN,)], ""
-        if self.factor == -1:  # N(s) has the parity of |A|^s
-            sign, noise = (sign, "(-1)**t*") if self.sites.count(SIGN) % 2 else (-sign, "")
-        elif self.factor != 1:
-            noise = f"{bracketed(text_of(self.factor))}**Sum({_count(runs, s, problem.parameters)}, ({s}, 0, t - 1))*"
-        return f"1/2 {'+' if sign > ZERO else '-'} {noise}{bracketed(text_of(mean))}**({count})/2"
+        # For c = -1: N(s) has the parity of |A|^s, so for an even |A| only N(0) is odd.
+        if self.factor == 1:
+            noise = number(1)
+        elif self.factor == -1:
+            noise = (-1) ** T if self.sites.count(SIGN) % 2 else number(-1)
+        else:
+            noise = formula_of(self.factor) ** Sum(abstract(sites, s, "s"), number(0), T - 1)
+        decay = formula_of(mean) ** with_values(sites, {s.name: T})
+        return number(ONE / 2) + number(sign) * noise * decay / 2
 
-    def to_json(self, alphabet: Alphabet) -> dict[str, Any]:
+    def to_json(self, alphabet: Alphabet) -> dict[str, Json]:
         return {"sites": alphabet.text(self.sites), "factor": text_of(self.factor)}
 
     @classmethod

@@ -1,13 +1,17 @@
 """Certificates as JSON: a problem, a proof, and the formula that is claimed. Nothing in one goes unchecked."""
 
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
 
 from pcameasure import limits
-from pcameasure.algebra.field import ZERO, Scalar
-from pcameasure.algebra.scalars import text_of
-from pcameasure.algebra.syntax import parse
+from pcameasure.algebra.field import ZERO
+from pcameasure.algebra.loci import Conditions
 from pcameasure.errors import InputError, Refuted, quoted
+from pcameasure.formulas.parsing import parse
+from pcameasure.formulas.text import to_text
+from pcameasure.formulas.tree import free_names
+from pcameasure.formulas.writing import text_of
 from pcameasure.model.measures import Bernoulli, Measure, hidden_chain, validated
 from pcameasure.model.pca import PCA
 from pcameasure.model.problem import Problem
@@ -15,12 +19,12 @@ from pcameasure.model.words import Alphabet
 from pcameasure.proofs.additive import AdditiveProof
 from pcameasure.proofs.closed_languages import ClosedLanguageProof
 from pcameasure.proofs.complete_sets import CompleteSetProof
-from pcameasure.proofs.documents import Field, matrix_json, vector_json
+from pcameasure.proofs.documents import Field, Json, matrix_json, vector_json
 from pcameasure.proofs.evidence import Proof
-from pcameasure.proofs.formulas import Statement
 from pcameasure.proofs.orbits import FiniteOrbitProof
 from pcameasure.proofs.preimages import PreimageProof
 from pcameasure.proofs.resolvents import ResolventProof
+from pcameasure.proofs.statements import Statement
 
 FORMAT, VERSION = "pcameasure certificate", 1
 KINDS: tuple[type[Proof], ...] = (
@@ -33,68 +37,89 @@ KINDS: tuple[type[Proof], ...] = (
 )
 
 
-def statement_json(statement: Statement) -> dict[str, Any]:
+def statement_json(statement: Statement, parameters: Collection[str]) -> dict[str, Json]:
     return {
         **({"when": list(map(text_of, statement.when))} if statement.when else {}),
-        "formula": statement.formula,
+        "formula": None if statement.formula is None else to_text(statement.formula, parameters),
         "valid_from": statement.valid_from,
         "early_values": list(map(text_of, statement.early_values)),
     }
 
 
-def _statement(field: Field, when: tuple[Scalar, ...]) -> Statement:
-    early, formula = tuple(x.number() for x in field["early_values"]), field["formula"]
-    if formula.value is not None:
-        formula.read(parse)
+def _statement(field: Field, when: Conditions) -> Statement:
+    early = tuple(x.number() for x in field["early_values"])
+    formula = None
+    if field["formula"].value is not None:
+        formula = field["formula"].read(parse)
+        field["formula"].require_parameters(free_names(formula) - {"t"})
     if field["valid_from"].integer(-(10**9), 10**9) != len(early):
         raise Refuted(f"{field.path}: valid_from is not the number of early values")
-    return Statement(when, formula.value, early)
+    return Statement(when, formula, early)
 
 
-def _measure_json(measure: Measure) -> dict[str, Any]:
+def as_read(statement: Statement, problem: Problem) -> Statement:
+    """The statement after it is printed and read again, which is what a user gets to see."""
+    field = Field(statement_json(statement, problem.parameters))
+    field.reading.parameters = set(problem.parameters)
+    return _statement(field, tuple(p.number() for p in field["when"]) if statement.when else ())
+
+
+def _measure_json(measure: Measure) -> dict[str, Json]:
     chain = measure.automaton
-    size, initial, matrices = chain.size, chain.initial, list(chain.matrices.values())
-    if size == 1:
+    if chain.size == 1:
         return {
             "type": "bernoulli",
-            "probabilities": [text_of(m.get(0, {}).get(0, ZERO)) for m in matrices[1:]],
+            "probabilities": [text_of(chain([x])) for x in range(1, len(chain.matrices))],
         }
-    steps = list(map(matrix_json, matrices))
-    return {"type": "hidden-markov", "states": size, "initial": vector_json(initial), "matrices": steps}
+    return {
+        "type": "hidden-markov",
+        "states": chain.size,
+        "initial": vector_json(chain.initial),
+        "matrices": [matrix_json(matrix) for matrix in chain.matrices.values()],
+    }
+
+
+@contextmanager
+def _as_probabilities() -> Iterator[None]:
+    """Numbers that are well-formed but no probabilities refute a certificate."""
+    try:
+        yield
+    except InputError as error:
+        raise Refuted(f"the rule or the measure is none: {error}") from None
+
+
+def _rule(field: Field) -> PCA:
+    alphabet = Alphabet.of([symbol.text() for symbol in field["alphabet"]])
+    neighborhood = [offset.integer(-1000, 1000) for offset in field["neighborhood"]]
+    table = {}
+    for block, row in field["table"].items():
+        rest = [x.number() for x in row.row(len(alphabet) - 1)]
+        table[block.text()] = [1 - sum(rest, ZERO), *rest]
+    with _as_probabilities():
+        return PCA(table, alphabet, neighborhood, "as in the table")
+
+
+def _measure(field: Field, alphabet: Alphabet) -> Measure:
+    if field["type"].text() == "bernoulli":
+        rest = [x.number() for x in field["probabilities"].row(len(alphabet) - 1)]
+        with _as_probabilities():
+            return Bernoulli(rest, alphabet=alphabet)
+    if field["type"].text() != "hidden-markov":
+        raise field["type"].error("must be 'bernoulli' or 'hidden-markov'")
+    size = field["states"].integer(1, limits.HIDDEN_STATES.value)
+    matrices = [matrix.matrix() for matrix in field["matrices"].row(len(alphabet))]
+    chain = hidden_chain(size, field["initial"].vector(), matrices)
+    if chain.size > size:
+        raise field.error("refers to a state past the last")
+    with _as_probabilities():
+        return Measure(validated(chain), alphabet, f"hidden Markov with {size} states")
 
 
 def _problem(document: Field) -> Problem:
-    rule, measure = document["rule"], document["measure"]
-    alphabet = Alphabet.of([symbol.text() for symbol in rule["alphabet"]])
-    neighborhood = [offset.integer(-1000, 1000) for offset in rule["neighborhood"]]
-    rows = {
-        block.text(): [x.number() for x in row.row(len(alphabet) - 1)] for block, row in rule["table"].items()
-    }
-    word = document["word"].read(alphabet.word)
-    if measure["type"].text() == "bernoulli":
-        rest = [x.number() for x in measure["probabilities"].row(len(alphabet) - 1)]
-    elif measure["type"].text() == "hidden-markov":
-        matrices = tuple(matrix.matrix() for matrix in measure["matrices"].row(len(alphabet)))
-        size = measure["states"].integer(1, limits.HIDDEN_STATES.value)
-        process = hidden_chain(size, measure["initial"].vector(), matrices)
-        if process.size > size:
-            raise measure.error("refers to a state past the last")
-    else:
-        raise measure["type"].error("must be 'bernoulli' or 'hidden-markov'")
-    try:
-        pca = PCA(
-            {block: [1 - sum(row, ZERO), *row] for block, row in rows.items()},
-            alphabet,
-            neighborhood,
-            "as in the table",
-        )
-        if measure["type"].text() == "bernoulli":
-            return Problem(pca, Bernoulli(rest, alphabet=alphabet), word)
-        return Problem(
-            pca, Measure(validated(process), alphabet, f"hidden Markov with {process.size} states"), word
-        )
-    except InputError as error:
-        raise Refuted(f"the rule or the measure is none: {error}") from None
+    rule = _rule(document["rule"])
+    return Problem(
+        rule, _measure(document["measure"], rule.alphabet), document["word"].read(rule.alphabet.word)
+    )
 
 
 @dataclass(frozen=True)
@@ -106,7 +131,7 @@ class Certificate:
     general: Statement
     cases: tuple[Statement, ...] = ()
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> dict[str, Json]:
         rule, alphabet = self.problem.rule, self.problem.alphabet
         table = {alphabet.text(block): list(map(text_of, row[1:])) for block, row in rule.blocks_and_rows()}
         return {
@@ -119,15 +144,15 @@ class Certificate:
             },
             "measure": _measure_json(self.problem.measure),
             "word": alphabet.text(self.problem.word),
-            **statement_json(self.general),
-            "cases": list(map(statement_json, self.cases)),
+            **statement_json(self.general, self.problem.parameters),
+            "cases": [statement_json(case, self.problem.parameters) for case in self.cases],
             "proof": {"kind": self.proof.kind, **self.proof.to_json(alphabet)},
         }
 
     @classmethod
-    def from_json(cls, value: Any) -> "Certificate":
+    def from_json(cls, value: Json) -> "Certificate":
         document = Field(value)
-        if not isinstance(value, dict) or value.get("format") != FORMAT:
+        if not isinstance(value, dict) or "format" not in value or document["format"].value != FORMAT:
             raise InputError(f'not a certificate: it lacks "format": "{FORMAT}"')
         if document["version"].integer(0, 10**9) != VERSION:
             raise InputError(
@@ -137,6 +162,9 @@ class Certificate:
         if (name := document["proof"]["kind"].text()) not in kinds:
             raise InputError(f"unknown kind of proof {quoted(name)}; this release knows {', '.join(kinds)}")
         problem = _problem(document)
+        document.reading.parameters = set(problem.parameters)
         proof = kinds[name].from_json(document["proof"], problem.alphabet)
         cases = tuple(_statement(case, tuple(p.number() for p in case["when"])) for case in document["cases"])
-        return cls(problem, proof, _statement(document, ()), cases)
+        general = _statement(document, ())
+        document.refuse_unread_keys()
+        return cls(problem, proof, general, cases)

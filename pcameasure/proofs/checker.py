@@ -1,18 +1,19 @@
 """The checker. Nothing is called `proved` or `recursion` unless it returns a Claim from here."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 
-from pcameasure.algebra.field import Scalar, denominator, is_number, parameters_of
+from pcameasure.algebra.field import Scalar, denominator, is_number
 from pcameasure.algebra.loci import Locus
-from pcameasure.algebra.syntax import free_names, parse
 from pcameasure.errors import LimitError, Refuted
+from pcameasure.formulas.tree import Formula, is_rearrangement
 from pcameasure.limits import FRACTION_SIZE
 from pcameasure.model.problem import Problem
-from pcameasure.proofs.certificates import Certificate
+from pcameasure.proofs.brute_force import compare_with_sums
+from pcameasure.proofs.certificates import Certificate, as_read
 from pcameasure.proofs.evidence import Evidence, Proof, require
-from pcameasure.proofs.formulas import Statement, check_statements
+from pcameasure.proofs.statements import NOTHING_STATED, Statement, check_statements
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,11 @@ class Claim:
     def method(self) -> str:
         return self.certificate.proof.kind
 
+    @property
+    def is_rational(self) -> bool:
+        """Whether P_t is proved to be a sum of exponentials times polynomials, written out or not."""
+        return self.evidence.generating_function is not None or self.evidence.is_too_large
+
     def terms(self) -> Iterator[Scalar]:
         return self.evidence.terms()
 
@@ -41,50 +47,53 @@ def _check_proof(certificate: Certificate) -> Evidence:
         raise Refuted("the proof divides by zero") from None
 
 
-def _check_formula(certificate: Certificate, evidence: Evidence) -> Claim:
-    problem, general, cases = certificate.problem, certificate.general, certificate.cases
-    for statement in (general, *cases):
-        names = free_names(parse(statement.formula or "0")) | {
-            *parameters_of(statement.when + statement.early_values)
-        }
-        require(names <= {"t", *problem.parameters}, f"{statement.place} has a name that is no parameter")
-        require(all(is_number(denominator(p)) for p in statement.when), "a condition must be a polynomial")
-    first = tuple(islice(evidence.terms(), general.valid_from))
-    require(first == general.early_values, "an early value is wrong")
-    require(
-        general.formula is not None or len(first) >= 2, "without a formula, two first values must be claimed"
-    )
-    if general.formula is not None and evidence.generating_function is not None:
-        require(all(case.when for case in cases), "a case has no condition")
-        check_statements(
-            (*cases, general), evidence.generating_function, Locus.everywhere(problem.probabilities())
-        )
-        return Claim(certificate, evidence)
-    if evidence.is_too_large and general.formula is not None:
+def _check_formula(certificate: Certificate, evidence: Evidence, formula: Formula) -> None:
+    general, cases = certificate.general, certificate.cases
+    if evidence.generating_function is not None:
+        for case in cases:
+            require(case.when, "a case has no condition")
+            require(all(is_number(denominator(p)) for p in case.when), "a condition must be a polynomial")
+        everywhere = Locus.everywhere(certificate.problem.probabilities())
+        check_statements((*cases, general), evidence.generating_function, everywhere)
+        return
+    if evidence.is_too_large:
         raise LimitError(
             f"the generating function is too large; set {FRACTION_SIZE.variable} to raise the limit"
         )
     require(not cases, "this proof has no special cases")
-    if general.formula is not None:
-        same = evidence.formula is not None and parse(general.formula) == parse(evidence.formula)
-        require(
-            same and general.valid_from >= evidence.valid_from,
-            "the formula is not the one that the proof gives",
-        )
+    is_given = evidence.formula is not None and is_rearrangement(formula, evidence.formula)
+    require(
+        is_given and general.valid_from >= evidence.valid_from,
+        "the formula is not the one that the proof gives",
+    )
+
+
+def _check_claim(certificate: Certificate, evidence: Evidence) -> Claim:
+    general = certificate.general
+    first = tuple(islice(evidence.terms(), general.valid_from))
+    require(first == general.early_values, "an early value is wrong")
+    if general.formula is None:
+        require(len(first) >= 2, "without a formula, two first values must be claimed")
+        require(not certificate.cases, "without a formula, there are no special cases")
+    else:
+        _check_formula(certificate, evidence, general.formula)
+    compare_with_sums(certificate.problem, general, certificate.cases)
     return Claim(certificate, evidence)
 
 
 def check(certificate: Certificate) -> Claim:
-    """The claim, or Refuted."""
-    return _check_formula(certificate, _check_proof(certificate))
+    """The claim of a certificate that was read from JSON, or Refuted."""
+    return _check_claim(certificate, _check_proof(certificate))
 
 
-def certify(problem: Problem, proof: Proof, state: Callable[[Evidence], list[Statement]]) -> Claim:
-    """Check a proof as it would be read from a file, then the statements that `state` draws from it.
+class CheckedProof:
+    """A proof that has passed the checker as it would be read from a file. Statements can be drawn from it."""
 
-    `state` returns the cases and last the general statement; it is not trusted.
-    """
-    bare = Certificate.from_json(Certificate(problem, proof, Statement((), None)).to_json())
-    evidence = _check_proof(bare)
-    *cases, general = state(evidence)
-    return _check_formula(replace(bare, general=general, cases=tuple(cases)), evidence)
+    def __init__(self, problem: Problem, proof: Proof) -> None:
+        self._bare = Certificate.from_json(Certificate(problem, proof, NOTHING_STATED).to_json())
+        self.evidence = _check_proof(self._bare)
+
+    def claim(self, statements: Sequence[Statement]) -> Claim:
+        """The cases and last the general statement, also checked as they would be read; or Refuted."""
+        *cases, general = (as_read(statement, self._bare.problem) for statement in statements)
+        return _check_claim(replace(self._bare, general=general, cases=tuple(cases)), self.evidence)

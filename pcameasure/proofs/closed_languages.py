@@ -6,9 +6,11 @@ of each length, so t pull-backs take time polynomial in t.
 """
 
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from functools import partial
+from typing import ClassVar
 
 from pcameasure.algebra.field import ONE
+from pcameasure.algebra.linear import Vector
 from pcameasure.limits import unless_too_large
 from pcameasure.model.bases import Basis, basis_named
 from pcameasure.model.patterns import Language, Pattern
@@ -17,7 +19,7 @@ from pcameasure.model.power_series import marks_of, pattern_series, pulled_back,
 from pcameasure.model.problem import Problem
 from pcameasure.model.reduction import reduce_terms
 from pcameasure.model.words import Alphabet, Letters
-from pcameasure.proofs.documents import Field, pattern_json
+from pcameasure.proofs.documents import Field, Json, pattern_json
 from pcameasure.proofs.evidence import Evidence, orbit, require
 from pcameasure.proofs.geometric import generating_function
 
@@ -37,19 +39,21 @@ class ClosedLanguageProof:
         return None
 
     def check(self, problem: Problem) -> Evidence:
-        target, language = reduce_terms({problem.word: ONE}, self.basis), Language(self.patterns)
+        target = reduce_terms({problem.word: ONE}, self.basis)
+        language = Language(self.patterns)
         require(all(word in language for word in target), "the set does not hold the word")
         word = self.escaping_word(problem.rule)
         require(word is None, f"the word {problem.alphabet.text(word or ())!r} escapes the set")
         with unless_too_large():
-            if (g := generating_function(self.patterns, self.basis, problem)) is not None:
+            g = generating_function(self.patterns, self.basis, problem)
+            if g is not None:
                 return Evidence.rational(g)
-        pull_back = problem.rule.adjoint
-        return Evidence(
-            lambda: orbit(target, lambda terms: pull_back.terms(terms, self.basis), problem.measure)
-        )
+        return Evidence(partial(orbit, target, partial(self._step, problem.rule), problem.measure))
 
-    def to_json(self, alphabet: Alphabet) -> dict[str, Any]:
+    def _step(self, rule: PCA, terms: Vector) -> Vector:
+        return rule.adjoint.terms(terms, self.basis)
+
+    def to_json(self, alphabet: Alphabet) -> dict[str, Json]:
         return {"basis": self.basis.name, "patterns": [pattern_json(p, alphabet) for p in self.patterns]}
 
     @classmethod

@@ -6,12 +6,14 @@ parameters, so it needs no case for special values.
 """
 
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from functools import partial
+from typing import ClassVar
 
 from pcameasure.algebra.automata import Automaton, linear_combination
-from pcameasure.algebra.field import ONE, Scalar, variable
+from pcameasure.algebra.field import ONE, Scalar
+from pcameasure.algebra.generating import Y
 from pcameasure.algebra.linear import Vector, add_scaled
-from pcameasure.algebra.scalars import text_of
+from pcameasure.formulas.writing import text_of
 from pcameasure.limits import unless_too_large
 from pcameasure.model.bases import Basis, basis_named
 from pcameasure.model.patterns import Pattern
@@ -20,13 +22,11 @@ from pcameasure.model.power_series import pattern_series, pulled_back, word_outs
 from pcameasure.model.problem import Problem
 from pcameasure.model.reduction import reduce_terms
 from pcameasure.model.words import Alphabet
-from pcameasure.proofs.documents import Field, combination_json, pattern_json
+from pcameasure.proofs.documents import Field, Json, combination_json, pattern_json
 from pcameasure.proofs.evidence import Evidence, orbit, require
 from pcameasure.proofs.finite_sums import finite_sum
 from pcameasure.proofs.recursions import Family, Recursion, Term
 from pcameasure.proofs.toeplitz import FiniteSystem, thresholds
-
-_Y = variable("_y")
 
 
 def _from(pattern: Pattern, first: int, mark: Scalar, symbols: int) -> Automaton[int]:
@@ -39,9 +39,9 @@ def _from(pattern: Pattern, first: int, mark: Scalar, symbols: int) -> Automaton
 
 def family_row_holds(rule: PCA, pattern: Pattern, family: Family, basis: Basis) -> bool:
     symbols = len(rule.alphabet)
-    difference = [(ONE, pulled_back(_from(pattern, family.start, _Y, symbols), rule))]
+    difference = [(ONE, pulled_back(_from(pattern, family.start, Y, symbols), rule))]
     for term in family.terms:
-        claimed = _from(term.pattern, family.start + term.shift, term.ratio * _Y, symbols)
+        claimed = _from(term.pattern, family.start + term.shift, term.ratio * Y, symbols)
         difference.append((-term.coefficient, claimed))
     return word_outside(linear_combination(difference), basis) is None
 
@@ -80,20 +80,20 @@ class CompleteSetProof:
             )
 
     def check(self, problem: Problem) -> Evidence:
-        recursion = self.recursion
         word = reduce_terms({problem.word: ONE}, self.basis)
         require(_agree(word, self.target, self.basis), "the target is not the word")
         self.check_rows(problem.rule)
-        if (firsts := thresholds(recursion)) is not None:
-            with unless_too_large():
-                system = FiniteSystem(recursion, firsts, problem.measure)
-                return Evidence.rational(system.generating_function(self.target))
-            return Evidence(lambda: orbit(self.target, recursion.step, problem.measure), is_too_large=True)
-        formula = finite_sum(recursion, self.target, problem)
-        return Evidence(lambda: orbit(self.target, recursion.step, problem.measure), formula=formula)
+        terms = partial(orbit, self.target, self.recursion.step, problem.measure)
+        firsts = thresholds(self.recursion)
+        if firsts is None:
+            return Evidence(terms, formula=finite_sum(self.recursion, self.target, problem))
+        with unless_too_large():
+            system = FiniteSystem(self.recursion, firsts, problem.measure)
+            return Evidence.rational(system.generating_function(self.target))
+        return Evidence(terms, is_too_large=True)
 
-    def to_json(self, alphabet: Alphabet) -> dict[str, Any]:
-        def term(t: Term) -> dict[str, Any]:
+    def to_json(self, alphabet: Alphabet) -> dict[str, Json]:
+        def term(t: Term) -> dict[str, Json]:
             numbers = {"coefficient": text_of(t.coefficient), "ratio": text_of(t.ratio)}
             return {"pattern": pattern_json(t.pattern, alphabet), "shift": t.shift, **numbers}
 
@@ -121,9 +121,10 @@ class CompleteSetProof:
 
         families = {}
         for f in field["families"]:
-            if not (pattern := f["pattern"].pattern(alphabet, 1)).indices or pattern in families:
+            pattern = f["pattern"].pattern(alphabet, 1)
+            if not pattern.indices or pattern in families:
                 raise f["pattern"].error("must be a new pattern with one repeated word")
             families[pattern] = Family(f["start"].integer(0, 1000), tuple(map(term, f["terms"])))
-        rows = {word.letters(alphabet): row.combination(alphabet) for word, row in field["rows"].items()}
+        rows = {word: row.combination(alphabet) for word, row in field["rows"].by_word(alphabet).items()}
         basis = basis_named(field["basis"].text(), alphabet)
         return cls(basis, field["target"].combination(alphabet), Recursion(rows, families))

@@ -2,42 +2,45 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any, ClassVar, Protocol, Self
+from functools import partial
+from typing import ClassVar, Protocol, Self
 
 from pcameasure.algebra.field import Scalar
 from pcameasure.algebra.generating import terms_of
 from pcameasure.algebra.linear import Vector
 from pcameasure.errors import Refuted
+from pcameasure.formulas.tree import Formula
 from pcameasure.model.measures import Measure
 from pcameasure.model.problem import Problem
 from pcameasure.model.words import Alphabet
-from pcameasure.proofs.documents import Field
+from pcameasure.proofs.documents import Field, Json
 
 
 @dataclass(frozen=True)
 class Evidence:
     """What a checked proof establishes about the sequence P_0(word), P_1(word), ...
 
-    `terms` yields it, in polynomial time. Some proofs also give its rational `generating_function`, and some
-    give a `formula` with finite sums, which holds from `valid_from` on for all values of the parameters.
+    `terms` yields it, in polynomial time; it is a partial call of a named function, so that it pickles. Some
+    proofs also give its rational `generating_function`, and some give a `formula` with finite sums, which holds
+    from `valid_from` on for all values of the parameters.
     `is_too_large` says that the generating function is rational, but past the limits on size.
     """
 
     terms: Callable[[], Iterator[Scalar]]
     generating_function: Scalar | None = None
-    formula: str | None = None
+    formula: Formula | None = None
     valid_from: int = 0
     is_too_large: bool = False
 
     @classmethod
     def rational(cls, g: Scalar) -> "Evidence":
-        return cls(lambda: terms_of(g), g)
+        return cls(partial(terms_of, g), g)
 
 
 class Proof(Protocol):
     kind: ClassVar[str]
 
-    def to_json(self, alphabet: Alphabet) -> dict[str, Any]: ...
+    def to_json(self, alphabet: Alphabet) -> dict[str, Json]: ...
 
     @classmethod
     def from_json(cls, field: Field, alphabet: Alphabet) -> Self: ...
@@ -46,7 +49,7 @@ class Proof(Protocol):
         """The evidence, or Refuted."""
 
 
-def require(condition: Any, otherwise: str) -> None:
+def require(condition: object, otherwise: str) -> None:
     if not condition:
         raise Refuted(otherwise)
 

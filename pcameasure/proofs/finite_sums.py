@@ -13,143 +13,188 @@ h = m + 1 they weigh (h/s) times the sum over k of C(s, k) C(s-k, k+h) b^k d^(k+
 A single word with Y_{t+1} = a Y_t + U_t has Y_t = a^t Y_0 + the sum over s < t of a^(t-1-s) U_s.
 """
 
-from pcameasure.algebra.field import ONE, ZERO, Scalar, denominator, is_number
+from contextlib import suppress
+from typing import NamedTuple, TypeAlias
+
+from pcameasure.algebra.field import ONE, ZERO, Scalar, denominator, is_number, power
 from pcameasure.algebra.linear import Vector, add_scaled, collect
 from pcameasure.algebra.loci import Locus
-from pcameasure.algebra.scalars import bracketed, factor_texts, join_product, join_sum, power, text_of
-from pcameasure.algebra.syntax import fresh_name
+from pcameasure.formulas.tree import (
+    Formula,
+    Name,
+    Product,
+    Sum,
+    T,
+    abstract,
+    add,
+    call,
+    function_of,
+    multiply,
+    number,
+    placeholder,
+)
+from pcameasure.formulas.writing import factored, formula_of
 from pcameasure.model.patterns import Pattern
 from pcameasure.model.problem import Problem
 from pcameasure.model.words import Letters
 from pcameasure.proofs.recursions import Recursion
 from pcameasure.proofs.toeplitz import recurrence_in_n
 
-_DEEPEST = 4
+_DEEPEST = 4  # sums inside sums; the bound also ends every cycle among the single words
+
+_Factors: TypeAlias = tuple[Formula, ...]
+_Terms: TypeAlias = dict[_Factors, Scalar]  # a sum of products of formulas, each with its coefficient
 
 
 class _NoFormula(Exception):
     pass
 
 
+class _Geometric(NamedTuple):
+    """A family with X_0(m) = c x^m and X_{t+1}(m) = q^m times the sum over k of row[k] X_t(m + k)."""
+
+    pattern: Pattern
+    start: int
+    c: Scalar
+    x: Scalar
+    q: Scalar
+    row: Vector
+
+
+def _index_name(depth: int) -> str:
+    return f"s_{depth}" if depth else "s"
+
+
 class _Writer:
-    """An expression is a vector from tuples of factors, as text, to their coefficients."""
+    """Each method gives a probability at the time t, which is any formula; `depth` sums stand around it."""
 
     def __init__(self, recursion: Recursion, problem: Problem) -> None:
-        self.recursion, self.measure = recursion, problem.measure
-        self.locus, self.taken = Locus.everywhere(problem.probabilities()), problem.parameters
-
-    def index(self, letter: str, depth: int) -> str:
-        return fresh_name(letter + "_" * bool(depth) + str(depth or ""), self.taken)
+        self.recursion = recursion
+        self.measure = problem.measure
+        self.locus = Locus.everywhere(problem.probabilities())
 
     def regular(self, x: Scalar) -> Scalar:
         if self.locus.zeros(denominator(x)):
             raise _NoFormula
         return x
 
-    def raised(self, base: Scalar, exponent: str) -> tuple[str, ...]:
-        return () if base == 1 else (f"{bracketed(text_of(self.regular(base)))}**{bracketed(exponent)}",)
+    def raised(self, base: Scalar, exponent: Formula) -> _Factors:
+        return () if base == 1 else (formula_of(self.regular(base)) ** exponent,)
 
-    def text(self, expression: Vector) -> str:
-        parts = ((factors, *factor_texts(self.regular(c))) for factors, c in expression.items())
-        return join_sum(
-            join_product(number, [*above, *factors], below) for factors, number, above, below in parts
-        )
+    def written(self, terms: _Terms) -> Formula:
+        return add(multiply([factored(self.regular(c)), *factors]) for factors, c in terms.items())
 
-    def summed(self, weight: tuple[str, ...], body: Vector, span: str) -> Vector:
-        """The sum over `span` of weight * body."""
+    def summed(
+        self, weight: _Factors, body: _Terms, s: Name, depth: int, ends: tuple[Formula, Formula]
+    ) -> _Terms:
+        """The sum over s of weight * body."""
+        if not body:
+            return {}
         if len(body) == 1:
             ((factors, c),) = body.items()
-            return {(f"Sum({'*'.join(weight + factors) or 1}, ({span}))",): c}
-        return {(f"Sum({'*'.join([*weight, f'({self.text(body)})'])}, ({span}))",): ONE} if body else {}
+        else:
+            factors, c = (self.written(body),), ONE
+        term = abstract(multiply([*weight, *factors]), s, _index_name(depth))
+        return {(Sum(term, *ends),): c}
 
     def initial(self, word: Letters) -> Scalar:
         return self.measure.expectation({word: ONE})
 
-    def combination(self, terms: Vector, t: str, depth: int) -> Vector:
-        if depth > _DEEPEST:  # also ends every cycle among the single words
+    def combination(self, words: Vector, t: Formula, depth: int) -> _Terms:
+        if depth > _DEEPEST:
             raise _NoFormula
-        result: Vector = {}
-        for word, c in terms.items():
+        result: _Terms = {}
+        for word, c in words.items():
             add_scaled(result, self.value(word, t, depth), c)
         return result
 
-    def value(self, word: Letters, t: str, depth: int) -> Vector:
+    def value(self, word: Letters, t: Formula, depth: int) -> _Terms:
         for pattern, family in self.recursion.families.items():
             if any(term.shift < 0 for term in family.terms) and word == pattern.at(family.start - 1):
-                try:
+                with suppress(_NoFormula):
                     return self.member(pattern, -1, t, depth)
-                except _NoFormula:
-                    pass
-        if place := self.recursion.place(word):
-            return self.member(place[0], place[1] - self.recursion.families[place[0]].start, t, depth)
-        feed, s = dict(self.recursion.row(word)), self.index("s", depth)
+        place = self.recursion.place(word)
+        if place is None:
+            return self.single_word(word, t, depth)
+        pattern, n = place
+        return self.member(pattern, n - self.recursion.families[pattern].start, t, depth)
+
+    def single_word(self, word: Letters, t: Formula, depth: int) -> _Terms:
+        feed = dict(self.recursion.row(word))
         a = feed.pop(word, ZERO)
-        fed = self.summed(
-            self.raised(a, f"{t} - 1 - {s}"), self.combination(feed, s, depth + 1), f"{s}, 0, {t} - 1"
-        )
+        s = placeholder()
+        earlier = self.combination(feed, s, depth + 1)
+        fed = self.summed(self.raised(a, t - 1 - s), earlier, s, depth, (number(0), t - 1))
         return collect([(self.raised(a, t), self.initial(word)), *fed.items()])
 
-    def member(self, pattern: Pattern, m: int, t: str, depth: int) -> Vector:
+    def geometric(self, pattern: Pattern) -> _Geometric:
         start, terms = self.recursion.families[pattern]
         recurrence = recurrence_in_n(self.measure, pattern, start)
-        if len(recurrence) > 2 or any(
-            term.pattern != pattern or term.ratio != terms[0].ratio for term in terms
-        ):
+        q = terms[0].ratio if terms else ONE
+        if len(recurrence) > 2 or any(term.pattern != pattern or term.ratio != q for term in terms):
             raise _NoFormula
-        c, x = self.initial(pattern.at(start)), -recurrence[0] if len(recurrence) == 2 else ONE
-        a, q = collect((term.shift, term.coefficient) for term in terms), terms[0].ratio if terms else ONE
-        if min(a, default=0) >= 0 and m >= 0:
-            j, lead = self.index("j", 0), a.get(0, ONE)
-            if any(not is_number(denominator(y / lead)) for y in a.values()):
-                lead = ONE
-            factor = collect(
-                (self.raised(q, join_product(k, [j])) if k else (), a[k] / lead * power(x, k))
-                for k in sorted(a)
-            )
-            growth = self.raised(lead * power(q, m), t)
-            return collect([((*growth, f"Product({self.text(factor)}, ({j}, 0, {t} - 1))"), c * power(x, m))])
-        if q != 1 or not x or not set(a) <= {-1, 0, 1} or -1 not in a:
-            raise _NoFormula
-        return self.kernel(pattern, m, t, depth, (a[-1], a.get(0, ZERO), a.get(1, ZERO)), c, x)
+        x = -recurrence[0] if len(recurrence) == 2 else ONE
+        row = collect((term.shift, term.coefficient) for term in terms)
+        return _Geometric(pattern, start, self.initial(pattern.at(start)), x, q, row)
 
-    def kernel(
-        self, pattern: Pattern, m: int, t: str, depth: int, row: tuple[Scalar, ...], c: Scalar, x: Scalar
-    ) -> Vector:
-        d, a, b = row
-        start = self.recursion.families[pattern].start
+    def member(self, pattern: Pattern, m: int, t: Formula, depth: int) -> _Terms:
+        family = self.geometric(pattern)
+        if min(family.row, default=0) >= 0 and m >= 0:
+            return self.product(family, m, t)
+        if family.q == 1 and family.x and -1 in family.row and set(family.row) <= {-1, 0, 1}:
+            return self.kernel(family, m, t, depth)
+        raise _NoFormula
+
+    def product(self, family: _Geometric, m: int, t: Formula) -> _Terms:
+        _, _, c, x, q, row = family
+        lead = row.get(0, ONE)
+        if not all(is_number(denominator(a / lead)) for a in row.values()):
+            lead = ONE
+
+        def factor_at(j: Formula) -> Formula:
+            terms = ((self.raised(q, k * j) if k else (), row[k] / lead * power(x, k)) for k in sorted(row))
+            return self.written(collect(terms))
+
+        growth = self.raised(lead * power(q, m), t)
+        product = Product(function_of("j", factor_at), number(0), t - 1)
+        return collect([((*growth, product), c * power(x, m))])
+
+    def kernel(self, family: _Geometric, m: int, t: Formula, depth: int) -> _Terms:
+        pattern, start, c, x, _, row = family
+        d, a, b = (row.get(shift, ZERO) for shift in (-1, 0, 1))
         below = pattern.at(start - 1)
         boundary = {below: d}  # d X_t(-1)
         rest = dict(self.recursion.row(below))
-        if (
-            rest.pop(below, ZERO) == a
-            and rest.pop(pattern.at(start), ZERO) == b
-            and self.initial(below) * x == c
-        ):
-            boundary, m, c = (
-                rest,
-                m + 1,
-                c / x,
-            )  # the word below follows the family's row, with another boundary
+        has_the_row = rest.pop(below, ZERO) == a and rest.pop(pattern.at(start), ZERO) == b
+        if has_the_row and self.initial(below) * x == c:
+            # The word below is one more member, with another boundary.
+            boundary = rest
+            m += 1
+            c /= x
         if m < 0:
             raise _NoFormula
-        theta, h, s, k = d / x + a + b * x, m + 1, self.index("s", depth), self.index("k", 0)
-        earlier = f"({t} - {s})"
-        feed = self.combination(boundary, earlier, depth + 1)
-        add_scaled(feed, {self.raised(theta, earlier): ONE}, -d * c / x)
-        # A binomial is 0 wherever the exponent would be negative. Bounds free of s let SymPy expand the sum.
-        powers = self.raised(b * d, k) + self.raised(a, f"Abs({s} - 2*{k} - {h})")
-        last = f"floor({t}/2)"
-        walks = "*".join([f"binomial({s}, {k})", f"binomial({s} - {k}, {k} + {h})", *powers])
+        theta = d / x + a + b * x
+        h = m + 1
+        s = placeholder()
+        feed = self.combination(boundary, t - s, depth + 1)
+        add_scaled(feed, {self.raised(theta, t - s): ONE}, -d * c / x)
+
+        def walks(k: Formula) -> Formula:
+            # A binomial is 0 wherever the exponent would be negative.
+            powers = self.raised(b * d, k) + self.raised(a, call("Abs", s - 2 * k - h))
+            return multiply([call("binomial", s, k), call("binomial", s - k, k + h), *powers])
+
+        # Bounds free of s let SymPy expand the sum.
+        weight = Sum(function_of("k", walks), number(0), call("floor", t / 2)) / s
         result = collect([(self.raised(theta, t), c * power(x, m))])
-        fed = self.summed((f"Sum({walks}, ({k}, 0, {last}))/{s}",), feed, f"{s}, 1, {t}")
-        add_scaled(result, fed, h * power(d, m))
+        add_scaled(result, self.summed((weight,), feed, s, depth, (number(1), t)), h * power(d, m))
         return result
 
 
-def finite_sum(recursion: Recursion, target: Vector, problem: Problem) -> str | None:
+def finite_sum(recursion: Recursion, target: Vector, problem: Problem) -> Formula | None:
     """The formula that the three facts above give for all t >= 0 and all parameters, if they suffice."""
     writer = _Writer(recursion, problem)
     try:
-        return writer.text(writer.combination(target, "t", 0))
+        return writer.written(writer.combination(target, T, 0))
     except _NoFormula:
         return None

@@ -9,6 +9,7 @@ is a finite matrix. Both conditions are identities between series in one formal 
 from collections.abc import Sequence
 from itertools import product
 from math import prod
+from typing import TypeAlias
 
 from pcameasure.algebra.automata import Automaton
 from pcameasure.algebra.field import ONE, ZERO, Scalar, parameters_of
@@ -27,6 +28,8 @@ from pcameasure.model.power_series import (
 )
 from pcameasure.model.problem import Problem
 
+_State: TypeAlias = tuple[int, int]  # the number of a pattern, and one of its states
+
 
 def _ratios(pattern: Pattern, measure: Measure) -> list[Scalar]:
     """The only candidates for x: a matrix of rank one has its trace as its eigenvalue."""
@@ -37,16 +40,19 @@ def _ratios(pattern: Pattern, measure: Measure) -> list[Scalar]:
 
 
 class _Shortening:
-    """R, as one automaton whose states are (pattern, state)."""
+    """R, as the moves of all the patterns together."""
 
     def __init__(self, patterns: Sequence[Pattern], measure: Measure) -> None:
-        self.starts, self.ends = [(k, 0) for k in range(len(patterns))], set[tuple[int, int]]()
-        self.moves: dict[tuple[int, int], list[tuple[int, tuple[int, int], Scalar]]] = {}
+        self.starts = [(k, 0) for k in range(len(patterns))]
+        self.ends: set[_State] = set()
+        self.moves: dict[_State, list[tuple[int, _State, Scalar]]] = {}
         for k, pattern in enumerate(patterns):
-            (moves, ends), x = pattern.moves(), _ratios(pattern, measure)
+            moves, ends = pattern.moves()
+            ratios = _ratios(pattern, measure)
             self.ends.update((k, end) for end in ends)
             for i, letter, j, index in moves:
-                self.moves.setdefault((k, i), []).append((letter, (k, j), ONE if index is None else x[index]))
+                weight = ONE if index is None else ratios[index]
+                self.moves.setdefault((k, i), []).append((letter, (k, j), weight))
 
     def is_ambiguous(self) -> bool:
         """Whether two different paths spell the same word."""
@@ -57,7 +63,8 @@ class _Shortening:
             if differ and a in self.ends and b in self.ends:
                 return True
             for (x, c, _), (y, d, _) in product(self.moves.get(a, ()), self.moves.get(b, ())):
-                if x == y and (pair := (c, d, differ or c != d)) not in seen:
+                pair = c, d, differ or c != d
+                if x == y and pair not in seen:
                     seen.add(pair)
                     stack.append(pair)
         return False

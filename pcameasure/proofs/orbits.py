@@ -8,7 +8,7 @@ an invariant measure, and a periodic configuration under a deterministic rule, h
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
-from typing import Any, ClassVar
+from typing import ClassVar
 
 from pcameasure.algebra.automata import Automaton
 from pcameasure.algebra.field import horner
@@ -17,7 +17,7 @@ from pcameasure.model.measures import on_letters
 from pcameasure.model.pca import image_chain
 from pcameasure.model.problem import Problem
 from pcameasure.model.words import Alphabet
-from pcameasure.proofs.documents import Field
+from pcameasure.proofs.documents import Field, Json
 from pcameasure.proofs.evidence import Evidence, require
 
 
@@ -45,7 +45,7 @@ class FiniteOrbitProof:
         cycle = Z**self.first * horner(values[self.first :], Z) / (1 - Z**self.period)
         return Evidence.rational(horner(values[: self.first], Z) + cycle)
 
-    def to_json(self, alphabet: Alphabet) -> dict[str, Any]:
+    def to_json(self, alphabet: Alphabet) -> dict[str, Json]:
         return {"first": self.first, "period": self.period}
 
     @classmethod

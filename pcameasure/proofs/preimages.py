@@ -10,7 +10,7 @@ the second condition is a zero test. There is one automaton for each residue of 
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import product
-from typing import Any, ClassVar, TypeAlias
+from typing import ClassVar, TypeAlias
 
 from pcameasure import limits
 from pcameasure.algebra.automata import START, Automaton, first_witness
@@ -21,7 +21,7 @@ from pcameasure.model.deterministic import BlockMap, matches
 from pcameasure.model.measures import Measure
 from pcameasure.model.problem import Problem
 from pcameasure.model.words import Alphabet
-from pcameasure.proofs.documents import Field, matrix_json, vector_json
+from pcameasure.proofs.documents import Field, Json, matrix_json, vector_json
 from pcameasure.proofs.evidence import Evidence, require
 
 _Ends: TypeAlias = tuple[bytes, bytes]  # the outermost symbols of a cone, on each side
@@ -87,24 +87,26 @@ def _spread(matrix: Matrix, side: int) -> Matrix:
 
 def _expectation(h: Automaton[bytes], measure: Measure, left: int, mark: Scalar) -> Scalar:
     """The sum over all cones of probability * h * mark^layers; a state also holds the two hidden ends."""
-    size, start = measure.automaton.size, measure.automaton.initial
+    hidden = range(measure.automaton.size)
 
     def passes(block: bytes) -> list[tuple[int, int, Scalar]]:
-        return [(a, b, p) for a in range(size) for b, p in measure.after({a: ONE}, tuple(block)).items()]
+        """The probability of emitting the block, from each hidden state to each."""
+        return [(a, b, p) for a in hidden for b, p in measure.after({a: ONE}, tuple(block)).items()]
 
-    initial = collect(
-        ((i, a, b), x * p) for c, v in cores_of(h).items() for a, b, p in passes(c) for i, x in v.items()
-    )
-    matrix = matrix_of(
-        ((i, inner_left, inner_right), (j, outer_left, outer_right), x * weight)
-        for layer, moves in layers_of(h).items()
-        for outer_left, inner_left, p in passes(layer[:left])
-        for inner_right, outer_right, q in passes(layer[left:])
-        for weight in [p * q * mark]
-        for i, j, x in entries_of(moves)
-    )
-    final = {(i, a, b): x * p for i, x in h.final.items() for a, p in start.items() for b in range(size)}
-    return path_sum(initial, matrix, final)
+    starts = []
+    for core, vector in cores_of(h).items():
+        starts += [((i, a, b), x * p) for a, b, p in passes(core) for i, x in vector.items()]
+    steps = []
+    for layer, moves in layers_of(h).items():
+        for (outer_left, inner_left, p), (inner_right, outer_right, q) in product(
+            passes(layer[:left]), passes(layer[left:])
+        ):
+            weight = p * q * mark
+            for i, j, x in entries_of(moves):
+                steps.append(((i, inner_left, inner_right), (j, outer_left, outer_right), x * weight))
+    stationary = measure.automaton.initial
+    final = {(i, a, b): x * p for i, x in h.final.items() for a, p in stationary.items() for b in hidden}
+    return path_sum(collect(starts), matrix_of(steps), final)
 
 
 @dataclass(frozen=True)
@@ -115,14 +117,15 @@ class PreimageProof:
 
     def check(self, problem: Problem) -> Evidence:
         require(problem.rule.is_deterministic, "the rule is not deterministic")
-        step, power, total = BlockMap(problem.rule), len(self.automata), ZERO
-        require(power and self.left <= power * step.margin, "the fold does not fit the rule")
+        step = BlockMap(problem.rule)
+        power = len(self.automata)
+        width = power * step.margin
+        require(power and self.left <= width, "the fold does not fit the rule")
+        total = ZERO
         for residue, h in enumerate(self.automata):
             core = len(problem.word) + residue * step.margin
-            fits = all(len(c) == core for c in cores_of(h)) and all(
-                len(x) == power * step.margin for x in layers_of(h)
-            )
-            require(fits, "a core or a layer has the wrong length")
+            require(all(len(block) == core for block in cores_of(h)), "a core has the wrong length")
+            require(all(len(layer) == width for layer in layers_of(h)), "a layer has the wrong length")
             for block in blocks(step.symbols, core):
                 expected = int(matches(step(block, residue), problem.word))
                 require(h([block]) == expected, "the automaton is wrong on a core")
@@ -131,8 +134,8 @@ class PreimageProof:
             total += Z**residue * _expectation(h, problem.measure, self.left, Z**power)
         return Evidence.rational(total)
 
-    def to_json(self, alphabet: Alphabet) -> dict[str, Any]:
-        def automaton(h: Automaton[bytes]) -> dict[str, Any]:
+    def to_json(self, alphabet: Alphabet) -> dict[str, Json]:
+        def automaton(h: Automaton[bytes]) -> dict[str, Json]:
             cores = {alphabet.text(tuple(core)): vector_json(vector) for core, vector in cores_of(h).items()}
             layers = {
                 alphabet.text(tuple(layer)): matrix_json(matrix) for layer, matrix in layers_of(h).items()
@@ -143,15 +146,15 @@ class PreimageProof:
 
     @classmethod
     def from_json(cls, field: Field, alphabet: Alphabet) -> "PreimageProof":
-        def block(key: Field) -> bytes:
-            if min(letters := key.letters(alphabet), default=0) < 0:
-                raise key.error("must consist of symbols")
-            return bytes(letters)
+        def by_block(entries: Field) -> dict[bytes, Field]:
+            words = entries.by_word(alphabet)
+            if any(letter < 0 for word in words for letter in word):
+                raise entries.error("must have keys that consist of symbols")
+            return {bytes(word): entry for word, entry in words.items()}
 
         def automaton(h: Field) -> Automaton[bytes]:
-            cores = {block(core): vector.vector() for core, vector in h["cores"].items()}
-            return cone_automaton(
-                cores, {block(x): m.matrix() for x, m in h["layers"].items()}, h["final"].vector()
-            )
+            cores = {core: entry.vector() for core, entry in by_block(h["cores"]).items()}
+            layers = {layer: entry.matrix() for layer, entry in by_block(h["layers"]).items()}
+            return cone_automaton(cores, layers, h["final"].vector())
 
         return cls(field["left"].integer(), tuple(map(automaton, field["automata"])))

@@ -4,9 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from pcameasure.algebra.field import Scalar
+from pcameasure.algebra.field import Scalar, power
 from pcameasure.algebra.linear import Vector, add_scaled, collect
-from pcameasure.algebra.scalars import power
 from pcameasure.model.patterns import Pattern
 from pcameasure.model.words import Letters, shortlex
 
@@ -69,11 +68,9 @@ class Recursion:
             yield from row
         for family in self.families.values():
             for term in family.terms:
-                covered = (
-                    self.families[term.pattern].start - term.shift
-                    if term.pattern.indices
-                    else family.start + 1
-                )
+                covered = family.start + 1  # a fixed word is the same at every n
+                if term.pattern.indices:
+                    covered = self.families[term.pattern].start - term.shift
                 yield from map(term.word, range(family.start, covered))
 
     def words(self, max_length: int) -> list[Letters]:

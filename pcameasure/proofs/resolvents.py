@@ -7,22 +7,24 @@ the runs of n blocks 1 or 10. The equation is a zero test, and the expectation o
 
 from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
-from typing import Any, ClassVar
+from typing import ClassVar
 
 from pcameasure.algebra.automata import Automaton, linear_combination
 from pcameasure.algebra.field import ONE, ZERO, Scalar, parameters_of, substitute, variable
 from pcameasure.algebra.generating import Z_NAME, Z
-from pcameasure.algebra.scalars import scalar, text_of
 from pcameasure.errors import InputError, Refuted
+from pcameasure.formulas.scalars import scalar
+from pcameasure.formulas.writing import text_of
 from pcameasure.model.bases import bases
 from pcameasure.model.power_series import pulled_back, series_expectation, word_outside, word_series
 from pcameasure.model.problem import Problem
 from pcameasure.model.words import Alphabet, Letters
-from pcameasure.proofs.documents import Field, matrix_json, vector_json
+from pcameasure.proofs.documents import Field, Json, matrix_json, vector_json
 from pcameasure.proofs.evidence import Evidence, require
 
 
 def weight_text(x: Scalar) -> str:
+    """A weight as it is stored: in z, whatever the parameters are called, for it holds none of them."""
     return text_of(substitute(x, {Z_NAME: variable("z")}))
 
 
@@ -62,7 +64,7 @@ class ResolventProof:
         require(self.wrong_word(problem) is None, "the automaton does not solve G = f + z F* G")
         return Evidence.rational(series_expectation(self.series, problem.measure))
 
-    def to_json(self, alphabet: Alphabet) -> dict[str, Any]:
+    def to_json(self, alphabet: Alphabet) -> dict[str, Json]:
         return {
             "initial": vector_json(self.series.initial, weight_text),
             "matrices": [matrix_json(matrix, weight_text) for matrix in self.series.matrices.values()],

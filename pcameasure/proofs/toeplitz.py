@@ -5,7 +5,7 @@ coefficients free of n and refer to no smaller n, they commute with that recurre
 It writes every long member in terms of finitely many, and the generating function in t is then rational.
 """
 
-from pcameasure.algebra.extensions import divide
+from pcameasure.algebra.extensions import divide_polynomials
 from pcameasure.algebra.field import ONE, ZERO, Scalar, coefficients, denominator, horner, variable
 from pcameasure.algebra.generating import Z
 from pcameasure.algebra.linear import Matrix, Span, Vector, add_scaled, collect, path_sum
@@ -18,10 +18,11 @@ from pcameasure.proofs.recursions import Recursion
 def recurrence_in_n(measure: Measure, pattern: Pattern, first: int) -> list[Scalar]:
     """A monic polynomial that annihilates P_0(pattern at n), from n = first on."""
     before, run, _ = pattern.parts
-    span, vector = Span(coordinates=True), measure.after(measure.automaton.initial, before + run * first)
+    span = Span(coordinates=True)
+    vector = measure.after(measure.automaton.initial, before + run * first)
     while span.add(vector):
         vector = measure.after(vector, run)
-    earlier = span.reduce(vector)[1]
+    _, earlier = span.reduce(vector)
     return [-earlier.get(k, ZERO) for k in range(len(span))] + [ONE]
 
 
@@ -47,10 +48,10 @@ class FiniteSystem:
     def __init__(self, recursion: Recursion, firsts: dict[Pattern, int], measure: Measure) -> None:
         self.recursion, self.firsts, self.measure = recursion, firsts, measure
         factors = [recurrence_in_n(measure, pattern, first) for pattern, first in firsts.items()]
-        factors += [
-            [-t.ratio, ONE] for f in recursion.families.values() for t in f.terms if not t.pattern.indices
-        ]
-        multiple = ONE
+        for family in recursion.families.values():
+            # A fixed word in the row of a family adds a sequence that is geometric in n.
+            factors += [[-term.ratio, ONE] for term in family.terms if not term.pattern.indices]
+        multiple = ONE  # their least common multiple
         for p in factors:
             multiple *= denominator(multiple / horner(p, variable("_x")))
         parts = coefficients(multiple, "_x")
@@ -59,10 +60,13 @@ class FiniteSystem:
     def _shortened(self, word: Letters) -> Vector:
         """A member in terms of short ones. Any family that holds it will do, since each rewriting is true."""
         place = self.recursion.place(word)
-        if place is None or place[1] < self.firsts[place[0]] + len(self.recurrence) - 1:
+        if place is None:
             return {word: ONE}
-        pattern, first = place[0], self.firsts[place[0]]
-        rest = divide([ZERO] * (place[1] - first) + [ONE], self.recurrence)[1]
+        pattern, n = place
+        first = self.firsts[pattern]
+        if n < first + len(self.recurrence) - 1:
+            return {word: ONE}
+        _, rest = divide_polynomials([ZERO] * (n - first) + [ONE], self.recurrence)
         return collect((pattern.at(first + k), c) for k, c in enumerate(rest))
 
     def _reduced(self, terms: Vector) -> Vector:
@@ -76,8 +80,10 @@ class FiniteSystem:
         matrix: Matrix = {}
         stack = list(initial)
         while stack:
-            if (word := stack.pop()) not in matrix:
-                matrix[word] = {w: c * Z for w, c in self._reduced(self.recursion.row(word)).items()}
+            word = stack.pop()
+            if word not in matrix:
+                row = self._reduced(self.recursion.row(word))
+                matrix[word] = {source: c * Z for source, c in row.items()}
                 stack += matrix[word]
         return path_sum(
             initial, matrix, collect((word, self.measure.expectation({word: ONE})) for word in matrix)

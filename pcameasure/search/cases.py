@@ -7,15 +7,18 @@ for a parameter is substituted. Otherwise the eigenvalues that it makes equal ar
 from collections import Counter, deque
 from itertools import combinations, islice
 
-from pcameasure.algebra.closed_forms import Monic, closed_form, denominator_of, spectrum, weight_of
-from pcameasure.algebra.extensions import divide
+from pcameasure.algebra.extensions import divide_polynomials
 from pcameasure.algebra.field import ONE, ZERO, Scalar, denominator, horner, parameters_of, size, substitute
 from pcameasure.algebra.generating import Z, terms_of
 from pcameasure.algebra.loci import Locus, solved
+from pcameasure.algebra.spectra import X_MINUS_ONE, Monic, PartialFractions, denominator_of, spectrum
+from pcameasure.formulas.closed_forms import closed_form
+from pcameasure.formulas.text import to_text
+from pcameasure.formulas.tree import Add, Formula, Negative, Power, nodes
 from pcameasure.limits import unless_too_large
 from pcameasure.model.problem import Problem
 from pcameasure.proofs.evidence import Evidence
-from pcameasure.proofs.formulas import Statement
+from pcameasure.proofs.statements import Statement
 
 # A case past these bounds is listed with no formula. They count work, so that every run agrees.
 _MOST_CASES = 60
@@ -23,6 +26,9 @@ _MOST_WORK = 300_000  # characters of formulas, weighted by their number of para
 _CHEAP = 500  # terms of a generating function
 _LARGEST = 30_000  # terms of a generating function whose partial fractions are still written out
 _FIRST_VALUES = 3
+_MANY_PARAMETERS = 6  # with more, a recursion states one value less
+_MOST_MERGES = 20  # of eigenvalues, on one locus
+_DELAYS = 3  # starts that are tried for a case
 
 
 def _merged_once(factors: Counter[Monic], locus: Locus) -> tuple[Monic, list[Monic]] | None:
@@ -34,16 +40,18 @@ def _merged_once(factors: Counter[Monic], locus: Locus) -> tuple[Monic, list[Mon
             return m, [(m[1] / 2, ONE)] * 2
     for simple, m in combinations(factors, 2):
         if len(simple) == 2 and locus.vanishes(horner(m, -simple[0])):
-            return m, [simple] + [tuple(divide(m, simple)[0])] * (len(m) > 2)
+            return m, [simple] + [tuple(divide_polynomials(m, simple)[0])] * (len(m) > 2)
     return None
 
 
 def _merged(g: Scalar, locus: Locus) -> Scalar:
     # The constant term stays as it is, where it can.
-    constant = weight_of(g, ONE) if spectrum(g).get((-ONE, ONE)) == 1 else ZERO
+    fractions = PartialFractions.of(g)
+    is_simple = fractions.spectrum.get(X_MINUS_ONE) == 1
+    constant = fractions.component(X_MINUS_ONE, 1)[0] if is_simple else ZERO
     steady = ZERO if locus.zeros(denominator(constant)) else constant / (1 - Z)
     rest = g - steady
-    for _ in range(20):
+    for _ in range(_MOST_MERGES):
         factors = Counter(spectrum(rest))
         if (merge := _merged_once(factors, locus)) is None:
             break
@@ -63,16 +71,23 @@ def _special(g: Scalar, parent: Locus, locus: Locus) -> Scalar | None:
         options = [merged] * (merged != g) + options
     if len(options) < 2:
         return options[0] if options else None
-    return min(options, key=lambda option: len(closed_form(option).formula))
+    return min(options, key=lambda option: len(to_text(closed_form(option).formula)))
 
 
-def _stated(g: Scalar, locus: Locus, taken: tuple[str, ...]) -> tuple[Statement, list[tuple[Scalar, ...]]]:
+def _counts_back(formula: Formula) -> bool:
+    """Whether some exponent is negative at t = 0."""
+    exponents = (node.exponent for node, _ in nodes(formula) if isinstance(node, Power))
+    return any(isinstance(e, Add) and isinstance(e.terms[-1], Negative) for e in exponents)
+
+
+def _stated(g: Scalar, locus: Locus) -> tuple[Statement, list[tuple[Scalar, ...]]]:
     """The closed form on a locus, and the further conditions under which it is singular."""
-    form, options = closed_form(g, taken=taken), []
+    form, options = closed_form(g), []
     # A case may start a step late, if that spares it cases of its own: t b^(t-1) is safe from t = 1 on.
-    for start in range(form.valid_from, form.valid_from + (3 if locus.when and "t -" in form.formula else 1)):
+    delays = _DELAYS if locus.when and _counts_back(form.formula) else 1
+    for start in range(form.valid_from, form.valid_from + delays):
         statement = Statement(locus.when, form.formula, tuple(islice(terms_of(g), start)))
-        divisors = statement.sequence()[1]
+        divisors = statement.sequence().divisors
         if locus.when and any(map(locus.vanishes, divisors)):
             return Statement(locus.when, None), []
         options.append((statement, [extra for divisor in divisors for extra in locus.zeros(divisor)]))
@@ -93,9 +108,10 @@ def statements_of(g: Scalar, problem: Problem) -> list[Statement]:
         if (special := _special(inherited, parent, locus) if is_affordable else None) is None:
             found.append(Statement(locus.when, None))
             continue
-        statement, extras = _stated(special, locus, problem.parameters)
+        statement, extras = _stated(special, locus)
         found.append(statement)
-        work += len(statement.formula or "") * max(1, len(parameters_of([special])) - 3) ** 2
+        if statement.formula is not None:
+            work += len(to_text(statement.formula)) * max(1, len(parameters_of([special])) - 3) ** 2
         for extra in extras:
             if (key := frozenset(locus.when + extra)) not in seen:
                 seen.add(key)
@@ -103,10 +119,17 @@ def statements_of(g: Scalar, problem: Problem) -> list[Statement]:
     return sorted(found, key=lambda statement: -len(statement.when))
 
 
+def first_values(evidence: Evidence, problem: Problem) -> list[Statement]:
+    """The statement of a recursion."""
+    count = _FIRST_VALUES - (len(problem.parameters) > _MANY_PARAMETERS)
+    return [Statement((), None, tuple(islice(evidence.terms(), count)))]
+
+
 def statements(evidence: Evidence, problem: Problem) -> list[Statement]:
     """All that can be stated from a checked proof."""
     if evidence.generating_function is not None and size(evidence.generating_function) <= _LARGEST:
         with unless_too_large():
             return statements_of(evidence.generating_function, problem)
-    early = _FIRST_VALUES - (len(problem.parameters) > 6) if evidence.formula is None else evidence.valid_from
-    return [Statement((), evidence.formula, tuple(islice(evidence.terms(), early)))]
+    if evidence.formula is None:
+        return first_values(evidence, problem)
+    return [Statement((), evidence.formula, tuple(islice(evidence.terms(), evidence.valid_from)))]

@@ -10,11 +10,10 @@ from itertools import groupby
 from math import lcm
 from typing import TypeVar
 
-from pcameasure.algebra.closed_forms import spectrum
-from pcameasure.algebra.field import ONE, ZERO, Scalar, denominator, horner, is_number
+from pcameasure.algebra.field import ONE, ZERO, Scalar, denominator, horner, is_number, power
 from pcameasure.algebra.generating import Z
 from pcameasure.algebra.linear import Span, Vector, collect
-from pcameasure.algebra.scalars import power
+from pcameasure.algebra.spectra import spectrum
 from pcameasure.model.bases import Basis, bases
 from pcameasure.model.patterns import Pattern
 from pcameasure.model.problem import Problem
@@ -27,6 +26,7 @@ from pcameasure.search.word_graph import grow, longest_run, quick_rows
 
 P = TypeVar("P")
 
+LARGE_SLACK = 4  # times as many words of one length as the quick search allows
 _LONGEST_PERIOD = 4
 _MOST_FAMILIES = 48
 _MOST_WORDS = 600

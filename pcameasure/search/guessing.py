@@ -8,15 +8,15 @@ from dataclasses import dataclass
 from itertools import combinations_with_replacement, count
 from math import lcm, prod
 from random import Random
-from typing import Any
 
-from flint import fmpq, fmpz_mat, nmod_mat
+from flint import fmpq, fmpz_mat, nmod, nmod_mat
 
 from pcameasure.algebra.field import (
     ONE,
     PRIME,
     ZERO,
     Scalar,
+    as_number,
     denominator,
     factor,
     horner,
@@ -27,10 +27,12 @@ from pcameasure.algebra.field import (
     variable,
 )
 from pcameasure.algebra.generating import Z
-from pcameasure.algebra.scalars import bracketed, collected, text_of
-from pcameasure.algebra.syntax import fresh_name
 from pcameasure.errors import LimitError
+from pcameasure.formulas.text import shortest
+from pcameasure.formulas.tree import Formula, Product, Sum, T, abstract, function_of, number
+from pcameasure.formulas.writing import collected, formula_of
 from pcameasure.limits import tick
+from pcameasure.proofs.statements import Statement
 from pcameasure.search.hankel import NotFound
 
 UNSEEN = 10
@@ -41,10 +43,11 @@ _MOST_UNKNOWNS = 900
 
 @dataclass(frozen=True)
 class Guess:
-    """The sum over k of coefficients[k] * P_{t+k} is 0, for t >= 0. It was fitted to all `known` but ten."""
+    """The sum over k of coefficients[k] * P_{t+k} is 0, for t >= 0. Of the `known` terms, the fit saw `fitted`."""
 
     coefficients: tuple[Scalar, ...]
     known: tuple[Scalar, ...]
+    fitted: int
 
     def _at(self, t: int) -> list[Scalar]:
         return [substitute(c, {"t": fmpq(t)}) for c in self.coefficients]
@@ -77,35 +80,43 @@ class Guess:
         )
         return horner(above, Z) / horner(below, Z)
 
-    def hypergeometric(self) -> tuple[str, int] | None:
-        """A formula and its first t, if the terms or their differences have a ratio that is rational in t."""
-        c, taken = self.coefficients, parameters_of(self.known)
+    def hypergeometric(self) -> Statement | None:
+        """A formula, if the terms or their differences have a ratio that is rational in t."""
+        c = self.coefficients
         lag = next(k for k, x in enumerate(c) if x)
         is_sum = len(c) - lag == 3 and not sum(c, ZERO)
         if len(c) - lag != 2 and not is_sum:
             return None
-        j, k = fresh_name("j", taken), fresh_name("k", taken)
-        ratio = substitute(c[lag] / c[-1] * (1 if is_sum else -1), {"t": variable(j) - lag})
+        ratio = substitute(c[lag] / c[-1] * (1 if is_sum else -1), {"t": variable("t") - lag})
         poles = [p for p, _ in factor(denominator(ratio))[1]]
-        if any(parameters_of([p]) != (j,) for p in poles):
+        if any(parameters_of([p]) != ("t",) for p in poles):
             return None
-        start = max([lag, *(t + 1 for t in range(UNSEEN) for p in poles if not substitute(p, {j: fmpq(t)}))])
-        first, step = self.known[start], self.known[start + 1] - self.known[start]
-        if not is_sum:
-            return f"{bracketed(text_of(first))}*Product({text_of(ratio)}, ({j}, {start}, t - 1))", start
-        term = f"Product({text_of(ratio)}, ({j}, {start}, {k} - 1))"
-        return f"{text_of(first)} + {bracketed(text_of(step))}*Sum({term}, ({k}, {start}, t - 1))", start
+        start = max(
+            [lag, *(t + 1 for t in range(UNSEEN) for p in poles if not substitute(p, {"t": fmpq(t)}))]
+        )
 
-    def texts(self) -> list[str]:
-        return [min(text_of(c), collected(c, "t") if c else "0", key=len) for c in self.coefficients]
+        def ratios_before(stop: Formula) -> Formula:
+            return Product(abstract(formula_of(ratio), T, "j"), number(start), stop - 1)
+
+        first = formula_of(self.known[start])
+        if is_sum:
+            step = formula_of(self.known[start + 1] - self.known[start])
+            formula = first + step * Sum(function_of("k", ratios_before), number(start), T - 1)
+        else:
+            formula = first * ratios_before(T)
+        return Statement((), formula, self.known[:start])
+
+    def formulas(self) -> list[Formula]:
+        """The coefficients."""
+        return [shortest(formula_of(c), collected(c, "t")) for c in self.coefficients]
 
 
-def _rows(values: Sequence[Any], order: int, degree: int) -> list[list[Any]]:
+def _rows(values: Sequence[Scalar], order: int, degree: int) -> list[list[Scalar]]:
     unknowns = [(k, d) for k in range(order + 1) for d in range(degree + 1)]
     return [[values[t + k] * t**d for k, d in unknowns] for t in range(len(values) - order)]
 
 
-def _kernel(rows: list[list[Any]]) -> list[int] | None:
+def _kernel(rows: list[list[nmod]]) -> list[int] | None:
     tick()
     basis, nullity = nmod_mat([[int(x) for x in row] for row in rows], PRIME).nullspace()
     return [int(basis[i, 0]) for i in range(basis.nrows())] if nullity else None
@@ -118,12 +129,15 @@ def _polynomials(flat: Sequence[Scalar], degree: int) -> tuple[Scalar, ...]:
 def _candidates(seen: Sequence[Scalar], order: int, degree: int) -> Iterator[tuple[Scalar, ...]]:
     """Exact coefficients for a shape that fits modulo the prime."""
     if not (names := parameters_of(seen)):
-        rows = [[(x * lcm(*(int(y.q) for y in row))).p for x in row] for row in _rows(seen, order, degree)]
+        rows = [
+            [as_number(x * lcm(*(int(as_number(y).q) for y in row))).p for x in row]
+            for row in _rows(seen, order, degree)
+        ]
         basis = fmpz_mat(rows).nullspace()[0]
         yield _polynomials([fmpq(basis[i, 0]) for i in range(basis.nrows())], degree)
         return
     rng, width = Random(0), (order + 1) * (degree + 1)
-    samples: list[tuple[dict[str, int], list[list[Any]]]] = []
+    samples: list[tuple[dict[str, int], list[list[Scalar]]]] = []
     for total in count():
         monomials = [m for d in range(total + 1) for m in combinations_with_replacement(names, d)]
         if width * len(monomials) > _MOST_UNKNOWNS:
@@ -165,6 +179,7 @@ def guess(terms: Sequence[Scalar]) -> Guess:
             for coefficients in _candidates(seen, order, degree):
                 if coefficients[-1]:
                     scale = factor(coefficients[-1])[0]
-                    if (found := Guess(tuple(c / scale for c in coefficients), tuple(terms))).holds():
+                    found = Guess(tuple(c / scale for c in coefficients), tuple(terms), len(seen))
+                    if found.holds():
                         return found
     raise NotFound(f"no recurrence with polynomial coefficients fits {len(terms)} exact terms")

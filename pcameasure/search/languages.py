@@ -18,6 +18,12 @@ from pcameasure.search.word_graph import grow, longest_run, quick_rows
 
 _MOST_PATTERNS = 60
 _MOST_ROWS = 1500
+_EXPONENTS = (0, 1, 6)  # that stand for all: none, one, and more than a neighborhood sees
+
+
+def _most_words(length: int) -> int:
+    """Patterns with two indices have a number of words that is linear in their length."""
+    return 5 * length + 12
 
 
 def _generalized(word: Letters, kept: int) -> tuple[Letters, ...]:
@@ -32,7 +38,7 @@ def _generalized(word: Letters, kept: int) -> tuple[Letters, ...]:
 
 
 def _samples(pattern: Pattern) -> list[Letters]:
-    return [pattern.at(*exponents) for exponents in product((0, 1, 6), repeat=pattern.indices)]
+    return [pattern.at(*exponents) for exponents in product(_EXPONENTS, repeat=pattern.indices)]
 
 
 def _closure(row: Callable[[Letters], Vector], words: Iterable[Letters], kept: int) -> list[Pattern]:
@@ -44,7 +50,7 @@ def _closure(row: Callable[[Letters], Vector], words: Iterable[Letters], kept: i
         for word in sorted(general, key=lambda word: (-general[word].indices, shortlex(word))):
             if word not in language:
                 patterns.append(pattern := general[word])
-                language, rows = Language(patterns), rows + 3**pattern.indices
+                language, rows = Language(patterns), rows + len(_EXPONENTS) ** pattern.indices
                 if pattern.indices > MOST_INDICES or len(patterns) > _MOST_PATTERNS or rows > _MOST_ROWS:
                     raise NotFound("the patterns multiply")
                 found.update(source for sample in _samples(pattern) for source in row(sample))
@@ -58,7 +64,7 @@ def _closure(row: Callable[[Letters], Vector], words: Iterable[Letters], kept: i
 
 def _closed_language(problem: Problem, basis: Basis) -> ClosedLanguageProof:
     row, target = quick_rows(problem.rule, basis), reduce_terms({problem.word: ONE}, basis)
-    words = list(grow(row, target, len(problem.word) + 3 * problem.rule.span + 2, lambda n: 5 * n + 12))
+    words = list(grow(row, target, len(problem.word) + 3 * problem.rule.span + 2, _most_words))
     for kept in (1, 2, 3):
         try:
             proof = ClosedLanguageProof(basis, tuple(_closure(row, words, kept)))

@@ -7,6 +7,8 @@ from pcameasure.model.problem import Problem
 from pcameasure.proofs.orbits import FiniteOrbitProof, measures
 from pcameasure.search.hankel import NotFound
 
+_MOST_STATES = 1024  # of one image, before it is minimized
+_SPARE_STATES = 12  # past those of the initial measure; a measure that needs more seldom comes back
 _STEPS = 80
 _STEPS_WITH_NOISE = 4  # there the fractions grow with every step
 
@@ -17,11 +19,11 @@ def find_finite_orbit(problem: Problem) -> FiniteOrbitProof:
         raise NotFound("no admissible values of the parameters were found")
     problem = problem.subs(point)
     size, seen = problem.measure.automaton.size, list[Automaton[int]]()
-    if size * problem.rule.adjoint.states > 1024:
+    if size * problem.rule.adjoint.states > _MOST_STATES:
         raise NotFound("the measure or the neighborhood is too large")
     steps = _STEPS if problem.rule.is_deterministic else _STEPS_WITH_NOISE
     try:
-        for t, measure in enumerate(islice(measures(problem, size + 12), steps)):
+        for t, measure in enumerate(islice(measures(problem, size + _SPARE_STATES), steps)):
             if measure in seen:
                 return FiniteOrbitProof(seen.index(measure), t - seen.index(measure))
             seen.append(measure)

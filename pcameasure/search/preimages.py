@@ -2,6 +2,9 @@
 
 from collections.abc import Iterator
 from random import Random
+from typing import NamedTuple
+
+from flint import nmod
 
 from pcameasure.algebra.automata import Automaton
 from pcameasure.algebra.field import Scalar, rational_from_residue
@@ -33,7 +36,7 @@ class _Metered(BlockMap):
         return super().__call__(block, steps)
 
 
-def _lifted(residue: Scalar) -> Scalar:
+def _lifted(residue: nmod) -> Scalar:
     fraction = rational_from_residue(int(residue))
     if fraction is None:
         raise NotFound("the automaton does not lift to the rationals")
@@ -93,10 +96,21 @@ def _folds(problem: Problem, power: int) -> Iterator[int]:
         yield from sorted(range(width + 1), key=lambda left: abs(2 * left - width))
 
 
-def find_preimage_automaton(
-    problem: Problem, powers: tuple[int, ...], most: int, queries: int
-) -> PreimageProof:
-    """Automata with at most `most` states, each learned from at most `queries` light cones."""
+class Effort(NamedTuple):
+    """The powers of the rule to try, the most states of an automaton, and the most light cones to learn it from."""
+
+    powers: tuple[int, ...]
+    states: int
+    queries: int
+
+
+QUICK = Effort(powers=(1,), states=28, queries=12_000)  # fails within a second
+LARGE = Effort(powers=(1,), states=100, queries=60_000)  # the largest that elementary rules were seen to need
+OF_POWERS = Effort(powers=(2, 3), states=24, queries=12_000)  # layers are wider, so each query costs more
+
+
+def find_preimage_automaton(problem: Problem, effort: Effort) -> PreimageProof:
+    powers, most, queries = effort
     if not problem.rule.is_deterministic:
         raise NotFound("the rule is not deterministic")
     reason = "the alphabet, the neighborhood or the word is too large"

@@ -8,7 +8,6 @@ simulation, and where it becomes periodic in t, its sum with the weights z^t is 
 from functools import cache
 from itertools import product
 from random import Random
-from typing import Any
 
 from flint import fmpq_poly, nmod
 
@@ -39,6 +38,8 @@ _POINT = 0x1234567890ABCDE  # the value of z modulo the prime
 _MOST_STATES = 24
 _QUERIES = 12_000
 _ROUNDS = 2
+_LONGEST_LISTED, _MOST_LISTED = 11, 512  # every word of a length is tested, while they are this short and few
+_RANDOM_TESTS = 100  # longer words, of 10 to 19 symbols
 _MISFIT = "the automaton that fits the short words is not the resolvent"
 
 
@@ -57,7 +58,7 @@ class _Orbit:
             found &= int.from_bytes(block[i : len(block) - len(self._tests) + 1 + i].translate(test))
         return found.bit_count()
 
-    def _excess(self, block: bytes) -> Any:
+    def _excess(self, block: bytes) -> fmpq_poly:
         """The generating function of A_t(block), times the denominator."""
         tick()
         background, counts = bytes([self.reference]), []
@@ -73,7 +74,7 @@ class _Orbit:
             raise NotFound("a finite block does not settle into a periodic motion")
         return result
 
-    def _numerator(self, word: tuple[int, ...]) -> Any:
+    def _numerator(self, word: tuple[int, ...]) -> fmpq_poly:
         if not word:
             background, values = bytes([self.reference]), []
             for _ in range(self.step.symbols + 4 * _PERIOD):
@@ -190,11 +191,11 @@ def _learn(problem: Problem, reference: int) -> ResolventProof:
     orbit, letters, rng = _Orbit(problem, reference), range(len(problem.alphabet)), Random(0)
     short = [
         word
-        for length in range(12)
-        if len(letters) ** length <= 512
+        for length in range(_LONGEST_LISTED + 1)
+        if len(letters) ** length <= _MOST_LISTED
         for word in product(letters, repeat=length)
     ]
-    tests = [*short, *(tuple(rng.choices(letters, k=10 + i % 10)) for i in range(100))]
+    tests = [*short, *(tuple(rng.choices(letters, k=10 + i % 10)) for i in range(_RANDOM_TESTS))]
     hankel = Hankel([None], letters, orbit.residue, _QUERIES)
     proofs: list[ResolventProof] = []
 

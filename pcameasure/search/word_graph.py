@@ -4,14 +4,18 @@ from collections import Counter
 from collections.abc import Callable, Iterable
 from functools import lru_cache
 from heapq import heappop, heappush
-from typing import Any
+from typing import TYPE_CHECKING
 
 from pcameasure.algebra.field import modulo
 from pcameasure.algebra.linear import Vector
+from pcameasure.interrupts import load
 from pcameasure.model.bases import Basis
 from pcameasure.model.pca import PCA, PullBack
 from pcameasure.model.words import Letters, shortlex
 from pcameasure.search.hankel import NotFound
+
+if TYPE_CHECKING:
+    from networkx import DiGraph
 
 _MOST_PREFIXES = 300
 
@@ -39,12 +43,12 @@ def grow(
     seeds: Iterable[Letters],
     max_length: int,
     width: Callable[[int], int],
-) -> Any:
+) -> "DiGraph":
     """The networkx graph of all words that the seeds lead to through words of up to `max_length` letters.
 
     It gives up once there are more than width(n) words of one length n.
     """
-    import networkx
+    networkx = load("networkx")
 
     graph, lengths = networkx.DiGraph(), Counter[int]()
     queue: list[tuple[int, Letters]] = []

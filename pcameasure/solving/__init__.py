@@ -1,1 +1,1 @@
-"""The questions users ask: solve, discover, series and verify."""
+"""The questions users ask, and their answers as plain data. `reports` puts them in words."""

@@ -10,10 +10,10 @@ from typing import NamedTuple
 from pcameasure.model.problem import Problem
 from pcameasure.proofs.evidence import Proof
 from pcameasure.search.additive import find_additive
-from pcameasure.search.families import complete_sets
+from pcameasure.search.families import LARGE_SLACK, complete_sets
 from pcameasure.search.languages import geometric_languages
 from pcameasure.search.orbits import find_finite_orbit
-from pcameasure.search.preimages import find_preimage_automaton
+from pcameasure.search.preimages import LARGE, OF_POWERS, QUICK, find_preimage_automaton
 from pcameasure.search.resolvents import find_resolvent
 
 
@@ -28,11 +28,11 @@ class Method(NamedTuple):
 METHODS = (
     Method("additive", lambda p: [find_additive(p)], is_quick=True),
     Method("complete set", complete_sets, is_quick=True),
-    Method("preimage automaton", lambda p: [find_preimage_automaton(p, (1,), 28, 12_000)], is_quick=True),
+    Method("preimage automaton", lambda p: [find_preimage_automaton(p, QUICK)], is_quick=True),
     Method("finite orbit", lambda p: [find_finite_orbit(p)], is_quick=True),
     Method("resolvent automaton", lambda p: [find_resolvent(p)], is_quick=True),
-    Method("large preimage automaton", lambda p: [find_preimage_automaton(p, (1,), 100, 60_000)]),
-    Method("preimage automaton of a power", lambda p: [find_preimage_automaton(p, (2, 3), 24, 12_000)]),
-    Method("large complete set", lambda p: complete_sets(p, slack=4)),
+    Method("large preimage automaton", lambda p: [find_preimage_automaton(p, LARGE)]),
+    Method("preimage automaton of a power", lambda p: [find_preimage_automaton(p, OF_POWERS)]),
+    Method("large complete set", lambda p: complete_sets(p, LARGE_SLACK)),
     Method("closed language", geometric_languages),
 )

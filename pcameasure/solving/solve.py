@@ -1,58 +1,97 @@
 """`solve`: each method in turn, until the checker accepts a closed form."""
 
-from collections.abc import Iterable
-from itertools import islice
-from typing import Any
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import TypeAlias
 
-from pcameasure.algebra.evaluation import Exact
-from pcameasure.algebra.field import ONE, substitute
-from pcameasure.algebra.syntax import parse
+from pcameasure.algebra.field import ONE, Scalar, substitute
+from pcameasure.algebra.loci import Locus
 from pcameasure.engines.exact import affordable_terms
-from pcameasure.errors import LimitError, OutOfTime, PCAError, Refuted
-from pcameasure.limits import no_time_budget, seconds_left, time_budget
-from pcameasure.model.measures import Measure
+from pcameasure.errors import InternalFault, LimitError, OutOfTime, Refuted
+from pcameasure.formulas.evaluation import Exact
+from pcameasure.interrupts import why_stopped
+from pcameasure.limits import no_time_budget, seconds_left, share_of_budget, time_budget
 from pcameasure.model.problem import Problem
-from pcameasure.proofs.checker import Claim, certify
-from pcameasure.proofs.formulas import Statement
-from pcameasure.search.cases import statements, statements_of
+from pcameasure.proofs import checker
+from pcameasure.proofs.asymptotics import asymptotics
+from pcameasure.proofs.certificates import Certificate
+from pcameasure.proofs.checker import CheckedProof, Claim
+from pcameasure.proofs.documents import Json
+from pcameasure.proofs.evidence import Proof
+from pcameasure.proofs.statements import NOTHING_STATED
+from pcameasure.search.cases import first_values, statements, statements_of
 from pcameasure.search.guessing import guess
 from pcameasure.search.hankel import NotFound
+from pcameasure.solving.answers import Answer, Attempt
 from pcameasure.solving.methods import METHODS, Method
-from pcameasure.solving.solution import Solution
+
+Report: TypeAlias = Callable[[Answer], None]  # is given each answer that would stand if the work ended now
 
 TIMEOUT = 30.0
+_SEARCH_SHARE = 0.85  # of the budget; the rest is for the first terms, or for the limit
+_TERMS_SHARE = 0.7  # of what is then left; the rest is for the guess
 _GUESSED_FROM = 72  # terms
-_SHOWN = 6  # first terms
+_EARLY_EFFORT = 0.1  # of the terms for a first guess, which slow searches then cannot crowd out
+_EARLY_SHARE = 0.2  # of the time that is left, for that guess
+_GUARD_EFFORT = 0.02  # of the terms that a proved result is compared with
+_GUARDED = 6  # terms
+_SHOWN, _SHOWN_IF_LONG, _LONG_FROM = 6, 3, 3  # first terms; they are long with so many parameters
+_CUT_SHORT = "it was stopped before it ended"
 
 
-def best_claim(problem: Problem, methods: Iterable[Method], attempts: list[tuple[str, str]]) -> Claim | None:
-    """The first closed form that the checker accepts, else the first recursion. Failures go to `attempts`."""
-    best = None
+def _claims(problem: Problem, proof: Proof) -> Iterator[Claim]:
+    """What the checker accepts from one proof: the recursion at once, then any closed form, which may be slow."""
+    checked = CheckedProof(problem, proof)
+    if checked.evidence.generating_function is not None:
+        yield checked.claim(first_values(checked.evidence, problem))
+    yield checked.claim(statements(checked.evidence, problem))
+
+
+def _is_final(claim: Claim | None) -> bool:
+    """Every method finds the same generating function, so none would do better with a rational one."""
+    return claim is not None and (claim.status == "proved" or claim.is_rational)
+
+
+def best_claim(
+    problem: Problem,
+    methods: Iterable[Method],
+    attempts: list[Attempt],
+    best: Claim | None = None,
+    on_change: Callable[[Claim | None, str], None] = lambda claim, name: None,
+) -> Claim | None:
+    """The first closed form that the checker accepts, else the first recursion. Failures go to `attempts`.
+
+    `on_change` is told of each method that begins, and of each better claim.
+    """
     for method in methods:
+        if _is_final(best):
+            break
+        on_change(best, method.name)
         reason = "it gives a recursion, but no closed form"
         try:
             for proof in method.proofs(problem):
                 try:
-                    claim = certify(problem, proof, lambda evidence: statements(evidence, problem))
+                    for claim in _claims(problem, proof):
+                        if best is None or _is_final(claim):
+                            best = claim
+                            on_change(best, method.name)
                 except Refuted as error:
                     reason = f"the checker rejected its proposal: {error}"
                     continue
-                best = claim if claim.status == "proved" else best or claim
-                if claim.status == "proved":
-                    return best
-                if claim.evidence.is_too_large or claim.evidence.generating_function is not None:
-                    attempts.append(
-                        (method.name, "its closed form is too large to write; fix some parameters")
-                    )
-                    return best
+                if _is_final(best):
+                    reason = "the formula is too large to write; fix some parameters"
+                    break
         except OutOfTime as error:
             attempts.append((method.name, str(error)))
             break
-        except (NotFound, LimitError) as error:
-            reason = str(error)
+        except (NotFound, LimitError, MemoryError) as error:
+            reason = why_stopped(error)
         except ZeroDivisionError:
             reason = "a probability has no value modulo the prime that the search uses"
-        attempts.append((method.name, reason))
+        if best is None or best.status != "proved":
+            attempts.append((method.name, reason))
     return best
 
 
@@ -61,72 +100,122 @@ def quick_claim(problem: Problem) -> Claim | None:
     return best_claim(problem, (method for method in METHODS if method.is_quick), [])
 
 
-def _compare_with_engines(problem: Problem, claim: Claim) -> None:
-    """A guard against our own faults: the printed formula must give what the finite-t engines compute."""
+def compare_with_engines(problem: Problem, claim: Claim) -> None:
+    """A guard against our own faults: a claim must give what the finite-t engines compute."""
     general, cases = claim.certificate.general, claim.certificate.cases
-    for point in problem.sample_points():
-        if not any(all(not substitute(p, point) for p in case.when) for case in cases):
-            break
-    else:
-        return
-    exact = affordable_terms(problem.subs(point), max(6, general.valid_from + 2), effort=0.02)
-    if general.formula is None:
-        claimed = [substitute(x, point) for x in islice(claim.terms(), min(len(exact), general.valid_from))]
-    else:
-        formula, times = parse(general.formula), range(general.valid_from, len(exact))
-        claimed = [substitute(x, point) for x in general.early_values]
-        claimed += [Exact()(formula, {**point, "t": ONE * t}) for t in times]
-    if any(a != b for a, b in zip(claimed, exact, strict=False)):
-        raise PCAError(
-            "internal fault: a checked proof disagrees with the exact values; please report this input"
-        )
+
+    def is_generic(point: dict[str, Scalar]) -> bool:
+        return all(any(substitute(p, point) for p in case.when) for case in cases)
+
+    # Without a point, the two sides are compared in the parameters.
+    point = next(filter(is_generic, problem.sample_points()), {})
+    exact = affordable_terms(problem.subs(point), max(_GUARDED, general.valid_from + 2), _GUARD_EFFORT)
+    claimed = [substitute(x, point) for x in general.early_values]
+    if general.formula is not None:
+        claimed += [Exact()(general.formula, point | {"t": ONE * t}) for t in range(len(claimed), len(exact))]
+    if not exact or any(a != b for a, b in zip(claimed, exact, strict=False)):
+        raise InternalFault("a checked proof disagrees with the exact values")
 
 
-def solution_of(problem: Problem, claim: Claim, attempts: list[tuple[str, str]]) -> Solution:
+def with_asymptotics(answer: Answer, report: Report | None = None) -> Answer:
+    """The answer with as much of its limit and rate as the time and the limits on size allow."""
+    g = answer.generating_function
+    if g is not None:
+        with suppress(LimitError, MemoryError):
+            for known in asymptotics(g, answer.cases, Locus.everywhere(answer.problem.probabilities())):
+                answer = replace(answer, asymptotics=known)
+                if report is not None:
+                    report(answer)
+    return answer
+
+
+def answer_of(
+    problem: Problem, claim: Claim, attempts: Iterable[Attempt] = (), report: Report | None = None
+) -> Answer:
     with no_time_budget():  # brief, and never to be skipped
-        _compare_with_engines(problem, claim)
-    return Solution._of(problem, claim, tuple(attempts))
+        compare_with_engines(problem, claim)
+    return with_asymptotics(Answer.of(problem, claim, attempts), report)
 
 
-def _from_terms(problem: Problem, attempts: list[tuple[str, str]]) -> Solution:
-    terms, general, cases = affordable_terms(problem, _GUESSED_FROM), Statement((), None), []
-    first = tuple(terms[: _SHOWN if len(problem.parameters) < 3 else 3])
+def checked_answer(certificate: Json, timeout: float | None, report: Report | None = None) -> Answer:
+    """What the JSON data of a certificate proves; or Refuted."""
+    with time_budget(timeout):
+        claim = checker.check(Certificate.from_json(certificate))
+        return with_asymptotics(Answer.of(claim.certificate.problem, claim), report)
+
+
+def _conjecture(unsolved: Answer, terms: Sequence[Scalar]) -> Answer:
+    """What some exact terms suggest. If the answer stays unsolved, its one attempt says why."""
     try:
         found = guess(terms)
-        if (g := found.generating_function) is not None:
-            *cases, general = statements_of(g, problem)
-        elif (formula := found.hypergeometric()) is not None:
-            general = Statement((), formula[0], found.known[: formula[1]])
-    except (NotFound, LimitError) as error:
-        return Solution("unsolved", None, (*attempts, ("guess", str(error))), problem, general, (), first)
-    return Solution(
-        "conjectured", "guess", tuple(attempts), problem, general, tuple(cases), first, _guess=found
+        if found.generating_function is None:
+            *cases, general = [found.hypergeometric() or NOTHING_STATED]
+        else:
+            *cases, general = statements_of(found.generating_function, unsolved.problem)
+    except (NotFound, LimitError, MemoryError) as error:
+        return replace(unsolved, attempts=(("guess", why_stopped(error)),))
+    return with_asymptotics(
+        replace(unsolved, status="conjectured", guess=found, general=general, cases=tuple(cases))
     )
 
 
-def solve_problem(problem: Problem, timeout: float | None = TIMEOUT) -> Solution:
-    attempts: list[tuple[str, str]] = []
+class _Solver:
+    """The quick methods, a first guess, the slow methods, and a guess from more terms."""
+
+    def __init__(self, problem: Problem, report: Report | None) -> None:
+        self.problem, self.report = problem, report
+        self.attempts: list[Attempt] = []
+        with no_time_budget():
+            self.terms = [problem.measure.expectation({problem.word: ONE})]
+        self.unproved = self.unsolved()
+
+    def unsolved(self) -> Answer:
+        shown = _SHOWN if len(self.problem.parameters) < _LONG_FROM else _SHOWN_IF_LONG
+        return Answer(problem=self.problem, status="unsolved", first=tuple(self.terms[:shown]))
+
+    def answer(self, claim: Claim | None, *more: Attempt) -> Answer:
+        if claim is not None:
+            return Answer.of(self.problem, claim, [*self.attempts, *more])
+        return replace(self.unproved, attempts=(*self.attempts, *more, *self.unproved.attempts))
+
+    def tell(self, claim: Claim | None, running: str) -> None:
+        """A formula is reported only once it has been compared with the engines."""
+        if self.report is not None and (claim is None or claim.status != "proved"):
+            self.report(self.answer(claim, (running, _CUT_SHORT)))
+
+    def search(self, is_quick: bool, seconds: float, best: Claim | None) -> Claim | None:
+        methods = [method for method in METHODS if method.is_quick == is_quick]
+        with time_budget(max(seconds, 1e-9)):
+            return best_claim(self.problem, methods, self.attempts, best, self.tell)
+
+    def guess_from_terms(self, effort: float) -> None:
+        """An earlier guess stays, if it gives the new terms too."""
+        self.tell(None, "exact terms")
+        with share_of_budget(_TERMS_SHARE):
+            self.terms = max(self.terms, affordable_terms(self.problem, _GUESSED_FROM, effort), key=len)
+        earlier = self.unproved.guess and replace(self.unproved.guess, known=tuple(self.terms))
+        if earlier is not None and earlier.holds():
+            self.unproved = replace(self.unproved, guess=earlier)
+            return
+        self.unproved = self.unsolved()
+        self.tell(None, "guess")
+        self.unproved = _conjecture(self.unproved, self.terms)
+
+    def solve(self) -> Answer:
+        end = time.monotonic() + _SEARCH_SHARE * seconds_left()
+        claim = self.search(True, end - time.monotonic(), None)
+        if claim is None:
+            with suppress(LimitError, MemoryError), share_of_budget(_EARLY_SHARE):
+                self.guess_from_terms(_EARLY_EFFORT)
+        if time.monotonic() < end:
+            claim = self.search(False, end - time.monotonic(), claim)
+        if claim is not None:
+            return answer_of(self.problem, claim, self.attempts, self.report)
+        with suppress(LimitError, MemoryError):  # the first guess then stands
+            self.guess_from_terms(1.0)
+        return self.answer(None)
+
+
+def solve_problem(problem: Problem, timeout: float | None = TIMEOUT, report: Report | None = None) -> Answer:
     with time_budget(timeout):
-        # The searches leave some of the budget for the first terms.
-        with time_budget(max(0.85 * seconds_left(), 1e-9)):
-            claim = best_claim(problem, METHODS, attempts)
-        if claim:
-            return solution_of(problem, claim, attempts)
-        with time_budget(max(0.7 * seconds_left(), 1e-9)):
-            return _from_terms(problem, attempts)
-
-
-def solve(F: Any, mu: Measure | None = None, word: Any = "1", *, timeout: float | None = TIMEOUT) -> Solution:
-    """P_t(word) for all t, under the rule F from the measure mu (by default Bernoulli with density rho).
-
-    The method is that of H. Fukś, "An example of computation of the density of ones in probabilistic cellular
-    automata by direct recursion", and its extensions in docs/methods.md.
-
-    >>> from pcameasure import rules
-    >>> solution = solve(rules.asynchronous(136))
-    >>> solution.status, solution.formula
-    ('proved', rho*(alpha*rho - alpha + 1)**t)
-    >>> solution.subs(alpha="1/2", rho="1/3").at(2)
-    4/27
-    """
-    return solve_problem(Problem.of(F, mu, word), timeout)
+        return _Solver(problem, report).solve()

@@ -1,40 +1,71 @@
-"""P_t at one t, from a formula or a recursion: exactly, or to any number of correct digits."""
+"""The value of an answer at one time."""
 
-from collections.abc import Callable, Iterator
-from itertools import islice
-from typing import Any
-
-from flint import acb
-
-from pcameasure.algebra.decimals import Undecided, decimal_text
-from pcameasure.algebra.evaluation import Balls, Exact
-from pcameasure.algebra.field import ONE, Scalar
-from pcameasure.algebra.syntax import Node, operations
+from pcameasure.algebra.decimals import decimal_text
+from pcameasure.algebra.field import Scalar
+from pcameasure.engines.requests import need_numbers
+from pcameasure.errors import InputError, LimitError, quoted
+from pcameasure.formulas.latex import decimal_label
+from pcameasure.formulas.tree import Formula, Product, contains, number, with_values
+from pcameasure.formulas.writing import formula_of
+from pcameasure.interrupts import INTERRUPTED
 from pcameasure.limits import Limit
+from pcameasure.proofs.closed_languages import ClosedLanguageProof
+from pcameasure.solving.answers import Answer
+from pcameasure.solving.series import series_of, term_formula
+from pcameasure.solving.terms import decimal_value, exact_value
 
-RECURSION_STEPS = Limit("RECURSION_STEPS", 2000, "steps of a recursion that has no closed form")
+TIME = Limit("TIME", 10**18, "the time t")
 LANGUAGE_STEPS = Limit("LANGUAGE_STEPS", 60, "steps of a recursion whose rows grow with its words")
-_STEPWISE = 40  # up to here, stepping beats nested sums
+_EXPANDED_UP_TO = 12  # steps; later values with parameters are too long to read when multiplied out
 
 
-def exact_value(formula: Node | None, terms: Callable[[], Iterator[Scalar]], t: int) -> Scalar:
-    """`formula` must hold at t, or be None."""
-    if formula is None or (t <= _STEPWISE and operations(formula) & {"Sum", "RootSum"}):
-        RECURSION_STEPS.check(t)
-        return next(islice(terms(), t, None))
-    return Exact()(formula, {"t": ONE * t})
+def _checked_time(answer: Answer, t: int) -> int:
+    if isinstance(t, bool) or not hasattr(t, "__index__") or t < 0:
+        raise InputError(f"a time is a whole number of at least 0, not {quoted(t)}")
+    TIME.check(int(t))
+    if (answer.status, answer.method) == ("recursion", ClosedLanguageProof.kind):
+        LANGUAGE_STEPS.check(int(t), "use series")
+    return int(t)
 
 
-def decimal_value(formula: Node | None, terms: Callable[[], Iterator[Scalar]], t: int, digits: int) -> str:
-    def ball() -> Any:
-        assert formula is not None
-        value = Balls()(formula, {"t": ONE * t})
-        return value.real if isinstance(value, acb) else value
+def _formula_at(answer: Answer, t: int) -> Formula | None:
+    """The formula, if it holds at t and is the quicker way."""
+    formula = answer.general.formula
+    if formula is None or t < answer.general.valid_from or (answer.guess and contains(formula, Product)):
+        return None
+    return formula
 
-    if formula is not None:
-        try:
-            return decimal_text(ball, digits)
-        except Undecided:
-            pass  # zero, or a tie: only the exact value can tell
-    value = exact_value(formula, terms, t)
-    return decimal_text(lambda: value, digits)
+
+def _from_series(answer: Answer, t: int, digits: int | None) -> Scalar:
+    found = series_of(answer.problem, t, digits=digits)
+    if found.stopped == INTERRUPTED:
+        raise KeyboardInterrupt
+    if found.stopped:
+        raise LimitError(f"unsolved, and the exact terms end at t = {len(found.values) - 1}: {found.stopped}")
+    return found.values[t]
+
+
+def exact_at(answer: Answer, t: int) -> Formula:
+    t = _checked_time(answer, t)
+    if answer.status == "unsolved" and t >= len(answer.first):
+        return term_formula(_from_series(answer, t, None))
+    formula = _formula_at(answer, t)
+    if not answer.problem.parameters:
+        return number(exact_value(formula, answer.terms, t))
+    if formula is not None and t > _EXPANDED_UP_TO:
+        return with_values(formula, {"t": number(t)})
+    return formula_of(exact_value(None, answer.terms, t))
+
+
+def decimal_at(answer: Answer, t: int, digits: int) -> str:
+    t = _checked_time(answer, t)
+    need_numbers(answer.problem.parameters, "digits need")
+    if answer.status == "unsolved" and t >= len(answer.first):
+        value = _from_series(answer, t, digits)
+        return decimal_text(lambda: value, digits)
+    return decimal_value(_formula_at(answer, t), answer.terms, t, digits)
+
+
+def shown_at(answer: Answer, t: int, digits: int | None) -> Formula:
+    """P_t for display: exact, or the label of a decimal."""
+    return exact_at(answer, t) if digits is None else decimal_label(decimal_at(answer, t, digits))

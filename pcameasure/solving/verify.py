@@ -1,266 +1,229 @@
-"""`verify`: a user's formula against a rule."""
+"""`verify`: a user's formula against a rule. A few cheap terms come first, then the search for a proof."""
 
-import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice
-from typing import Any
+from math import log
+from typing import NamedTuple
 
-from flint import acb, ctx
+from flint import acb
 
 from pcameasure import limits
-from pcameasure.algebra.decimals import Undecided, decimal_text
-from pcameasure.algebra.evaluation import Balls, Exact, Unsupported
+from pcameasure.algebra.decimals import Undecided, decimal_text, precision
 from pcameasure.algebra.extensions import Algebraic
-from pcameasure.algebra.field import ONE, ZERO, Scalar, denominator, parameters_of, size, substitute
-from pcameasure.algebra.generating import Z_NAME, generating_function, tail, terms_of, transient
-from pcameasure.algebra.loci import Locus
-from pcameasure.algebra.scalars import scalar, text_of, to_sympy
-from pcameasure.algebra.syntax import Node, bound, free_names, parse
+from pcameasure.algebra.field import ONE, Scalar, size, substitute
+from pcameasure.algebra.loci import Conditions, Locus
 from pcameasure.engines.exact import affordable_terms
 from pcameasure.errors import InputError, LimitError, OutOfTime, quoted, suggestion
-from pcameasure.model.measures import Measure
+from pcameasure.formulas.evaluation import Balls, Exact, Unsupported
+from pcameasure.formulas.latex import decimal_label
+from pcameasure.formulas.parsing import parse
+from pcameasure.formulas.tree import Formula, call, free_names, number, with_values
+from pcameasure.formulas.writing import formula_of
 from pcameasure.model.problem import Problem
-from pcameasure.proofs.checker import Claim
+from pcameasure.proofs.comparison import LATEST_START, Comparison, compare
 from pcameasure.solving.methods import METHODS
-from pcameasure.solving.prose import Displayed, Prose, formula, joined
-from pcameasure.solving.solution import sympy_of
-from pcameasure.solving.solve import TIMEOUT, best_claim
+from pcameasure.solving.solve import best_claim
 
-_TERMS = 24
+_TERMS = 24  # that are compared where there is no proof
 _LARGEST_TERM = 3000  # monomials; later terms are not compared
-_LATEST_START = 8
+_GLANCE_EFFORT = 0.03  # of the terms that are compared before any search
+_GLANCED = 3  # terms; a formula that fails at the last of fewer may still be right from there on
+_TAIL = 5  # right terms after the last failure, for it to be said that only the first few fail
+_SEARCH_SHARE = 0.6  # of the budget
 _POINTS = 8
+_BITS = (600, 6000, 60_000)  # at which an irrational value is compared
+_DIGITS = 20  # of an irrational value in a refutation, past those that it shares with the true one
 
 
-@dataclass(frozen=True, repr=False, eq=False)
-class Verdict(Displayed):
-    """`verdict` is "proved" for all t, "agrees" on `terms` exact terms, or "refuted".
+class Failure(NamedTuple):
+    """The formula is not P_t at this point. It gives `got`: None if undefined, and labels of decimals if irrational."""
 
-    A refutation has the time `first_failure`, the parameter `point`, the true value `expected`, and the
-    formula's value `got` (None where it is undefined, rounded if irrational). If only the first few t fail,
-    `holds_from` is the first t after them. `undefined_where` lists the conditions under which it divides by zero.
-    """
+    t: int
+    point: dict[str, Scalar]
+    expected: Scalar
+    got: Scalar | Formula | None
+
+
+@dataclass(frozen=True)
+class Judgement:
+    """The data of a verdict. Unless it `is_exact`, some term was compared only at sample points or in balls."""
 
     verdict: str
+    parameters: tuple[str, ...]
     terms: int = 0
-    first_failure: int | None = None
+    failure: Failure | None = None
     holds_from: int | None = None
-    _tail_is_proved: bool = False
-    _point: dict[str, Scalar] = field(default_factory=dict)
-    _expected: str | None = None
-    _got: str | None = None
-    _singular: tuple[tuple[Scalar, ...], ...] = ()
-
-    def __bool__(self) -> bool:
-        return self.verdict != "refuted"
-
-    @property
-    def point(self) -> dict[str, Any]:
-        return {name: to_sympy(x) for name, x in self._point.items()}
-
-    @property
-    def expected(self) -> Any:
-        return sympy_of(self._expected)
-
-    @property
-    def got(self) -> Any:
-        return sympy_of(self._got)
-
-    @property
-    def undefined_where(self) -> tuple[tuple[Any, ...], ...]:
-        return tuple(tuple(map(to_sympy, when)) for when in self._singular)
-
-    def _rounded(self, digits: int) -> "Verdict":
-        """The verdict with its two numbers as decimals, where they are fractions."""
-
-        def rounded(text: str | None) -> str | None:
-            is_fraction = text is not None and re.fullmatch(r"-?[0-9/]+", text)
-            return decimal_text(lambda: scalar(text), digits) if is_fraction else text
-
-        return replace(self, _expected=rounded(self._expected), _got=rounded(self._got))
-
-    def to_json(self) -> dict[str, Any]:
-        return {
-            "verdict": self.verdict,
-            "first_failure": self.first_failure,
-            "terms": self.terms,
-            "holds_from": self.holds_from,
-            "point": {name: text_of(x) for name, x in self._point.items()},
-            "expected": self._expected,
-            "got": self._got,
-            "undefined_where": [list(map(text_of, when)) for when in self._singular],
-        }
-
-    def _prose(self) -> Prose:
-        prose = Prose()
-        if self.verdict == "proved":
-            prose.say(
-                "proved: the formula holds for all t"
-                + (", wherever it is defined." if self._singular else ".")
-            )
-        elif self.verdict == "agrees":
-            prose.say(f"agrees: the formula gives the first {self.terms} exact terms. That is no proof.")
-        else:
-            point = "".join(f", {name} = {text_of(x)}" for name, x in self._point.items())
-            got = f"gives {self._got}" if self._got else "is undefined"
-            prose.say(
-                f"refuted at t = {self.first_failure}{point}: ",
-                f"the true value is {self._expected}, but the formula {got}.",
-            )
-        if self.holds_from is not None:
-            rest = "it is proved" if self._tail_is_proved else f"it agrees, as far as t = {self.terms - 1}"
-            prose.say(f"It fails only for the first few t: from t = {self.holds_from} on, {rest}.")
-        for when in self._singular:
-            equations = [part for p in when for part in (" and ", joined(formula(text_of(p)), " = 0"))]
-            prose.say("It divides by zero where ", *equations[1:], ".")
-        return prose
+    tail_is_proved: bool = False
+    singular: tuple[Conditions, ...] = ()
+    is_exact: bool = True
 
 
-def _read(text: Any, problem: Problem, settings: dict[str, Scalar]) -> Node:
-    node = parse(str(text))
+def read_formula(text: object, problem: Problem, settings: dict[str, Scalar]) -> Formula:
+    formula = parse(str(text))
     known = {"t", *problem.parameters, *settings}
-    values = {name: Node("number", (x,)) for name, x in settings.items()}
-    for name in sorted(free_names(node) - known):
+    values = {name: formula_of(x) for name, x in settings.items()}
+    for name in sorted(free_names(formula) - known):
         if name != "I":
             listed = ", ".join(sorted(known))
             raise InputError(
                 f"the formula has the unknown name {quoted(name)}{suggestion(name, known)}; it may use {listed}"
             )
-        values[name] = parse("sqrt(-1)")
-    return bound(node, values)
+        values[name] = call("sqrt", -1)
+    return with_values(formula, values)
 
 
-def _differs_at(node: Node, t: int, point: dict[str, Scalar], expected: Scalar) -> str | None:
-    """The formula's value as text, if it certainly is not the expected one."""
-    names = {**point, "t": ONE * t}
-    node = _with_numbers(node, point)
-    with suppress(Unsupported):
-        if not isinstance(value := Exact()(node, names), Algebraic):
-            return None if value == expected else text_of(value)
-    with ctx.workprec(600):
-        if (acb(Balls()(node, names)) - expected).contains(0):
-            return None
-
-    def part(name: str) -> str:
+def _decimal(formula: Formula, names: dict[str, Scalar], digits: int) -> Formula:
+    def part(which: str) -> Formula:
         with suppress(Undecided):
-            return decimal_text(lambda: getattr(acb(Balls()(node, names)), name), 20)
-        return "0"
+            decimal = decimal_text(lambda: getattr(acb(Balls()(formula, names)), which), digits)
+            if decimal != "0":
+                return -decimal_label(decimal[1:]) if decimal[0] == "-" else decimal_label(decimal)
+        return number(0)
 
-    return part("real") + ("" if (imaginary := part("imag")) == "0" else f" + {imaginary}*sqrt(-1)")
-
-
-def _with_numbers(node: Node, point: dict[str, Scalar]) -> Node:
-    """A value from --set may itself hold parameters."""
-    if node.op == "number":
-        return Node("number", (substitute(node.args[0], point),))
-    return Node(
-        node.op, tuple(_with_numbers(arg, point) if isinstance(arg, Node) else arg for arg in node.args)
-    )
+    return part("real") + part("imag") * call("sqrt", -1)
 
 
-def _failure(node: Node, t: int, term: Scalar, problem: Problem) -> dict[str, Any] | None:
-    """The fields of a refutation at this t, if the formula is wrong there."""
-    difference = None
-    try:
-        if not (difference := Exact()(node, {"t": ONE * t}) - term):
-            return None
-    except ZeroDivisionError:
-        point = next(problem.sample_points(), {})
-        return {"_point": point, "_expected": text_of(substitute(term, point))}
-    except Unsupported:
-        pass
-    compared = False
-    for point in islice(problem.sample_points(), _POINTS):
-        with suppress(ZeroDivisionError):
-            if got := _differs_at(node, t, point, expected := substitute(term, point)):
-                return {"_point": point, "_expected": text_of(expected), "_got": got}
-            compared = True
-    if difference is not None and not isinstance(difference, Algebraic):
-        return {"_expected": text_of(term), "_got": text_of(term + difference)}
-    if not compared:
-        raise InputError("the formula could not be evaluated at any admissible values of the parameters")
-    return None
+class _Comparison:
+    """The formula against P_0, P_1, ..., one term after another."""
 
+    def __init__(self, formula: Formula, problem: Problem) -> None:
+        self.formula, self.problem = formula, problem
+        self.failures: list[Failure] = []
+        self.count = 0
+        self.is_exact = True
 
-def _compare(node: Node, claim: Claim | None) -> tuple[int | None, int, list[Scalar]]:
-    """By generating functions: the t from which the formula is proved, if any; how many terms hold the first
-    failure, if there is one; and the formula's divisors."""
-    if claim is None:
-        return None, 0, []
-    if (g := claim.evidence.generating_function) is None:
-        general = claim.certificate.general
-        is_same = general.formula is not None and parse(general.formula) == node
-        return (general.valid_from, general.valid_from, []) if is_same else (None, 0, [])
-    for start in range(_LATEST_START):
+    @cached_property
+    def _points(self) -> list[dict[str, Scalar]]:
+        if not self.problem.parameters:
+            return [{}]
+        return [*islice(self.problem.sample_points(), _POINTS), *self.problem.edge_points()]
+
+    def _failure_at(self, t: int, point: dict[str, Scalar], expected: Scalar) -> Failure | None:
+        """Raises ZeroDivisionError if the formula has no value at the point."""
+        names = point | {"t": ONE * t}
+        with suppress(Unsupported):
+            value = Exact()(self.formula, names)
+            if not isinstance(value, Algebraic):
+                return None if value == expected else Failure(t, point, expected, value)
+        for bits in _BITS:
+            with precision(bits):
+                error = acb(Balls()(self.formula, names)) - expected
+                if not error.is_finite():
+                    raise ZeroDivisionError
+                if error.contains(0):
+                    continue
+                shared = max(0, int(-float(abs(error).upper().log()) / log(10)))
+            return Failure(t, point, expected, _decimal(self.formula, names, _DIGITS + shared))
+        return None
+
+    def _failure(self, t: int, term: Scalar) -> Failure | None:
         try:
-            stated, divisors = generating_function(node, start)
+            value = Exact()(self.formula, {"t": ONE * t})
         except ZeroDivisionError:
-            continue
+            point = self._points[0] if self._points else {}
+            return Failure(t, point, substitute(term, point), None)
         except Unsupported:
-            break
-        if isinstance(difference := stated - tail(g, start)[1], Algebraic):
-            break
-        if Z_NAME not in parameters_of([denominator(difference)]):
-            return start + transient(difference), start + transient(difference), divisors
-        return None, start + 1 + next(k for k, x in enumerate(terms_of(difference)) if x), []
-    return None, 0, []
+            value = None
+        if value == term:
+            return None
+        is_compared = False
+        for point in self._points:
+            with suppress(ZeroDivisionError):
+                failure = self._failure_at(t, point, substitute(term, point))
+                if failure is not None:
+                    return failure
+                is_compared = True
+        if value is not None and not isinstance(value, Algebraic):
+            return Failure(t, {}, term, value)
+        if not is_compared:
+            raise InputError("the formula could not be evaluated at any admissible values of the parameters")
+        self.is_exact = False
+        return None
 
+    def extend(self, terms: Iterable[Scalar], needed: int = 0, may_recover: bool = False) -> None:
+        """Compare the terms that are new: the `needed` ones, and more while they are small.
 
-def _terms(problem: Problem, claim: Claim | None, needed: int) -> Iterator[Scalar]:
-    for t, term in enumerate(claim.terms() if claim else affordable_terms(problem, _TERMS)):
-        yield term
-        if t + 1 >= needed and (t + 1 >= _TERMS or size(term) > _LARGEST_TERM):
-            return
+        Many failures end it, unless the formula `may_recover` from them.
+        """
+        for term in islice(terms, self.count, max(needed, _TERMS)):
+            failure = self._failure(self.count, term)
+            if failure is not None:
+                self.failures.append(failure)
+            self.count += 1
+            if len(self.failures) > LATEST_START and not may_recover:
+                return
+            if self.count >= needed and size(term) > _LARGEST_TERM:
+                return
 
+    @property
+    def keeps_failing(self) -> bool:
+        return self.count >= _GLANCED and bool(self.failures) and self.failures[-1].t == self.count - 1
 
-def verify_problem(
-    problem: Problem, text: Any, settings: dict[str, Scalar], timeout: float | None
-) -> Verdict:
-    node, failures, count = _read(text, problem, settings), {}, 0
-    with limits.time_budget(timeout):
-        with suppress(ZeroDivisionError, Unsupported):  # a formula past a limit is refused before any search
-            Exact()(node, {"t": ZERO})
-        with limits.time_budget(max(0.6 * limits.seconds_left(), 1e-9)):
-            claim = best_claim(problem, METHODS, [])
-        proved_from, needed, divisors = _compare(node, claim)
-        try:
-            for t, term in enumerate(islice(_terms(problem, claim, needed), proved_from)):
-                if failure := _failure(node, t, term, problem):
-                    failures[t] = failure
-                count = t + 1
-                if len(failures) > _LATEST_START and proved_from is None:
-                    break
-        except LimitError as error:
-            if not failures and (count < max(needed, 2) or not isinstance(error, OutOfTime)):
-                raise
-    if not failures and proved_from is not None and count == proved_from:
-        locus = Locus.everywhere(problem.probabilities())
-        singular = dict.fromkeys(extra for divisor in divisors for extra in locus.zeros(divisor))
-        return Verdict("proved", _singular=tuple(singular))
-    if not failures:
-        if not count:
+    def judgement(self, proof: Comparison) -> Judgement:
+        parameters = self.problem.parameters
+        tail_is_proved = proof.proved_from is not None and self.count >= proof.proved_from and self.is_exact
+        if self.failures:
+            after = self.failures[-1].t + 1
+            # With `terms_needed`, the generating functions have shown that failures never end.
+            tail_agrees = self.count - after >= _TAIL and not proof.terms_needed
+            holds_from = after if tail_is_proved or tail_agrees else None
+            return Judgement(
+                "refuted",
+                parameters,
+                self.count,
+                self.failures[0],
+                holds_from,
+                tail_is_proved,
+                is_exact=self.is_exact,
+            )
+        if tail_is_proved:
+            everywhere = Locus.everywhere(self.problem.probabilities())
+            singular = dict.fromkeys(
+                extra for divisor in proof.divisors for extra in everywhere.zeros(divisor)
+            )
+            return Judgement("proved", parameters, singular=tuple(singular))
+        if not self.count:
             raise OutOfTime("no term could be compared within the time budget; raise it with --timeout")
-        return Verdict("agrees", count)
-    # With `needed` and no proof, the generating functions have shown that failures never end.
-    only_first = proved_from is not None or (count - max(failures) > 5 and not needed)
-    holds_from = max(failures) + 1 if only_first else None
-    return Verdict(
-        "refuted", count, min(failures), holds_from, proved_from is not None, **failures[min(failures)]
-    )
+        return Judgement("agrees", parameters, self.count, is_exact=self.is_exact)
 
 
-def verify(
-    F: Any, mu: Measure | None, formula: Any, word: Any = "1", *, timeout: float | None = TIMEOUT
-) -> Verdict:
-    """Is `formula`, as text or a SymPy expression in t and the parameters, P_t(word) for all t >= 0?
+def _judge(comparison: _Comparison, report: Callable[[Judgement], None] | None) -> Judgement:
+    problem, proof = comparison.problem, Comparison()
+    try:
+        with limits.share_of_budget(1 - _SEARCH_SHARE), suppress(OutOfTime):
+            comparison.extend(affordable_terms(problem, _TERMS, _GLANCE_EFFORT), may_recover=True)
+        if comparison.keeps_failing:
+            return comparison.judgement(proof)
+        if report is not None and comparison.count:
+            report(comparison.judgement(proof))
+        with limits.share_of_budget(_SEARCH_SHARE):
+            claim = best_claim(problem, METHODS, [])
+        if claim is None:
+            comparison.extend(affordable_terms(problem, _TERMS))
+        else:
+            proof = compare(comparison.formula, claim)
+            if proof.proved_from is None:
+                comparison.extend(claim.terms(), proof.terms_needed)
+            else:
+                comparison.extend(
+                    islice(claim.terms(), proof.proved_from), proof.proved_from, may_recover=True
+                )
+    except LimitError as error:
+        has_enough = isinstance(error, OutOfTime) and comparison.count >= max(proof.terms_needed, 2)
+        if not comparison.failures and not has_enough:
+            raise
+    return comparison.judgement(proof)
 
-    >>> from pcameasure import Bernoulli, rules
-    >>> verify(rules.eca(238), Bernoulli("rho"), "1 - (1 - rho)**(t + 1)").verdict
-    'proved'
-    >>> wrong = verify(rules.eca(238), Bernoulli("1/3"), "1 - (2/3)^(2t + 1)")
-    >>> wrong.first_failure, wrong.expected, wrong.got
-    (1, 5/9, 19/27)
-    """
-    return verify_problem(Problem.of(F, mu, word), formula, {}, timeout)
+
+def verify_formula(
+    problem: Problem,
+    formula: Formula,
+    timeout: float | None,
+    report: Callable[[Judgement], None] | None = None,
+) -> Judgement:
+    """`report` is given the judgement that would stand if the search never ended."""
+    with limits.time_budget(timeout):
+        return _judge(_Comparison(formula, problem), report)

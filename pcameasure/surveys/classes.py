@@ -7,8 +7,9 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from pcameasure.algebra.field import Scalar
-from pcameasure.algebra.scalars import assignment, text_of
 from pcameasure.errors import PCAError
+from pcameasure.formulas.scalars import assignment
+from pcameasure.formulas.writing import text_of
 from pcameasure.io.specs import load_measure
 from pcameasure.model.measures import Measure
 from pcameasure.model.problem import Problem

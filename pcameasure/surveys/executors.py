@@ -5,13 +5,19 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from functools import partial
+from pkgutil import resolve_name
 from typing import Any, NamedTuple
 
+import pcameasure
 from pcameasure.errors import InputError, LimitError, quoted
+from pcameasure.limits import grace
 from pcameasure.model.problem import Problem
+from pcameasure.reports.documents import answer_json
+from pcameasure.solving.solve import solve_problem
 from pcameasure.surveys.sandboxes import Outcome, Sandboxes
 
 _CONNECT_SECONDS = 10
+_RELEASE = partial(resolve_name, "pcameasure:__version__")  # a call that a node without the package can read
 
 
 class Budget(NamedTuple):
@@ -21,7 +27,7 @@ class Budget(NamedTuple):
     @property
     def kill_after(self) -> float:
         """The solver watches the clock itself, and needs a moment to say what it tried."""
-        return self.seconds + max(2.0, self.seconds / 4)
+        return self.seconds + grace(self.seconds)
 
 
 class Executor(NamedTuple):
@@ -30,9 +36,7 @@ class Executor(NamedTuple):
 
 
 def _solved(problem: Problem, timeout: float) -> dict[str, Any]:
-    from pcameasure.solving.solve import solve_problem
-
-    return solve_problem(problem, timeout).to_json()
+    return answer_json(solve_problem(problem, timeout))
 
 
 def _warm_up() -> None:
@@ -67,8 +71,19 @@ def local(workers: int) -> Iterator[Executor]:
 _ON_CLUSTER = Sandboxes(_warm_up)  # those of a Dask worker; they end by themselves when left idle
 
 
-def _solve_rule(call: bytes, seconds: float, megabytes: int) -> Outcome:
+def _solve_rule(release: str, call: bytes, seconds: float, megabytes: int) -> Outcome:
+    if release != pcameasure.__version__:  # this worker has joined since the releases were compared
+        return Outcome("error", f"the worker has release {pcameasure.__version__}, not {release}")
     return _ON_CLUSTER.run(call, seconds, megabytes)
+
+
+def _require_our_release(node: str, answer: object) -> None:
+    """`answer` is the node's release, or the error that asking for it gave."""
+    if answer != pcameasure.__version__:
+        has = f"has release {quoted(answer)} of" if isinstance(answer, str) else "cannot import"
+        raise InputError(
+            f"{node} {has} pcameasure; install release {pcameasure.__version__} there, and run again"
+        )
 
 
 @contextmanager
@@ -82,13 +97,30 @@ def cluster(address: str) -> Iterator[Executor]:
     except (OSError, ValueError) as error:
         raise InputError(f"cannot reach a Dask scheduler at {quoted(address)}: {str(error)[:200]}") from None
 
+    compared: set[str] = set()
+
     def slots() -> int:
+        if client.status != "running":
+            raise ConnectionError
         try:
-            if client.status == "running":
-                return sum(client.nthreads().values())
+            threads = client.nthreads()
+            new = sorted(threads.keys() - compared)
+            answers = client.run(_RELEASE, workers=new, on_error="return") if new else {}
         except Exception as error:  # Dask has no one class for a connection that closes midway
             raise ConnectionError from error
-        raise ConnectionError
+        for worker, answer in answers.items():
+            if isinstance(
+                answer, str | ImportError | AttributeError
+            ):  # any other error is a worker that has left
+                _require_our_release(f"the Dask worker {quoted(worker)}", answer)
+                compared.add(worker)
+        return sum(threads.values())
 
     with client:
-        yield Executor(partial(client.get_executor(pure=False).submit, _solve_rule), slots)
+        try:
+            release = client.run_on_scheduler(_RELEASE)
+        except (ImportError, AttributeError) as error:
+            release = error
+        _require_our_release("the Dask scheduler", release)
+        submit = client.get_executor(pure=False).submit
+        yield Executor(partial(submit, _solve_rule, pcameasure.__version__), slots)

@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import asdict
 from typing import Any
 
-from pcameasure.algebra.syntax import parse
-from pcameasure.io.tables import csv_table, markdown_table
-from pcameasure.model.words import latex_text
+from pcameasure.formulas.latex import latex_pieces, latex_text
+from pcameasure.formulas.parsing import parse
+from pcameasure.reports.tables import csv_table, markdown_table
 from pcameasure.surveys.rows import Row
 from pcameasure.surveys.store import FORMAT_VERSION
 
@@ -80,8 +80,6 @@ def _latex_prose(text: str) -> str:
 
 
 def _latex_formula(text: str) -> str:
-    from pcameasure.solving.typesetting import latex_pieces
-
     return (
         _latex_prose(text) if _too_long(text) else "$" + r"\allowbreak ".join(latex_pieces(parse(text))) + "$"
     )

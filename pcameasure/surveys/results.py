@@ -40,9 +40,10 @@ class Survey:
     store: Path
     stopped: str | None = None
     _scratch: Any = None  # a temporary folder that must outlive this object
+    _read_from: Path | None = None  # the store, or a copy of it
 
     def summary(self) -> dict[str, Any]:
-        with opened(self.store) as store:
+        with opened(self._read_from or self.store) as store:
             found = dict(store.execute(f"SELECT {STATUS}, count(*) {CLASSES} GROUP BY 1").fetchall())
             (rules,) = store.execute("SELECT count(*) FROM rules").fetchone()
             counts = {status: found[status] for status in STATUSES if status in found}
@@ -61,7 +62,7 @@ class Survey:
         columns = f"position, name, {STATUS}, answer, error, seconds, megabytes"
         first = f"SELECT {columns} {CLASSES} AND position >= ? ORDER BY position LIMIT 1"
         others = "SELECT relation FROM rules WHERE class = ? AND relation IS NOT NULL ORDER BY position"
-        with opened(self.store) as store:
+        with opened(self._read_from or self.store) as store:
             while found := store.execute(first, [start]).fetchall():
                 position, name, status, answer, error, seconds, megabytes = found[0]
                 equivalents = tuple(
@@ -75,7 +76,7 @@ class Survey:
         return self._rows(0)
 
     def __getitem__(self, rule: str) -> Row:
-        with opened(self.store) as store:
+        with opened(self._read_from or self.store) as store:
             found = store.execute("SELECT class FROM rules WHERE name = ?", [rule]).fetchone()
         if found is None:
             raise KeyError(rule)
@@ -90,7 +91,7 @@ class Survey:
     def export(self, path: str | os.PathLike[str]) -> None:
         """Write the report to a .csv, .json, .md, .tex or .txt file."""
         lines = self.lines(format_of(path))
-        if Path(path).exists() and Path(path).samefile(self.store):
+        if Path(path).exists() and self.store.exists() and Path(path).samefile(self.store):
             raise InputError(f"{quoted(path, 200)} is the store itself; export to another file")
         with replacing(path) as scratch, open(scratch, "w", encoding="utf-8", newline="") as file:
             file.writelines(f"{line}\n" for line in lines)

@@ -1,15 +1,18 @@
 """One row of a survey: a symmetry class, with the answer for its first rule."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
+from pcameasure.formulas.symbolic import Expression, parse_formula
+from pcameasure.proofs.documents import Json
 from pcameasure.surveys.symmetry import Equivalent
 
 
-def _sympy(text: str | None) -> Any:
-    from pcameasure.algebra.symbolic import expression
+def _sympy(text: str | None) -> Expression | None:
+    return None if text is None else parse_formula(text)
 
-    return None if text is None else expression(text)
+
+def _where(cases: list[dict[str, Json]]) -> str:
+    return "; or ".join(" = ".join([*case["when"], "0"]) for case in cases)
 
 
 @dataclass(frozen=True)
@@ -22,7 +25,7 @@ class Row:
     rule: str
     status: str
     equivalents: tuple[Equivalent, ...] = field(repr=False)
-    answer: dict[str, Any] = field(repr=False, hash=False)
+    answer: dict[str, Json] = field(repr=False, hash=False)
     seconds: float | None = field(repr=False, compare=False)
     megabytes: int | None = field(repr=False, compare=False)
 
@@ -35,14 +38,14 @@ class Row:
         return self.answer.get("reason")
 
     @property
-    def formula(self) -> Any:
+    def formula(self) -> Expression | None:
         return _sympy(self.answer.get("formula"))
 
     @property
-    def limit(self) -> Any:
+    def limit(self) -> Expression | None:
         return _sympy(self.answer.get("limit"))
 
-    def formula_of(self, rule: str) -> Any:
+    def formula_of(self, rule: str) -> Expression | None:
         """The formula of any rule of the class, or None if there is none."""
         if rule == self.rule:
             return self.formula
@@ -57,9 +60,19 @@ class Row:
         return [f"{' and '.join(rules)}: {relation}" for relation, rules in names.items()]
 
     def remarks(self) -> list[str]:
-        """Where the formula does not hold, or why there is none."""
-        if self.answer.get("formula") is None:
+        """Where the formula or the limit does not hold, or why there is none."""
+        answer, remarks = self.answer, []
+        if answer.get("formula") is None:
             return [self.reason] if self.reason else []
-        start, cases = self.answer.get("valid_from"), self.answer.get("cases") or []
-        exceptions = "; or ".join(" = ".join([*case["when"], "0"]) for case in cases)
-        return [f"from t = {start}"] * bool(start) + [f"another formula where {exceptions}"] * bool(cases)
+        if answer.get("valid_from"):
+            remarks.append(f"from t = {answer['valid_from']}")
+        if answer.get("cases"):
+            remarks.append(f"another formula where {_where(answer['cases'])}")
+        if answer.get("cycle"):
+            remarks.append(f"ends in a cycle of period {len(answer['cycle'])}")
+        if answer.get("limit_cases"):
+            remarks.append(f"the limit has exceptions where {_where(answer['limit_cases'])}")
+        # The results of release 1.0 list no exceptions.
+        if answer.get("limit") and answer.get("parameters") and not answer.get("limit_cases_complete"):
+            remarks.append("the limit holds wherever the rate is below 1")
+        return remarks

@@ -16,10 +16,11 @@ from pathlib import Path
 from tempfile import mkdtemp
 from typing import Any
 
-from pcameasure.algebra.scalars import assignment
 from pcameasure.engines.requests import whole
 from pcameasure.errors import InputError, PCAError, quoted
 from pcameasure.estimates.simulation.estimate import THREADS, cores
+from pcameasure.formulas.scalars import assignment
+from pcameasure.interrupts import INTERRUPTED, OnInterrupt, check_choice, pass_on
 from pcameasure.model.measures import Measure
 from pcameasure.model.problem import Problem
 from pcameasure.surveys import executors
@@ -28,7 +29,7 @@ from pcameasure.surveys.executors import Budget, Executor
 from pcameasure.surveys.results import Survey
 from pcameasure.surveys.sandboxes import Outcome
 from pcameasure.surveys.spaces import load_space
-from pcameasure.surveys.store import open_classes, opened, progress_of, record
+from pcameasure.surveys.store import copy_store, open_classes, opened, progress_of, record
 from pcameasure.surveys.symmetry import fingerprint
 
 __all__ = ["survey"]
@@ -100,6 +101,7 @@ def survey(
     scheduler: str | None = None,
     solve: bool = True,
     progress: Progress | None = None,
+    on_interrupt: OnInterrupt = "keep",
 ) -> Survey:
     """Solve one rule of each symmetry class of a space, each within `timeout` seconds and `memory` megabytes.
 
@@ -107,8 +109,8 @@ def survey(
     such as "table:0,?,p|q,1", a folder of rule files, or a list of rules. `values` fixes parameters.
 
     Results go to the file `store` as they come, or to a file in it if it is a folder; the same call then resumes.
-    Without a store they last as long as the returned object. Ctrl-C returns those found so far.
-    With `solve=False` nothing is solved, and the result shows what the store holds so far.
+    Without a store they last as long as the returned object. Ctrl-C returns those found so far, or with
+    `on_interrupt="raise"` raises KeyboardInterrupt. With `solve=False` the store is only read.
     `progress` is called with a stage, the amount done and the total.
 
     >>> (row,) = survey("eca:128,254", workers=1)
@@ -123,14 +125,19 @@ def survey(
         raise InputError(
             "--workers counts local processes; with --scheduler, the cluster's own workers are used"
         )
+    check_choice(on_interrupt)
     budget = Budget(float(timeout), min(whole(memory, "the memory budget", 1), 2**40))
     THREADS.check(workers := cores() if workers is None else whole(workers, "workers", 1))
     question = Question(load_space(space), mu, word, assignment(values or {}))
     report: Progress = progress or (lambda stage, done, total: None)
 
-    scratch = _Scratch() if store is None else None
-    path = Path(scratch.folder if scratch else store or ".")
-    path = path / _default_name(question.described()) if path.is_dir() else path
+    scratch = _Scratch() if store is None or not solve else None
+    kept = Path(scratch.folder if scratch and store is None else store or ".")
+    path = kept = kept / _default_name(question.described()) if kept.is_dir() else kept
+    if scratch and store is not None:  # rule files may have changed, so the rules are sorted anew, in a copy
+        path = Path(scratch.folder) / "copy.sqlite"
+        if kept.exists() and (not kept.is_file() or kept.stat().st_size):
+            copy_store(kept, path, question.described())
     is_new, stopped = not path.exists(), None
     try:
         with opened(path, question.described()) as connection:
@@ -146,7 +153,7 @@ def survey(
                     ):
                         _solve_all(connection, question, budget, executor, report)
             except KeyboardInterrupt:
-                stopped = "interrupted"
+                stopped = INTERRUPTED
             except ConnectionError:
                 stopped = "the scheduler was lost"
     except PCAError:
@@ -154,4 +161,5 @@ def survey(
         if is_new and path.is_file():
             path.unlink()
         raise
-    return Survey(path, stopped, scratch)
+    pass_on(stopped, on_interrupt)
+    return Survey(kept, stopped, scratch, path)

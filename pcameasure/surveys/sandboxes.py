@@ -34,25 +34,32 @@ class _Sandbox:
     def __init__(self) -> None:
         self.calls = 0
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "pcameasure.surveys.worker"],
+            [sys.executable, "-P", "-m", "pcameasure.surveys.worker", str(os.getpid())],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
             env=os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
-            start_new_session=True,  # Ctrl-C is for the parent to handle
+            start_new_session=True,  # Ctrl-C is for the parent to handle, and likewise on Windows:
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+        )
+        self._worker: psutil.Process | None = (
+            None  # known once it has said so; a launcher may stand in between
         )
         self._replies: SimpleQueue[tuple[str | None, Any]] = SimpleQueue()
         threading.Thread(target=self._listen, daemon=True).start()
 
     def _listen(self) -> None:
         with self._process.stdout as replies, suppress(EOFError, pickle.UnpicklingError):  # type: ignore[union-attr]
+            with suppress(psutil.Error):
+                self._worker = psutil.Process(pickle.load(replies))
             while True:
                 self._replies.put(pickle.load(replies))
         self._replies.put(("crash", f"the worker ended with status {self._process.wait()}"))
 
     def megabytes(self) -> int:
         with suppress(psutil.Error):
-            return int(psutil.Process(self._process.pid).memory_info().rss >> 20)
+            if self._worker is not None:
+                return int(self._worker.memory_info().rss >> 20)
         return 0
 
     def call(self, call: bytes, seconds: float, megabytes: float) -> Outcome:
@@ -73,6 +80,9 @@ class _Sandbox:
         return Outcome(*reply, time.monotonic() - start, peak)
 
     def kill(self) -> None:
+        with suppress(psutil.Error):
+            if self._worker is not None:
+                self._worker.kill()
         self._process.kill()
         self._process.wait()
         with suppress(OSError):

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from pcameasure import limits
-from pcameasure.algebra.scalars import scalar
 from pcameasure.errors import InputError, quoted, suggestion
+from pcameasure.formulas.scalars import scalar
 from pcameasure.io.specs import load_rule
 from pcameasure.limits import Limit
 from pcameasure.model.pca import PCA, MeasureMap

@@ -48,6 +48,16 @@ def _check_format(store: sqlite3.Connection, path: Path) -> None:
         )
 
 
+def _check_question(store: sqlite3.Connection, path: Path, question: dict[str, Any]) -> None:
+    held = question_of(store)
+    if held != question:
+        key = next(key for key in question if held.get(key) != question[key])
+        raise InputError(
+            f"the store {quoted(path, 200)} holds a survey with {key} {quoted(held.get(key))}, "
+            f"not {quoted(question[key])}; give another --store"
+        )
+
+
 @contextmanager
 def opened(
     path: str | os.PathLike[str], question: dict[str, Any] | None = None
@@ -67,15 +77,18 @@ def opened(
                             store.execute(statement)
                         store.execute("INSERT INTO survey VALUES (?)", [json.dumps(question)])
             _check_format(store, path)
-            if question is not None and (held := question_of(store)) != question:
-                key = next(key for key in question if held.get(key) != question[key])
-                raise InputError(
-                    f"the store {quoted(path, 200)} holds a survey with {key} {quoted(held.get(key))}, "
-                    f"not {quoted(question[key])}; give another --store"
-                )
+            if question is not None:
+                _check_question(store, path, question)
             yield store
     except (sqlite3.Error, json.JSONDecodeError) as error:
         raise InputError(f"cannot use the store {quoted(path, 200)}: {error}") from None
+
+
+def copy_store(path: Path, copy: Path, question: dict[str, Any]) -> None:
+    """Copy a store that holds the question. It is only read, so it may be read-only, or in use."""
+    with opened(path) as store, closing(sqlite3.connect(copy)) as target:
+        _check_question(store, path, question)
+        store.backup(target)
 
 
 @contextmanager

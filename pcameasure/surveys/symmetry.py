@@ -6,18 +6,19 @@ every shift-invariant measure. Both are checked exactly, and any g that fails is
 """
 
 import json
-import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from hashlib import sha256
 from itertools import permutations, product
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from pcameasure.algebra.automata import Automaton, linear_combination
-from pcameasure.algebra.field import ONE, Scalar, parameters_of, substitute, variable
+from pcameasure.algebra.field import ONE, Scalar, denominator, numerator, parameters_of, substitute, variable
 from pcameasure.algebra.linear import entries_of
-from pcameasure.algebra.scalars import bracketed, expanded_text
-from pcameasure.algebra.syntax import fresh_name
+from pcameasure.formulas.parsing import parse
+from pcameasure.formulas.text import to_text
+from pcameasure.formulas.tree import Name, with_values
+from pcameasure.formulas.writing import expanded
 from pcameasure.model.bases import bases
 from pcameasure.model.problem import Problem
 from pcameasure.model.reduction import reduce_terms
@@ -26,7 +27,6 @@ from pcameasure.model.words import ANY, trimmed
 _MOST_SYMBOLS = 4  # a larger alphabet has too many permutations to try, and is only reflected
 _MOST_SHUFFLED = 3  # parameters of a measure whose every exchange is tried
 _LONGEST_REDUCED = 6  # a longer word is compared with its image letter by letter, not in normal form
-_NAME = re.compile(r"\b[A-Za-z]\w*\b(?!\()")
 
 Names = list[tuple[str, bool]]  # the parameters in order of appearance, and whether each appears as 1 - x
 
@@ -38,7 +38,7 @@ class Equivalent:
 
     >>> other = Equivalent("eca:254", "0 and 1 exchanged", True, {"rho": "1 - rho"})
     >>> other.relation, other.derive("rho**(2*t + 1)")
-    ('1 - P at rho -> 1 - rho', '1 - ((1 - rho)**(2*t + 1))')
+    ('1 - P at rho -> 1 - rho', '1 - (1 - rho)**(2*t + 1)')
     """
 
     rule: str
@@ -53,12 +53,10 @@ class Equivalent:
 
     def derive(self, formula: str) -> str:
         """This rule's formula or value, from that of its class; both in SymPy syntax."""
-        taken = {*_NAME.findall(formula), *(new := _NAME.findall(" ".join(self.substitution.values())))}
-        # The index of a sum must not capture a parameter of the same name.
-        indices = {name: fresh_name(name, taken) for name in re.findall(r"\((\w+),", formula) if name in new}
-        values = indices | self.substitution
-        formula = _NAME.sub(lambda name: bracketed(values.get(name[0], name[0])), formula)
-        return f"1 - {bracketed(formula)}" if self.complement else formula
+        derived = with_values(
+            parse(formula), {name: parse(value) for name, value in self.substitution.items()}
+        )
+        return to_text(1 - derived if self.complement else derived)
 
 
 class Symmetry(NamedTuple):
@@ -113,16 +111,22 @@ def symmetries(problem: Problem) -> list[Symmetry]:
     return found
 
 
+def _expanded_text(x: Scalar) -> str:
+    """Stores are keyed by these texts, so they must not change from one release to the next."""
+    above, below = (to_text(expanded(p)) for p in (numerator(x), denominator(x)))
+    return above if below == "1" else f"({above})/({below})"
+
+
 def _digest(problem: Problem, table: Iterable[Scalar]) -> str:
     chain = problem.measure.automaton
     matrices = [{0: chain.initial}, *chain.matrices.values()]
-    measure = [[(i, j, expanded_text(x)) for i, j, x in entries_of(matrix)] for matrix in matrices]
+    measure = [[(i, j, _expanded_text(x)) for i, j, x in entries_of(matrix)] for matrix in matrices]
     parts = [
         problem.alphabet,
         problem.word,
         chain.size,
         list(map(sorted, measure)),
-        list(map(expanded_text, table)),
+        list(map(_expanded_text, table)),
     ]
     return sha256(json.dumps(parts).encode()).hexdigest()[:32]
 
@@ -167,13 +171,13 @@ def _described(g: Symmetry, symbols: Sequence[str]) -> list[str]:
     return [*["mirror image"] * g.mirror, *[renaming] * bool(moved)]
 
 
-def equivalent(name: str, problem: Problem, g: Symmetry, own: Names, of_class: Any) -> Equivalent:
+def equivalent(name: str, problem: Problem, g: Symmetry, own: Names, of_class: Names) -> Equivalent:
     """The relation of a rule to the first of its class, whose parameters stand in the order `of_class`."""
     renamed = {
-        theirs: mine if flipped == also else f"1 - {mine}"
+        theirs: to_text(Name(mine) if flipped == also else 1 - Name(mine))
         for (theirs, flipped), (mine, also) in zip(of_class, own, strict=True)
         if (theirs, flipped) != (mine, also)
     }
     how = _described(g, problem.alphabet) or ["other parameters" if renamed else "the same table"]
-    substitution = renamed | {name: expanded_text(x) for name, x in g.substitution.items()}
+    substitution = renamed | {name: _expanded_text(x) for name, x in g.substitution.items()}
     return Equivalent(name, ", ".join(how), g.complement, dict(sorted(substitution.items())))

@@ -1,4 +1,4 @@
-from pcameasure.algebra.symbolic import expression
+from pcameasure.formulas.symbolic import parse_formula
 
 
 def test_numbers_give_the_orbit_and_the_fixed_point(cli):
@@ -11,7 +11,7 @@ def test_numbers_give_the_orbit_and_the_fixed_point(cli):
 
 def test_symbols_give_the_equations(cli):
     result = cli("approximate", "stavskaya", "--order", 1, "--format", "json").json
-    assert expression(result["equations"]["P_1"]) == expression("epsilon + (1 - epsilon) P_1^2")
+    assert parse_formula(result["equations"]["P_1"]) == parse_formula("epsilon + (1 - epsilon) P_1^2")
     assert len(result["fixed_densities"]) == 2 and result["fixed_point"] is None
 
 

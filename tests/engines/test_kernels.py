@@ -1,5 +1,7 @@
 """The kernels at the sizes where their sums could overflow, against Python's integers."""
 
+import threading
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -10,8 +12,8 @@ from pcameasure.engines.cone import Ring
 from pcameasure.engines.engine import SECOND, Cost
 from pcameasure.engines.lanes import Lanes
 from pcameasure.engines.modular import lifted, primes_beyond, values_at
+from pcameasure.engines.operators import Operator
 from pcameasure.engines.parallel import in_parallel
-from pcameasure.engines.sweep import Operator
 from pcameasure.errors import OutOfTime
 from pcameasure.limits import time_budget
 
@@ -70,3 +72,11 @@ def test_kernels_compile_where_no_cache_can_be_written():
     scope = {}
     exec(compile("def double(x):\n    return 2 * x", "/nowhere/kernel.py", "exec"), scope)
     assert kernels.kernel(scope["double"])(21) == 42
+
+
+def test_a_running_kernel_sees_its_stop_flag():
+    side, p = 4096, np.uint64(2**28 - 57)  # seconds of work
+    ones, stop = np.ones((side, side), np.uint32), np.zeros(1, np.uint8)
+    assert kernels.triple_sum(ones[:4, :4].copy(), ones[:4, :4].copy(), ones[:4, :4].copy(), p, stop) == 4**3
+    threading.Timer(0.05, stop.fill, [1]).start()
+    assert kernels.triple_sum(ones, ones, ones, p, stop) != side**3 % int(p)

@@ -124,10 +124,12 @@ def test_fixed_densities_in_symbols():
 
 
 def test_digits_of_a_tie_and_of_a_value_far_below_any_float():
-    assert pm.approximate(pm.rules.eca(204), pm.Bernoulli("0.15"), steps=3, digits=1).text(3) == "0.2"
+    assert (
+        pm.approximate(pm.rules.eca(204), pm.Bernoulli("0.15"), steps=3, digits=1).shown_at(3).text == "0.2"
+    )
     tiny = pm.approximate(pm.rules.eca(128), HALF, steps=40, order=1, digits=10)
     with mpmath.workdps(60):
-        assert tiny.text(40) == mpmath.nstr(mpmath.mpf(2) ** -(3**40), 10, strip_zeros=False)
+        assert tiny.shown_at(40).text == mpmath.nstr(mpmath.mpf(2) ** -(3**40), 10, strip_zeros=False)
 
 
 def test_a_parameter_cannot_be_mistaken_for_a_block():

@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import pcameasure as pm
+from pcameasure.formulas.parsing import parse
 
 SAMPLES = {
     path.stem: path for path in sorted((Path(__file__).parents[1] / "data" / "certificates").glob("*.json"))
@@ -50,7 +51,8 @@ def test_there_is_a_sample_of_every_kind():
 
 @pytest.mark.parametrize("name", SAMPLES)
 def test_stored_certificates_are_proofs(name):
-    assert pm.check(SAMPLES[name]).to_json()["formula"] == load(name)["formula"]
+    proved, stored = pm.check(SAMPLES[name]).to_json()["formula"], load(name)["formula"]
+    assert (proved and parse(proved)) == (stored and parse(stored))
 
 
 @pytest.mark.parametrize("name", SAMPLES)
@@ -80,7 +82,7 @@ def test_a_changed_rule_is_refuted(name):
         if not is_refuted(mutant):  # then the change must not matter
             table = [row[0] for row in mutant["rule"]["table"].values()]
             proved = pm.check(mutant)
-            exact = pm.series(pm.rules.table(table), proved._problem.measure, document["word"], 4)
+            exact = pm.series(pm.rules.table(table), proved._data.problem.measure, document["word"], 4)
             assert all((proved.at(t) - exact[t]).expand() == 0 for t in range(5))
 
 
@@ -167,7 +169,7 @@ def test_junk_is_refused_cleanly(name, index, cut, junk):
     except pm.PCAError as error:
         assert "\n" not in str(error)
     else:
-        problem = accepted._problem
+        problem = accepted._data.problem
         exact = pm.series(problem.rule, problem.measure, problem.alphabet.text(problem.word), 2)
         assert (accepted.at(2) - exact[2]).cancel() == 0
 

@@ -4,10 +4,9 @@ from math import comb
 import pytest
 from flint import fmpq
 
-from pcameasure.algebra.evaluation import Exact
 from pcameasure.algebra.field import variable
 from pcameasure.algebra.generating import Z, terms_of
-from pcameasure.algebra.syntax import parse
+from pcameasure.formulas.evaluation import Exact
 from pcameasure.search.guessing import guess
 from pcameasure.search.hankel import NotFound
 
@@ -23,8 +22,8 @@ def test_polynomial_coefficients():
     terms = [fmpq(comb(2 * t, t), t + 1) * P**t for t in range(40)]
     found = guess(terms[:22])
     assert list(islice(found.terms(), 40)) == terms
-    formula, start = found.hypergeometric()
-    assert start == 0 and Exact()(parse(formula), {"t": fmpq(30)}) == terms[30]
+    statement = found.hypergeometric()
+    assert statement.valid_from == 0 and Exact()(statement.formula, {"t": fmpq(30)}) == terms[30]
 
 
 @pytest.mark.parametrize("spoiled", [20, 29])

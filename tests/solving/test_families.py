@@ -6,6 +6,7 @@ import sympy
 from reading import plain
 
 import pcameasure as pm
+from pcameasure.formulas.parsing import parse
 
 p, q, r, rho, n, t = sympy.symbols("p q r rho n t")
 ADOPTION = pm.rules.adoption()
@@ -87,3 +88,17 @@ def test_the_cluster_expansion_and_its_hypothesis():
     for F, mu in [(ADOPTION, pm.Bernoulli(0)), (ADOPTION, mixture), (pm.rules.eca(0), pm.Bernoulli("1/2"))]:
         with pytest.raises(pm.InputError, match="mass on the constant configuration"):
             pm.cluster_expansion(F, mu)
+
+
+def test_a_family_whose_rows_reach_the_empty_word():
+    found = pm.solve_family(pm.rules.eca(0), pm.Bernoulli("rho"), "0^n")
+    assert (found.status, found.formula, found.first, found.valid_from) == ("proved", 1, 1, 1)
+
+
+@pytest.mark.parametrize("wrong", ["1 + binomial(n, 5)", "1 + binomial(t, 4)", "(1 - 2*p)/(1 - 2*p)"])
+def test_the_formula_of_a_family_is_checked(wrong, monkeypatch):
+    monkeypatch.setattr(
+        "pcameasure.solving.families._times", lambda weight, formula: weight * formula * parse(wrong)
+    )
+    found = pm.solve_family(ADOPTION, pm.Bernoulli("rho"), "1 0^n 1")
+    assert found.status == "unsolved" and "the checker rejected" in repr(found)

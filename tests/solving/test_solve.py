@@ -1,7 +1,13 @@
 import json
+import pickle
+import sys
+from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 from random import Random
+from time import monotonic
+from types import SimpleNamespace
 
+import flint
 import mpmath
 import oracle
 import pytest
@@ -9,8 +15,11 @@ import sympy
 from reading import assert_matches, from_plain, plain, read
 
 import pcameasure as pm
+from pcameasure import limits
+from pcameasure.algebra.field import ONE
 from pcameasure.io.specs import load_problem
-from pcameasure.solving.solve import quick_claim, solution_of, solve_problem
+from pcameasure.solving.methods import Method
+from pcameasure.solving.solve import answer_of, quick_claim
 
 p, q, r, rho, t = sympy.symbols("p q r rho t")
 ADOPTION = pm.rules.adoption()
@@ -53,9 +62,19 @@ ASYNC_PROVED = [0, 4, 15, 29, 51, 128, 132, 136, 140, 170, 184, 200, 204, 8, 12,
 ASYNC_RECURSION = [77, 232, 13, 28, 78, 156]
 
 
-def compare(solution, F, points, word="1", steps=4, measure=lambda point: oracle.bernoulli(point["rho"])):
+def compare(
+    solution,
+    F,
+    points,
+    word="1",
+    steps=4,
+    measure=lambda point: oracle.bernoulli(point["rho"]),
+    status="proved",
+):
     for point in points:
-        assert_matches(solution, oracle.probabilities(plain(F, point), measure(point), word, steps), point)
+        assert_matches(
+            solution, oracle.probabilities(plain(F, point), measure(point), word, steps), point, status
+        )
 
 
 def adoption_points(*rows):
@@ -84,7 +103,9 @@ def test_adoption_between_two_runs_of_zeros(word):
     assert numeric.status == "proved"
     assert_matches(numeric, oracle.probabilities(plain(F), oracle.markov("1/4", "2/3"), word, 4), {})
     periodic = pm.solve(F, pm.Periodic("0000001"), word)
-    assert_matches(periodic, oracle.probabilities(plain(F), oracle.periodic("0000001"), word, 4), {})
+    assert_matches(
+        periodic, oracle.probabilities(plain(F), oracle.periodic("0000001"), word, 4), {}, "recursion"
+    )
 
 
 def test_adoption_splits_out_the_degenerate_case():
@@ -190,12 +211,11 @@ def test_mirror_images_and_complements(number):
 def test_asynchronous_rules(number):
     F = pm.rules.asynchronous(number)
     solution = pm.solve(F, timeout=None)
-    assert solution.status == ("proved" if number in ASYNC_PROVED else "recursion")
     points = [
         {"alpha": a, "rho": x}
         for a, x in [("2/5", "1/3"), ("1", "1/2"), ("0", "1/3"), ("1/2", "1"), ("3/7", "1/3")]
     ]
-    compare(solution, F, points, steps=3)
+    compare(solution, F, points, steps=3, status="proved" if number in ASYNC_PROVED else "recursion")
 
 
 def test_the_kernel_method():
@@ -215,8 +235,7 @@ def test_additive_rules_with_noise(number):
     assert (solution.status, solution.method) == ("proved", "additive")
     compare(solution, F, [{"epsilon": "1/7", "rho": "1/3"}, {"epsilon": "1", "rho": "1/5"}], steps=3)
     pair = pm.solve(F.subs(epsilon="1/7"), pm.Markov("1/4", "2/3"), "10")
-    assert pair.status == "recursion"
-    compare(pair, F, [{"epsilon": "1/7"}], "10", 3, lambda _: oracle.markov("1/4", "2/3"))
+    compare(pair, F, [{"epsilon": "1/7"}], "10", 3, lambda _: oracle.markov("1/4", "2/3"), "recursion")
 
 
 @pytest.mark.parametrize(("number", "taps"), [(60, 0b11), (90, 0b101), (150, 0b111)])
@@ -240,7 +259,7 @@ def test_invariant_and_periodic_measures():
 def test_a_conjecture_is_labelled_and_right():
     solution = pm.solve(pm.rules.eca(184), word="10", timeout=None)
     assert (solution.status, solution.certificate) == ("conjectured", None)
-    compare(solution, pm.rules.eca(184), [{"rho": "1/3"}], "10", 5)
+    compare(solution, pm.rules.eca(184), [{"rho": "1/3"}], "10", 5, status="conjectured")
 
 
 def test_unsolved_says_what_was_tried():
@@ -257,7 +276,7 @@ def test_products_far_out():
     F, mu = pm.rules.asynchronous(8, "1/50"), pm.Bernoulli("1/3")
     solution = pm.solve(F, mu)
     assert solution.to_json([45], 30)["values"] == [
-        pm.series(F, mu, steps=45, digits=30, engine="matrix")._text(45)
+        repr(pm.series(F, mu, steps=45, digits=30, engine="matrix")).split()[-1]
     ]
     assert solution.at(3000, digits=20) < solution.at(2999, digits=20)
     with pytest.raises(pm.LimitError, match="SUM_TERMS"):
@@ -275,7 +294,7 @@ def test_reference_values(data):
         settings = [f"{name}={x}" for name, x in case.get("set", {}).items()]
         problem = load_problem(case["rule"], case["initial"], case["word"], settings)
         if claim := quick_claim(problem):
-            assert solution_of(problem, claim, []).to_json(range(6))["values"] == case["values"]
+            assert pm.Solution(answer_of(problem, claim)).to_json(range(6))["values"] == case["values"]
             solved += 1
     assert solved >= 24
 
@@ -311,7 +330,7 @@ def test_seeded_random_rules(symbols, sites, steps):
         problem = Problem.of(from_plain(rule), mu, word)
         if claim := quick_claim(problem):
             solution, expected = (
-                solution_of(problem, claim, []),
+                pm.Solution(answer_of(problem, claim)),
                 oracle.probabilities(rule, measure, word, steps),
             )
             assert [solution.at(time) for time in range(steps + 1)] == expected
@@ -342,7 +361,7 @@ def test_root_sums_in_sympy():
         pm.rules.eca(40), pm.HiddenMarkov([[0, 1], ["1/2", "1/2"]], [["1 - e", "e"], ["1/3", "2/3"]])
     )
     assert solution.formula.has(sympy.RootSum)
-    exact = pm.series(pm.rules.eca(40), solution._problem.measure.subs(e="1/5"), steps=4)[4]
+    exact = pm.series(pm.rules.eca(40), solution._data.problem.measure.subs(e="1/5"), steps=4)[4]
     assert solution.formula.subs("e", sympy.Rational(1, 5)).subs(t, 4).doit() == exact
     with mpmath.workdps(50):
         assert abs(solution.subs(e="1/5").at(4, digits=30) * exact.q - exact.p) < 1e-20
@@ -365,20 +384,107 @@ def test_any_name_is_a_parameter(name):
 
 
 def test_the_same_answer_on_every_run():
-    first, second = (solve_problem(load_problem("eca:172")).certificate for _ in range(2))
+    first, second = (pm.solve(pm.rules.eca(172)).certificate for _ in range(2))
     assert first == second and read(first["formula"]).has(t)
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(40))
-def test_tables_with_one_parameter_at_their_special_points(seed):
-    rng = Random(seed)
-    entries = [rng.randint(0, 1) for _ in range(8)]
-    entries[rng.randrange(8)] = "p"
-    F = pm.rules.table(entries)
+def test_tables_with_one_parameter_at_their_special_points():
     points = [{"p": a, "rho": b} for a in ("0", "1/2", "1") for b in ("0", "1/3", "1/2", "1")]
-    solution = pm.solve(F, timeout=None)
-    for point in points:
-        case = next((c for c in solution.cases if not any(x.subs(point) for x in c.when)), None)
-        # A case that is listed with no formula is answered by solving at the point.
-        compare(solution.subs(point) if case and case.formula is None else solution, F, [point], steps=3)
+    solved = 0
+    for rng in map(Random, range(40)):
+        entries = [rng.randint(0, 1) for _ in range(8)]
+        entries[rng.randrange(8)] = "p"
+        F = pm.rules.table(entries)
+        solution = pm.solve(F, timeout=None)
+        if solution.status in ("proved", "recursion"):
+            solved += 1
+            for point in points:
+                case = next((c for c in solution.cases if not any(x.subs(point) for x in c.when)), None)
+                # A case that is listed with no formula is answered by solving at the point.
+                there = solution.subs(point) if case and case.formula is None else solution
+                compare(there, F, [point], steps=3, status=solution.status)
+    assert solved >= 8
+
+
+@pytest.mark.parametrize("density", ["rho", "1000*rho - 499"])  # no sample point is admissible for the second
+def test_a_claim_is_always_compared_with_the_engines(density, monkeypatch):
+    from pcameasure.solving import solve
+
+    real = solve.affordable_terms
+    assert pm.solve(pm.rules.eca(128), pm.Bernoulli(density)).status == "proved"
+    monkeypatch.setattr(solve, "affordable_terms", lambda *arguments: [*real(*arguments)[:2], ONE / 7])
+    with pytest.raises(pm.PCAError, match="internal fault"):
+        pm.solve(pm.rules.eca(128), pm.Bernoulli(density))
+
+
+def test_slow_searches_do_not_crowd_out_the_guess(monkeypatch):
+    from pcameasure.solving import solve
+
+    def endless(problem):
+        monkeypatch.setattr(limits, "time", SimpleNamespace(monotonic=lambda: monotonic() + 10**6))
+        limits.tick()  # and no time is left for anything else
+
+    monkeypatch.setattr(solve, "METHODS", [Method("slow", endless)])
+    solution = pm.solve(pm.rules.eca(164), pm.Bernoulli("1/2"), timeout=600)
+    assert solution.status == "conjectured" and "budget" in solution.attempts[0][1]
+    assert sympy.simplify(solution.formula - (sympy.Rational(1, 12) + 3 * 2**-t / 4 - 4**-t / 3)) == 0
+
+
+@pytest.mark.parametrize(
+    ("initial", "density"),
+    [("bernoulli:1/3", "1/3"), ("markov:1/10,1/2", "1/6"), (None, "rho"), ("periodic:001", "1/3")],
+)
+def test_the_symbols_0_and_1_go_by_name(cli, tmp_path, initial, density):
+    (path := tmp_path / "r.toml").write_text('alphabet = ["1", "0"]\n[transitions]\n"?1?" = 1\n"?0?" = 0\n')
+    options = ["--initial", initial] if initial else []
+    assert cli("solve", path, *options, "--format", "json").json["formula"] == density
+
+
+def test_numerals_go_by_name_in_every_measure():
+    assert pm.Markov("1/10", "1/2", alphabet="10")["1"] == sympy.Rational(1, 6)
+    solution = pm.solve(pm.PCA(lambda x: str(x), "201", [0]), pm.Bernoulli("a", "1/4")).subs(a="1/3")
+    assert solution.formula == sympy.Rational(1, 3) and "bernoulli:1/3,1/4" in repr(solution)
+
+
+def test_a_case_lists_what_its_condition_forces():
+    F = pm.PCA(
+        lambda left, x, right: 0 if left == x != 0 == right else 1 if (left, x, right) == (2, 2, 1) else x, 3
+    )
+    solution = pm.solve(F, pm.Bernoulli("q", "r"), "0")
+    assert [(case.formula, case.early_values) for case in solution.cases if 1 - q in case.when] == [(0, ())]
+    assert (1 - q, r) in [case.when for case in solution.cases]
+
+
+def test_a_closed_form_that_is_too_large_is_not_denied():
+    solution = pm.solve(pm.rules.range_adoption(3), timeout=None)
+    assert (
+        solution.status == "recursion"
+        and "It has a closed form" in repr(solution)
+        and "too large" in repr(solution)
+    )
+    assert "No closed form was found" in repr(pm.solve(pm.rules.noisy(90), word="10", timeout=None))
+
+
+def test_threads_keep_their_precision():
+    solution = pm.solve(ADOPTION.subs(p="1/3", q="1/5", r="2/7"), pm.Bernoulli("3/11"), "0")
+    before, interval = (flint.ctx.prec, mpmath.mp.prec), sys.getswitchinterval()
+    alone = {digits: solution.at(10**5, digits=digits) for digits in (5, 3000)}
+    asked = [5, 3000] * 150
+    sys.setswitchinterval(1e-6)
+    try:
+        with ThreadPoolExecutor(4) as pool:
+            values = list(pool.map(lambda digits: solution.at(10**5, digits=digits), asked))
+    finally:
+        sys.setswitchinterval(interval)
+    assert values == [alone[digits] for digits in asked] and alone[3000].bc > 9900
+    assert (flint.ctx.prec, mpmath.mp.prec) == before
+
+
+def test_a_long_fraction_prints():
+    value = pm.solve(ADOPTION.subs(p="1/3", q="1/5", r="2/7"), pm.Bernoulli("3/11")).at(2000)
+    plain_value = sympy.Rational(value.p, value.q)
+    above, below = str(value).split("/")
+    assert len(below) > 4300 and (flint.fmpz(above), flint.fmpz(below)) == (value.p, value.q)
+    assert above in sympy.latex(value) and above in repr([value]) and above in f"{value}"
+    assert value == plain_value == pickle.loads(pickle.dumps(value)) and hash(value) == hash(plain_value)

@@ -89,7 +89,7 @@ def test_a_killed_worker_is_replaced(tmp_path):
 
     def kill(stage, done, total):
         if stage == "classes solved" and done and not killed:
-            killed.extend(p for p in set(psutil.Process().children()) - others if "worker" in p.cmdline()[-1])
+            killed.extend(p for p in set(psutil.Process().children()) - others if "worker" in p.cmdline()[-2])
             killed[0].kill()
 
     assert_right(pm.survey(SPACE, workers=1, progress=kill))
@@ -163,8 +163,8 @@ def start_node(tmp_path):
     pytest.importorskip("distributed")
     nodes = []
 
-    def start(*scheduler):
-        command = [sys.executable, "-c", CLUSTER, *scheduler]
+    def start(*scheduler, prelude=""):
+        command = [sys.executable, "-c", prelude + CLUSTER, *scheduler]
         nodes.append(
             subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, cwd=tmp_path)
         )
@@ -188,6 +188,23 @@ def test_a_dask_cluster_that_loses_a_worker_and_then_its_scheduler(start_node, m
     monkeypatch.setattr(executors, "_CONNECT_SECONDS", 3)
     lost = pm.survey("eca:0-15", scheduler=address, progress=killing(scheduler))
     assert lost.stopped == "the scheduler was lost" and set(lost.counts) == {"proved", "pending"}
+
+
+@pytest.mark.parametrize(
+    ("prelude", "cause"),
+    [
+        ("import sys; sys.modules['pcameasure'] = None", "cannot import pcameasure"),
+        ("import pcameasure; pcameasure.__version__ = '0.9'", "has release '0.9' of pcameasure"),
+    ],
+)
+def test_a_dask_node_without_our_release(prelude, cause, start_node, tmp_path):
+    address = start_node()[1]
+    start_node(address, prelude=prelude)
+    with pytest.raises(pm.InputError, match=f"Dask worker .* {cause}"):
+        pm.survey("eca:0", scheduler=address, store=tmp_path / "store")
+    assert not stored(tmp_path / "store")
+    with pytest.raises(pm.InputError, match=f"Dask scheduler {cause}"):
+        pm.survey("eca:0", scheduler=start_node(prelude=prelude)[1])
 
 
 def test_an_address_that_is_no_address():

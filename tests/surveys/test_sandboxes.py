@@ -1,5 +1,6 @@
 import os
 import pickle
+import sys
 import time
 from functools import partial
 
@@ -47,3 +48,15 @@ def test_errors_and_crashes_are_outcomes(run):
 def test_a_kill_from_outside_costs_no_result(run):
     psutil.Process(run(os.getpid).value).kill()
     assert run(time.sleep, 0).failure is None
+
+
+@pytest.mark.skipif(os.name != "posix", reason="the launcher is a shell script")
+def test_behind_a_launcher_the_worker_itself_is_measured_and_killed(run, tmp_path, monkeypatch):
+    """A virtual environment on Windows starts Python in this way."""
+    (launcher := tmp_path / "python").write_text(f'#!/bin/sh\n"{sys.executable}" "$@"\nexit $?\n')
+    launcher.chmod(0o755)
+    monkeypatch.setattr(sys, "executable", str(launcher))
+    worker = psutil.Process(run(os.getpid).value)
+    assert worker.ppid() != os.getpid()
+    assert run(list, range(10**8), megabytes=100).failure == "memory"
+    assert not worker.is_running() or worker.status() == psutil.STATUS_ZOMBIE

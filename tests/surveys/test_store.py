@@ -2,6 +2,7 @@
 
 import csv
 import json
+import os
 import shutil
 import sqlite3
 import subprocess
@@ -91,3 +92,20 @@ def test_the_latex_compiles(renamed, tmp_path):
     command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "report.tex"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, errors="replace")
     assert done.returncode == 0, done.stdout[-2000:]
+
+
+def test_without_solving_the_store_is_only_read(path, tmp_path):
+    before = path.read_bytes()
+    path.chmod(0o444)
+    with closing(sqlite3.connect(path, isolation_level=None)) as writer:
+        if os.access(path, os.W_OK):  # where no mode binds, hold the write lock as a running survey would
+            writer.execute("BEGIN IMMEDIATE")
+        result = pm.survey(SPACE, store=path, solve=False)
+        assert result.counts["proved"] == 2 and result.store == path
+    assert path.read_bytes() == before
+    assert set(pm.survey("eca:0", store=tmp_path / "new.sqlite", solve=False).counts) == {"pending"}
+    assert not (tmp_path / "new.sqlite").exists()
+
+
+def test_a_limit_of_release_1_0_keeps_its_condition(path):
+    assert "the limit holds wherever the rate is below 1" in "\n".join(Survey(path).lines())

@@ -4,7 +4,7 @@ import oracle
 import pytest
 
 import pcameasure as pm
-from pcameasure.algebra.symbolic import expression
+from pcameasure.formulas.symbolic import parse_formula
 from pcameasure.io.specs import load_measure
 from pcameasure.surveys.symmetry import Equivalent
 
@@ -35,7 +35,10 @@ def assert_relations_hold(rows, initial, word, rule_named=str):
     for row in rows:
         answer = str(value(rule_named(row.rule), initial, word))
         for other in row.equivalents:
-            derived, direct = expression(other.derive(answer)), value(rule_named(other.rule), initial, word)
+            derived, direct = (
+                parse_formula(other.derive(answer)),
+                value(rule_named(other.rule), initial, word),
+            )
             assert derived.subs(point) == direct.subs(point), (row.rule, other)
 
 
@@ -108,4 +111,4 @@ def test_three_symbols(word, count):
 
 def test_the_index_of_a_sum_does_not_capture_a_renamed_parameter():
     derived = Equivalent("other", "other parameters", False, {"p": "1 - j"}).derive("Sum(p**j, (j, 0, t))")
-    assert expression(derived).subs("t", 2).doit().subs("j", -2) == 1 + 3 + 9
+    assert parse_formula(derived).subs("t", 2).doit().subs("j", -2) == 1 + 3 + 9

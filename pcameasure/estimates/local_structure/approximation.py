@@ -9,23 +9,28 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import count, product
-from typing import Any, ClassVar
+from typing import ClassVar
 
-from flint import arb, ctx
+from flint import arb, fmpq
 
 from pcameasure import limits
-from pcameasure.algebra.decimals import decimal_text, to_mpf
+from pcameasure.algebra.decimals import Decimal, decimal_text, precision, to_mpf
 from pcameasure.algebra.field import Scalar, is_number, size
-from pcameasure.algebra.scalars import text_of, to_sympy
 from pcameasure.engines.requests import checked_digits, whole
 from pcameasure.errors import LimitError
 from pcameasure.estimates.local_structure.fixed_point import find_fixed_point
-from pcameasure.estimates.local_structure.map import Blocks, LocalMap, block_probabilities, operations
-from pcameasure.estimates.simulation.estimate import why_stopped
+from pcameasure.estimates.local_structure.map import Blocks, LocalMap, Real, block_probabilities, operations
+from pcameasure.formulas.latex import decimal_label, latex_text, to_latex
+from pcameasure.formulas.symbolic import Expression, to_sympy
+from pcameasure.formulas.text import to_text
+from pcameasure.formulas.tree import Formula
+from pcameasure.formulas.writing import formula_of
+from pcameasure.interrupts import OnInterrupt, check_choice, pass_on, why_stopped
 from pcameasure.limits import Limit
 from pcameasure.model.measures import Measure
+from pcameasure.model.pca import MeasureMap
 from pcameasure.model.problem import Problem
-from pcameasure.model.words import latex_text
+from pcameasure.model.words import GivenWord
 
 __all__ = ["Approximation", "FixedPoint", "approximate"]
 
@@ -47,8 +52,8 @@ class FixedPoint:
     seen to tend to it, as when it ends in a cycle.
     """
 
-    value: Any
-    blocks: dict[str, Any] = field(repr=False, hash=False)
+    value: Expression | Decimal
+    blocks: dict[str, Expression | Decimal] = field(repr=False, hash=False)
     error: float
     approached: bool
     text: str = field(repr=False)
@@ -71,43 +76,47 @@ class Approximation:
     stopped: str | None
     _problem: Problem
     _digits: int | None
-    orbit: tuple[
-        Any, ...
-    ]  # scalars if parameters are left; else floats, or decimal texts if digits were asked for
+    orbit: tuple[Real, ...]  # scalars if parameters are left; else floats, or decimals as text
 
     @property
     def word(self) -> str:
         return self._problem.alphabet.text(self._problem.word)
 
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        return self._problem.parameters
+
     def __len__(self) -> int:
         return len(self.orbit)
 
-    def __getitem__(self, t: int) -> Any:
+    def __getitem__(self, t: int) -> Expression | Decimal:
         return self.values[t]
 
     @cached_property
-    def values(self) -> tuple[Any, ...]:
+    def values(self) -> tuple[Expression | Decimal, ...]:
         """The orbit: exact while parameters are left, else in double precision or to the digits asked for."""
         return tuple(map(to_sympy if self._problem.parameters else self._number, self.orbit))
 
-    def _number(self, x: Any) -> Any:
+    def _number(self, x: float | str) -> Expression | Decimal:
         from sympy import Float
 
-        return Float(float(x)) if self._digits is None else to_mpf(x, self._digits)
+        return Float(float(x)) if self._digits is None else to_mpf(str(x), self._digits)
 
-    def text(self, t: int) -> str:
+    def shown_at(self, t: int) -> Formula:
         x = self.orbit[t]
-        return x if isinstance(x, str) else f"{x:.{_SHOWN_DIGITS}g}" if isinstance(x, float) else text_of(x)
+        if self._problem.parameters:
+            return formula_of(x)
+        return decimal_label(x if isinstance(x, str) else f"{x:.{_SHOWN_DIGITS}g}")
 
     @cached_property
-    def equations(self) -> dict[Any, Any]:
+    def equations(self) -> dict[Expression, Expression]:
         """The map in SymPy symbols: P_101 is P(101). A term whose denominator vanishes counts as zero."""
         from pcameasure.estimates.local_structure.equations import equations
 
         return equations(self._problem, self.order)
 
     @cached_property
-    def fixed_densities(self) -> tuple[Any, ...] | None:
+    def fixed_densities(self) -> tuple[Expression, ...] | None:
         """For a binary rule at order 1, all fixed points of the density, as SymPy equations. Otherwise None."""
         from pcameasure.estimates.local_structure.equations import mean_field_fixed_points
 
@@ -123,7 +132,7 @@ class Approximation:
         precise = self._digits is not None or operations(problem.rule, self.order) <= _SMALL_MAP
         # At a multiple root, only a fraction of the working digits are right.
         with decimal.localcontext(decimal.Context(prec=6 * max(digits, _SHOWN_DIGITS) + 30)) as context:
-            ten: Any = decimal.Decimal(10) if precise else 10.0
+            ten: Real = decimal.Decimal(10) if precise else 10.0
             f = LocalMap(problem.rule, self.order, _decimal if precise else float)
             start = f.array(block_probabilities(problem.measure, self.order))
             rounding = ten ** (2 - context.prec if precise else -15)
@@ -154,22 +163,20 @@ class Approximation:
         return list(times[:2]) if self._problem.parameters else sorted({*times[:3], *times[-2:]})
 
     def __repr__(self) -> str:
-        lines = [f"  P_{t}({self.word}) ~ {self.text(t)}" for t in self._shown()]
+        lines = [f"  P_{t}({self.word}) ~ {to_text(self.shown_at(t))}" for t in self._shown()]
         lines += [f"stopped early: {self.stopped}"] if self.stopped else []
         return "\n".join([f"{self.title}, to t = {len(self) - 1}", *lines])
 
     def _repr_latex_(self) -> str:
-        from sympy import latex
-
         word = self._problem.alphabet.latex(self._problem.word)
         lines = [rf"\text{{{latex_text(self.title)}}}"]
         for t in self._shown():
-            value = latex(self[t]) if self._problem.parameters else rf"\text{{{self.text(t)}}}"
+            value = to_latex(self.shown_at(t), self._problem.parameters)
             lines.append(rf"P_{{{t}}}({word}) \approx {value}")
         return r"$$\begin{array}{l} " + r" \\ ".join(lines) + r" \end{array}$$"
 
 
-def _decimal(x: Scalar) -> decimal.Decimal:
+def _decimal(x: fmpq) -> decimal.Decimal:
     return decimal.Decimal(int(x.p)) / int(x.q)
 
 
@@ -184,7 +191,7 @@ def _weight(x: Scalar) -> int:
     return x.height_bits() // 64 if is_number(x) else max(size(x), x.num.total_degree(), x.den.total_degree())
 
 
-def _orbit(problem: Problem, order: int) -> Iterator[Any]:
+def _orbit(problem: Problem, order: int) -> Iterator[Real]:
     """In double precision, or exactly if parameters are left."""
     f = LocalMap(problem.rule, order, (lambda x: x) if problem.parameters else float)
     for blocks in _states(f, block_probabilities(problem.measure, order)):
@@ -198,11 +205,11 @@ def _orbit_to_digits(problem: Problem, order: int, digits: int) -> Iterator[str]
     """In ball arithmetic. Whenever the ball has grown too wide, the orbit starts again at twice the precision."""
     start, needed, done = block_probabilities(problem.measure, order), digits * 10 // 3 + 64, 0
     for doubling in count(1):
-        with ctx.workprec(needed << doubling):
+        with precision(needed << doubling):
             f = LocalMap(problem.rule, order, arb)
         states = _states(f, start)
         for t in count():
-            with ctx.workprec(needed << doubling):
+            with precision(needed << doubling):
                 value = f.probability(next(states), problem.word)
                 # The logarithm of a value such as 2^(-3^t) takes up digits too.
                 room = needed + int(value.mid().man_exp()[1]).bit_length() if value.is_finite() else needed
@@ -210,7 +217,7 @@ def _orbit_to_digits(problem: Problem, order: int, digits: int) -> Iterator[str]
                     break
             if t == done:
                 # The top of the ball, so that a tie between two roundings is rounded up and not left open.
-                with ctx.workprec(room):
+                with precision(room):
                     top = value.upper()
                 done += 1
                 yield decimal_text(lambda top=top: top, digits)  # type: ignore[misc]
@@ -238,7 +245,9 @@ def approximate_problem(
     digits: int | None = None,
     timeout: float | None = None,
     progress: Callable[[int], None] | None = None,
+    report: Callable[[Approximation], None] | None = None,
 ) -> Approximation:
+    """While parameters are left, a step may be slow, and `report` is given the orbit before each."""
     if steps is None:
         steps = 1 if problem.parameters else 10
     steps, order = whole(steps, "steps", 0), whole(order, "the order", 1)
@@ -250,6 +259,8 @@ def approximate_problem(
         try:
             for t, value in zip(range(steps + 1), orbit, strict=False):
                 values.append(value)
+                if report is not None and problem.parameters:
+                    report(Approximation(order, None, problem, digits, tuple(values)))
                 if progress is not None:
                     progress(t)
         except (KeyboardInterrupt, LimitError, MemoryError) as error:
@@ -260,21 +271,23 @@ def approximate_problem(
 
 
 def approximate(
-    F: Any,
+    F: MeasureMap,
     mu: Measure | None = None,
-    word: Any = "1",
+    word: GivenWord = "1",
     steps: int | None = None,
     *,
     order: int = 2,
     digits: int | None = None,
     timeout: float | None = None,
     progress: Callable[[int], None] | None = None,
+    on_interrupt: OnInterrupt = "keep",
 ) -> Approximation:
     """The local structure approximation to P_0(word) ... P_steps(word), its fixed point and its equations.
 
     By default there are 10 steps, or one while parameters are left: such an orbit soon grows too long to read.
     With `digits`, each digit is right for the approximate map, which is not to say for the rule.
     Ctrl-C or the timeout returns the steps made so far. `progress` is called with each t reached.
+    With `on_interrupt="raise"`, Ctrl-C raises KeyboardInterrupt instead.
 
     >>> from pcameasure import Bernoulli, rules
     >>> approximate(rules.stavskaya(), order=1).equations
@@ -282,4 +295,7 @@ def approximate(
     >>> print(approximate(rules.stavskaya("1/5"), Bernoulli(0), order=1).fixed_point)
     0.25 (the orbit tends to it)
     """
-    return approximate_problem(Problem.of(F, mu, word), steps, order, digits, timeout, progress)
+    check_choice(on_interrupt)
+    approximation = approximate_problem(Problem.of(F, mu, word), steps, order, digits, timeout, progress)
+    pass_on(approximation.stopped, on_interrupt)
+    return approximation

@@ -8,13 +8,12 @@ longer word in that pull-back is a quotient of products of blocks.
 from collections.abc import Callable
 from functools import cache
 from itertools import product
-from typing import Any
 
 import sympy
 
 from pcameasure import limits
-from pcameasure.algebra.field import ONE, ZERO, coefficients, factor, variable
-from pcameasure.algebra.scalars import to_sympy, upright
+from pcameasure.algebra.field import ONE, ZERO, coefficients, factor, upright, variable
+from pcameasure.formulas.symbolic import Expression, to_sympy
 from pcameasure.limits import Limit
 from pcameasure.model.bases import bases
 from pcameasure.model.pca import PCA
@@ -39,13 +38,13 @@ def _namer(problem: Problem) -> Callable[[Letters], str]:
     return lambda word: prefix + ("_" if len(symbols[-1]) > 1 else "").join(symbols[x] for x in word)
 
 
-def equations(problem: Problem, order: int) -> dict[Any, Any]:
+def equations(problem: Problem, order: int) -> dict[Expression, Expression]:
     """Each coordinate after a step, in the coordinates before it."""
     check_order(problem.rule, order)
     basis, name = bases(problem.alphabet)[0], _namer(problem)
 
     @cache
-    def probability(word: Letters) -> Any:
+    def probability(word: Letters) -> Expression:
         if len(word) > order:
             blocks = [probability(word[i : i + order]) for i in range(len(word) - order + 1)]
             overlaps = [probability(word[i : i + order - 1]) for i in range(1, len(word) - order + 1)]
@@ -65,7 +64,7 @@ def equations(problem: Problem, order: int) -> dict[Any, Any]:
     return result
 
 
-def mean_field_fixed_points(problem: Problem) -> tuple[Any, ...]:
+def mean_field_fixed_points(problem: Problem) -> tuple[Expression, ...]:
     """Equations, one of which holds at each fixed density of a binary rule; solved up to degree 2."""
     name = _namer(problem)((1,))
     x, symbol = variable(name), sympy.Symbol(name)

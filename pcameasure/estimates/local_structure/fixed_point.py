@@ -7,11 +7,11 @@ the consistency of the blocks, and a conserved density.
 from collections import deque
 from collections.abc import Callable
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from pcameasure.estimates.local_structure.map import Blocks
+from pcameasure.estimates.local_structure.map import Blocks, Real
 
 Map = Callable[[Blocks], Blocks]
 
@@ -21,19 +21,19 @@ _STRIDE = 60  # a multiple of the short periods
 
 class Found(NamedTuple):
     blocks: Blocks
-    error: Any
+    error: Real
     approached: bool
 
 
-def _size(x: Blocks) -> Any:
+def _size(x: Blocks) -> Real:
     return np.abs(x).max()
 
 
-def _norm(x: Blocks) -> Any:
+def _norm(x: Blocks) -> Real:
     return np.sqrt(x @ x)
 
 
-def _newton_step(f: Map, x: Blocks, image: Blocks, h: Any) -> Blocks:
+def _newton_step(f: Map, x: Blocks, image: Blocks, h: Real) -> Blocks:
     """The least-squares solution of (1 - f'(x)) step = f(x) - x in a Krylov space, by differences of width h."""
     residual, step, noise = image - x, x * 0, np.sqrt(h) * np.sqrt(np.sqrt(h))
     directions: list[Blocks] = []
@@ -64,7 +64,7 @@ def _relaxed(f: Map, x: Blocks, steps: int) -> Blocks:
     return x
 
 
-def _extrapolated(f: Map, x: Blocks, tolerance: Any, rounding: Any) -> tuple[Blocks, Any]:
+def _extrapolated(f: Map, x: Blocks, tolerance: Real, rounding: Real) -> tuple[Blocks, Real]:
     """Where Newton's method leads from x, and the size of its last step."""
     x, error, escaping = _relaxed(f, x, _ITERATIONS // 6), rounding, True
     for _ in range(_NEWTON_STEPS):
@@ -83,7 +83,7 @@ def _extrapolated(f: Map, x: Blocks, tolerance: Any, rounding: Any) -> tuple[Blo
     return x, error
 
 
-def find_fixed_point(f: Map, x: Blocks, tolerance: Any, rounding: Any) -> Found:
+def find_fixed_point(f: Map, x: Blocks, tolerance: Real, rounding: Real) -> Found:
     """A fixed point to within `tolerance` if it can be had, in arithmetic with errors of about `rounding`."""
     late: deque[Blocks] = deque(maxlen=8)
     change = _size(x)

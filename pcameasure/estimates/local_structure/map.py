@@ -5,7 +5,7 @@ applies the rule to that measure, and keeps the blocks of length k again.
 """
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -16,7 +16,8 @@ from pcameasure.model.measures import Measure
 from pcameasure.model.pca import PCA
 from pcameasure.model.words import ANY, Letters, site_function, trimmed
 
-Blocks = Any  # an array with an entry for each block, in lexicographic order
+Real: TypeAlias = Any  # a float, a decimal, a ball or a scalar
+Blocks: TypeAlias = Any  # an array with an entry for each block, in lexicographic order
 
 
 def block_probabilities(measure: Measure, order: int) -> list[Scalar]:
@@ -36,7 +37,7 @@ def operations(rule: PCA, order: int) -> int:
 class LocalMap:
     """The map of one order for one rule, on the numbers that `into` makes of scalars."""
 
-    def __init__(self, rule: PCA, order: int, into: Callable[[Scalar], Any]) -> None:
+    def __init__(self, rule: PCA, order: int, into: Callable[[Real], Real]) -> None:
         self._order, self._symbols, self._margin = order, len(rule.alphabet), rule.span - 1
         self._into, self._zero = into, into(ZERO)
         table = self.array([x for row in rule.table for x in row])
@@ -64,7 +65,7 @@ class LocalMap:
                 blocks += old[:, x] * self._weights[x]
         return blocks.reshape(n**self._order, -1).sum(axis=1)
 
-    def probability(self, blocks: Blocks, word: Letters) -> Any:
+    def probability(self, blocks: Blocks, word: Letters) -> Real:
         """P(word) under the Bayesian extension."""
         n, k, word = self._symbols, self._order, trimmed(word)
         conditionals = self._conditionals(blocks) if len(word) > k else None

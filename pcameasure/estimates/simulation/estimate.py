@@ -12,18 +12,23 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from html import escape
 from math import floor, log10
-from typing import Any, ClassVar
+from types import ModuleType
+from typing import ClassVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pcameasure import limits
 from pcameasure.algebra.automata import Automaton
 from pcameasure.engines.requests import need_numbers, whole
-from pcameasure.errors import LimitError, OutOfTime
+from pcameasure.errors import OutOfTime
+from pcameasure.formulas.symbolic import Expression
+from pcameasure.interrupts import OnInterrupt, check_choice, load, pass_on, why_stopped
 from pcameasure.limits import Limit
 from pcameasure.model.measures import Measure
-from pcameasure.model.pca import PCA, Image
+from pcameasure.model.pca import PCA, Image, MeasureMap
 from pcameasure.model.problem import Problem
+from pcameasure.model.words import GivenWord
 
 __all__ = ["Estimate", "simulate"]
 
@@ -52,25 +57,27 @@ class Estimate:
     seed: int
     horizon: int
     stopped: str | None
-    table: Any = field(repr=False)  # a row for each t: mean, standard error, and the ends of the interval
+    table: NDArray[np.float64] = field(
+        repr=False
+    )  # a row for each t: mean, standard error, and the ends of the interval
 
     def __len__(self) -> int:
         return len(self.table)
 
-    def __getitem__(self, t: int) -> Any:
+    def __getitem__(self, t: int) -> Expression:
         return _floats(self.table[t, :1])[0] if not isinstance(t, slice) else _floats(self.table[t, 0])
 
     @cached_property
-    def values(self) -> tuple[Any, ...]:
+    def values(self) -> tuple[Expression, ...]:
         """The mean over the runs, at each t."""
         return _floats(self.table[:, 0])
 
     @cached_property
-    def errors(self) -> tuple[Any, ...]:
+    def errors(self) -> tuple[Expression, ...]:
         """The standard error of each value."""
         return _floats(self.table[:, 1])
 
-    def interval(self, t: int) -> tuple[Any, ...]:
+    def interval(self, t: int) -> tuple[Expression, ...]:
         """The ends of the 95% confidence interval for P_t(word)."""
         return _floats(self.table[t, 2:])
 
@@ -119,10 +126,15 @@ class Estimate:
         return f'<p class="tex2jax_ignore mathjax_ignore">{escape(self.title)}</p><table>{head}{rows}</table>{notes}'
 
 
-def _floats(values: Any) -> tuple[Any, ...]:
+def _floats(values: NDArray[np.float64]) -> tuple[Expression, ...]:
     from sympy import Float
 
     return tuple(map(Float, values.tolist()))
+
+
+def _rings() -> ModuleType:
+    """The rings need numba, which is slow to load."""
+    return load("pcameasure.estimates.simulation.rings")
 
 
 def cores() -> int:
@@ -145,14 +157,14 @@ def _refuse_what_cannot_fit(steps: int, sites: int, runs: int, ring_bytes: int) 
     SIMULATION_BYTES.check(ring_bytes + steps * _BYTES_PER_STEP, advice)
 
 
-def _statistics(counts: Any, windows: Any, independent: Any) -> Any:
+def _statistics(
+    counts: NDArray[np.int64], windows: NDArray[np.int64], independent: NDArray[np.int64] | int
+) -> NDArray[np.float64]:
     """Rows of `Estimate.table` from counts[run, t] among windows[t] places."""
-    from scipy.special import stdtrit
-
     runs = len(counts)
     mean = counts.sum(axis=0) / (windows * runs)
     error = (counts - counts[0]).std(axis=0, ddof=1) / (windows * runs**0.5)
-    reach = stdtrit(runs - 1, 0.975) * error
+    reach = load("scipy.special").stdtrit(runs - 1, 0.975) * error
     # Runs that never see the word, or always do, have no spread; what never shows in n trials is below 3/n.
     reach = np.where((mean == 0) | (mean == 1), 3 / (runs * independent), reach)
     return np.column_stack([mean, error, np.maximum(mean - reach, 0), np.minimum(mean + reach, 1)])
@@ -186,9 +198,7 @@ def simulate_problem(
     room = (sites // 2 + 1 if has_seam else sites) - cone
     horizon = -1 if room < 0 else min(steps, room // margin) if margin else steps
 
-    from pcameasure.estimates.simulation.rings import Rings
-
-    rings = Rings(problem.rule, process, earlier, problem.word, sites, runs, seed)
+    rings = _rings().Rings(problem.rule, process, earlier, problem.word, sites, runs, seed)
     shares = [slice(runs * i // threads, runs * (i + 1) // threads) for i in range(threads)]
     per_round = max(1, _UPDATES_PER_ROUND // (max(sites, _LEAST_SITES) * runs))
     parts, done, stopped = [], 0, None
@@ -216,16 +226,10 @@ def simulate_problem(
     return Estimate(word, sites, runs, seed, min(horizon, len(table) - 1), stopped, table)
 
 
-def why_stopped(error: BaseException) -> str:
-    if isinstance(error, LimitError):
-        return "the time budget is spent" if isinstance(error, OutOfTime) else str(error)
-    return "out of memory" if isinstance(error, MemoryError) else "interrupted"
-
-
 def simulate(
-    F: Any,
+    F: MeasureMap,
     mu: Measure | None = None,
-    word: Any = "1",
+    word: GivenWord = "1",
     steps: int = 100,
     *,
     sites: int = SITES,
@@ -234,11 +238,13 @@ def simulate(
     threads: int | None = None,
     timeout: float | None = None,
     progress: Callable[[int], None] | None = None,
+    on_interrupt: OnInterrupt = "keep",
 ) -> Estimate:
     """Estimate P_0(word) ... P_steps(word) from `runs` independent rings of `sites` sites.
 
     The result depends on the seed, but not on the number of threads, which is by default that of the cores.
     Ctrl-C or the timeout returns the steps made so far. `progress` is called with each t reached.
+    With `on_interrupt="raise"`, Ctrl-C raises KeyboardInterrupt instead.
 
     >>> from pcameasure import Bernoulli, rules
     >>> estimate = simulate(rules.eca(128), Bernoulli("1/2"), "1", steps=2)
@@ -246,22 +252,22 @@ def simulate(
     >>> estimate.status, low < 1 / 32 < high
     ('estimate', True)
     """
+    check_choice(on_interrupt)
     estimate = simulate_problem(Problem.of(F, mu, word), steps, sites, runs, seed, threads, timeout, progress)
+    pass_on(estimate.stopped, on_interrupt)
     if estimate.warning:
         warnings.warn(estimate.warning, RuntimeWarning, stacklevel=2)
     return estimate
 
 
-def history(problem: Problem, steps: int, sites: int, seed: int = 0) -> Any:
+def history(problem: Problem, steps: int, sites: int, seed: int = 0) -> NDArray[np.uint8]:
     """One run, as an array of symbol indices by time and site."""
     steps, seed = whole(steps, "steps", 0), whole(seed, "the seed", 0)
     sites = whole(sites, "sites", 1)
     need_numbers(problem.parameters, "a space-time diagram needs")
     SIMULATION_BYTES.check(sites * (steps + 1), "use fewer sites or steps")
 
-    from pcameasure.estimates.simulation.rings import Rings
-
-    rings = Rings(problem.rule, *origin(problem.measure), (), sites, 1, seed)
+    rings = _rings().Rings(problem.rule, *origin(problem.measure), (), sites, 1, seed)
     rows = np.empty((steps + 1, sites), np.uint8)
     for t in range(steps + 1):
         (rings.advance if t else rings.start)(slice(0, 1), np.zeros(1, np.int64))

@@ -8,13 +8,11 @@ A site becomes 1 if a uniform number is below its probability. The two are compa
 for 64 sites at once. Each digit settles half of the open sites, and the few left draw a whole number each.
 """
 
-from typing import Any
-
 import numpy as np
 from numba import uint64
 from numba.extending import intrinsic
 
-from pcameasure.engines.kernels import Array, inlined, kernel
+from pcameasure.engines.kernels import Array, Machine, inlined, kernel
 
 LANES = 128  # words in a tile; each has its own generator, so that the loops over a tile vectorize
 STATE = 3 * LANES + 1  # three words for each SFC64 generator, and the counter that they share
@@ -22,12 +20,12 @@ _ONE, _ALL = np.uint64(1), ~np.uint64(0)
 
 
 @intrinsic
-def _popcount(context: Any, x: Any) -> Any:
+def _popcount(context: object, x: object) -> object:
     return uint64(uint64), lambda context, builder, signature, arguments: builder.ctpop(arguments[0])
 
 
 @inlined
-def _draw(state: Array, lane: Any, counter: Any) -> Any:
+def _draw(state: Array, lane: Machine, counter: Machine) -> Machine:
     """The next 64 bits of one lane's generator: Doty-Humphrey's SFC64."""
     i, j, k = uint64(lane), uint64(lane + LANES), uint64(lane + 2 * LANES)
     a, b, c = state[i], state[j], state[k]
@@ -39,7 +37,7 @@ def _draw(state: Array, lane: Any, counter: Any) -> Any:
 
 
 @inlined
-def _bits_from(ring: Array, word: Any, shift: Any) -> Any:
+def _bits_from(ring: Array, word: Machine, shift: Machine) -> Machine:
     """The 64 sites that start at site 64 * word + shift, for a shift below 64."""
     low, high = ring[uint64(word)], ring[uint64(word + 1)]
     return (low >> uint64(shift)) | ((high << _ONE) << uint64(63 - shift))
@@ -53,7 +51,7 @@ def _close_bits(ring: Array, sites: int, ghosts: int) -> None:
 
 
 @kernel
-def _count_bits(ring: Array, letters: Array, windows: int, match: Array) -> Any:
+def _count_bits(ring: Array, letters: Array, windows: int, match: Array) -> Machine:
     total, words = uint64(0), (windows + 63) >> 6
     for start in range(0, words, LANES):
         width = min(LANES, words - start)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import cache
 from itertools import accumulate
-from typing import Any
+from typing import TypeAlias
 
 import numpy as np
 from flint import fmpq
@@ -15,6 +15,8 @@ from pcameasure.engines.kernels import Array
 from pcameasure.estimates.simulation import kernels
 from pcameasure.model.pca import PCA
 from pcameasure.model.words import ANY, Letters
+
+Program: TypeAlias = tuple[int | Array, ...]  # a transition table, as the last arguments of its kernel
 
 _PARALLEL_DIGITS = 10  # these leave one site in 1024 to be drawn alone
 _MOST_NODES = 1500  # past this, drawing every site alone is faster
@@ -45,7 +47,7 @@ def _diagram(functions: Sequence[tuple[bool, ...]], span: int) -> tuple[list[tup
     return nodes, [node(values) for values in functions]
 
 
-def _binary_program(chances: Sequence[Scalar], span: int) -> tuple[Any, ...]:
+def _binary_program(chances: Sequence[Scalar], span: int) -> Program:
     """The last arguments of `advance_bits`, from w(1|b).
 
     The k-th fair coin is the first to show heads with probability 2^-k, and the site then takes the k-th
@@ -69,7 +71,7 @@ def _binary_program(chances: Sequence[Scalar], span: int) -> tuple[Any, ...]:
     )
 
 
-def _program(table: Sequence[Sequence[Scalar]], span: int) -> tuple[Any, ...]:
+def _program(table: Sequence[Sequence[Scalar]], span: int) -> Program:
     """A transition table in the form that its kernel takes."""
     if len(table[0]) == 2:
         return _binary_program([row[1] for row in table], span)
@@ -122,7 +124,7 @@ class Rings:
             row = [process([x]) for x in process.matrices]
             self._prelude.insert(0, _program([row] * len(row), 1))
 
-    def _run(self, runs: slice, steps: tuple[Any, ...], windows: Array, skip: int) -> Array:
+    def _run(self, runs: slice, steps: Program, windows: Array, skip: int) -> Array:
         rings, states = self._rings[runs], self._states[runs]
         counts = np.zeros((len(rings), len(windows)), np.int64)
         advance = kernels.advance_bits if self._binary else kernels.advance_bytes

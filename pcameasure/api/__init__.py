@@ -1,0 +1,1 @@
+"""The public functions and their results: plain data from `solving`, worded by `reports`, with SymPy values."""

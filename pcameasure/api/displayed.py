@@ -1,0 +1,21 @@
+"""What every worded result does."""
+
+from abc import ABC, abstractmethod
+
+from pcameasure.reports.prose import Prose
+
+
+class Displayed(ABC):
+    """A result that prints as its prose, in a terminal and in Jupyter."""
+
+    @abstractmethod
+    def _prose(self) -> Prose: ...
+
+    def __repr__(self) -> str:
+        return self._prose().text()
+
+    def _repr_markdown_(self) -> str:
+        return self._prose().markdown()
+
+    def _repr_latex_(self) -> str:
+        return self._prose().display()

@@ -1,0 +1,309 @@
+"""`solve`, `solve_family`, `cluster_expansion` and `check`."""
+
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Generic, NamedTuple, TypeVar
+
+from pcameasure.algebra.decimals import Decimal, to_mpf
+from pcameasure.algebra.field import Scalar
+from pcameasure.api.displayed import Displayed
+from pcameasure.errors import InputError
+from pcameasure.formulas.scalars import Given, Values
+from pcameasure.formulas.symbolic import Expression, expression_of, to_sympy
+from pcameasure.formulas.tree import Formula
+from pcameasure.io.certificates import read_certificate, write_certificate
+from pcameasure.model.measures import Measure
+from pcameasure.model.pca import MeasureMap
+from pcameasure.model.problem import Problem
+from pcameasure.model.words import GivenWord
+from pcameasure.proofs.asymptotics import NOTHING_KNOWN, Asymptotics, LongRun
+from pcameasure.proofs.documents import Json
+from pcameasure.proofs.statements import Statement
+from pcameasure.reports.derivations import derivation_prose
+from pcameasure.reports.documents import answer_json, family_json
+from pcameasure.reports.prose import Prose
+from pcameasure.reports.statements import answer_prose, cluster_prose, family_prose
+from pcameasure.solving.answers import Answer, Attempt, ClusterAnswer, FamilyAnswer, Stated
+from pcameasure.solving.clusters import expand_in_clusters
+from pcameasure.solving.families import solve_family_problem
+from pcameasure.solving.solve import TIMEOUT, checked_answer, solve_problem
+from pcameasure.solving.values import decimal_at, exact_at, shown_at
+
+Data = TypeVar("Data", bound=Stated)
+
+CHECK_TIMEOUT = 300.0
+
+
+def _expression(formula: Formula | None) -> Expression | None:
+    return None if formula is None else expression_of(formula)
+
+
+def _expressions(scalars: Iterable[Scalar]) -> tuple[Expression, ...]:
+    return tuple(map(to_sympy, scalars))
+
+
+class Case(NamedTuple):
+    """Where all of `when` vanish and no earlier case applies, `formula` holds from `valid_from` on.
+
+    If it is None, P_t there is the limit of the general formula; fix the parameters and solve again.
+    """
+
+    when: tuple[Expression, ...]
+    formula: Expression | None
+    valid_from: int
+    early_values: tuple[Expression, ...]
+
+
+class LimitCase(NamedTuple):
+    """Where all of `when` vanish and no earlier case applies, P_t has this `limit` or `cycle`.
+
+    If both are None, it is undecided; fix the parameters and solve again.
+    """
+
+    when: tuple[Expression, ...]
+    limit: Expression | None
+    cycle: tuple[Expression, ...] | None
+
+
+def _limit_case(long_run: LongRun) -> LimitCase:
+    cycle = _expressions(long_run.cycle)
+    return LimitCase(
+        _expressions(long_run.when), cycle[0] if len(cycle) == 1 else None, cycle if cycle[1:] else None
+    )
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Result(Displayed, Generic[Data]):
+    """A formula with its special cases, as SymPy expressions. `status` says how surely it holds."""
+
+    _data: Data
+
+    def __getstate__(self) -> dict[str, Data]:
+        """A pickle holds the data, and none of the SymPy objects that were built from it."""
+        return {"_data": self._data}
+
+    @property
+    def status(self) -> str:
+        return self._data.status
+
+    @cached_property
+    def formula(self) -> Expression | None:
+        """P_t for t >= valid_from, wherever no case applies."""
+        return _expression(self._data.general.formula)
+
+    @property
+    def valid_from(self) -> int:
+        return self._data.general.valid_from
+
+    @cached_property
+    def cases(self) -> tuple[Case, ...]:
+        """The special cases. Take the first that applies."""
+        return tuple(
+            Case(
+                _expressions(case.when), _expression(case.formula), case.valid_from, self._early_values(case)
+            )
+            for case in self._data.cases
+        )
+
+    def _early_values(self, statement: Statement) -> tuple[Expression, ...]:
+        return _expressions(statement.early_values)
+
+
+class Solution(Result[Answer]):
+    """P_t(word) for all t, as far as it is known."""
+
+    @property
+    def method(self) -> str | None:
+        return self._data.method
+
+    @property
+    def attempts(self) -> tuple[Attempt, ...]:
+        """Each method that gave nothing, with its reason."""
+        return self._data.attempts
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        return self._data.problem.parameters
+
+    @property
+    def early_values(self) -> tuple[Expression, ...]:
+        return self._early_values(self._data.general)
+
+    @property
+    def first_values(self) -> tuple[Expression, ...]:
+        """The first exact terms, where there is no proved formula."""
+        return _expressions(self._data.first)
+
+    @property
+    def _asymptotics(self) -> Asymptotics:
+        return self._data.asymptotics or NOTHING_KNOWN
+
+    @property
+    def limit(self) -> Expression | None:
+        """The limit of P_t wherever none of `limit_cases` applies; None if there is none or it is not known."""
+        return _limit_case(self._asymptotics.general).limit
+
+    @property
+    def cycle(self) -> tuple[Expression, ...] | None:
+        """If P_t ends up oscillating, its limits on t = 0, 1, ... modulo the period."""
+        return _limit_case(self._asymptotics.general).cycle
+
+    @property
+    def limit_cases(self) -> tuple[LimitCase, ...]:
+        """The exceptions to `limit` or `cycle`. Take the first that applies."""
+        return tuple(map(_limit_case, self._asymptotics.cases))
+
+    @property
+    def limit_cases_complete(self) -> bool:
+        """If false, the exceptions are not known, and `limit` holds only where `rate` is below 1."""
+        return self._asymptotics.is_complete
+
+    @property
+    def rate(self) -> Expression | None:
+        """If there is a limit: the largest modulus of an eigenvalue other than 1, if none is of degree above 2."""
+        rate = self._asymptotics.rate
+        return None if rate is None else _expression(rate.formula)
+
+    @property
+    def certificate(self) -> dict[str, Json] | None:
+        """The proof as JSON data, for `check` and `save_certificate`."""
+        return self._data.claim.certificate.to_json() if self._data.claim else None
+
+    @property
+    def derivation(self) -> str:
+        """The statement and its proof, as text."""
+        return derivation_prose(self._data).text()
+
+    def latex(self, document: bool = False) -> str:
+        """The statement in LaTeX; with `document`, a whole article with the statement and its proof."""
+        return derivation_prose(self._data).document() if document else self._prose().latex()
+
+    def at(self, t: int, digits: int | None = None) -> Expression | Decimal:
+        """P_t as a SymPy value, or as an mpmath number whose `digits` digits are all right.
+
+        mpmath prints `mp.dps` digits of it; `mpmath.nstr(x, digits)` shows them all.
+
+        With free parameters and t above 12 this is the general formula at t, so its cases still apply.
+        """
+        if digits is None:
+            return expression_of(exact_at(self._data, t))
+        return to_mpf(decimal_at(self._data, t, digits), digits)
+
+    def subs(self, values: Values | None = None, /, **named: Given) -> "Solution":
+        """The solution with some parameters fixed. It is derived afresh, so special values are safe."""
+        return Solution(solve_problem(self._data.problem.subs({**(values or {}), **named})))
+
+    def to_json(self, at: Iterable[int] = (), digits: int | None = None) -> dict[str, Json]:
+        """The JSON of `pcameasure solve`. Every exact value is a string in SymPy syntax."""
+        return answer_json(self._data, [shown_at(self._data, t, digits) for t in at])
+
+    def _prose(self) -> Prose:
+        return answer_prose(self._data)
+
+
+class FamilySolution(Result[FamilyAnswer]):
+    """P_t of a family: `formula`, in the index and t, holds from the index `first` and the time `valid_from` on."""
+
+    @property
+    def index(self) -> str:
+        return self._data.index
+
+    @property
+    def first(self) -> int:
+        return self._data.first
+
+    @cached_property
+    def members(self) -> dict[int, Solution]:
+        """The solution for each index below `first`."""
+        return {n: Solution(answer) for n, answer in self._data.members.items()}
+
+    def to_json(self) -> dict[str, Json]:
+        return family_json(self._data)
+
+    def _early_values(self, statement: Statement) -> tuple[Expression, ...]:
+        return ()
+
+    def _prose(self) -> Prose:
+        return family_prose(self._data)
+
+
+class ClusterExpansion(Result[ClusterAnswer]):
+    """P_t(0) as the sum of k P_t(1 0^k 1). It holds wherever no case applies and `provided` is not zero."""
+
+    @property
+    def provided(self) -> Expression:
+        return to_sympy(self._data.provided)
+
+    def _prose(self) -> Prose:
+        return cluster_prose(self._data)
+
+
+def solve(
+    F: MeasureMap, mu: Measure | None = None, word: GivenWord = "1", *, timeout: float | None = TIMEOUT
+) -> Solution:
+    """P_t(word) for all t, under the rule F from the measure mu (by default Bernoulli with density rho).
+
+    The method is that of H. Fukś, "An example of computation of the density of ones in probabilistic cellular
+    automata by direct recursion", and its extensions in docs/methods.md. The timeout is checked between
+    arithmetic operations, so one long operation can overrun it.
+
+    >>> from pcameasure import rules
+    >>> solution = solve(rules.asynchronous(136))
+    >>> solution.status, solution.formula
+    ('proved', rho*(alpha*rho - alpha + 1)**t)
+    >>> solution.subs(alpha="1/2", rho="1/3").at(2)
+    4/27
+    """
+    return Solution(solve_problem(Problem.of(F, mu, word), timeout))
+
+
+def solve_family(
+    F: MeasureMap, mu: Measure | None, family: str, *, timeout: float | None = TIMEOUT
+) -> FamilySolution:
+    """P_t of a whole family, such as "1 0^n 1", in its index and t.
+
+    >>> from pcameasure import Bernoulli, rules
+    >>> found = solve_family(rules.adoption(), Bernoulli("rho"), "1 0^n 1")
+    >>> found.formula, found.first, list(found.members)
+    (rho**2*(1 - rho)**n*(-p*rho + 1)**t*(-q*rho + 1)**t, 2, [1])
+    """
+    return FamilySolution(solve_family_problem(Problem.of(F, mu, ["?"]), family, timeout))
+
+
+def cluster_expansion(F: MeasureMap, mu: Measure | None = None, symbol: object = "0") -> ClusterExpansion:
+    """P_t(0) as the sum over k of k P_t(1 0^k 1), for a binary rule; `symbol` is the one that forms the clusters.
+
+    The sum misses the mass of the constant configuration 000..., at every t. That hypothesis is checked: it is
+    an InputError if it fails, and for free parameters the result says where it holds.
+
+    >>> from pcameasure import Bernoulli, rules
+    >>> found = cluster_expansion(rules.eca(254), Bernoulli("rho"))
+    >>> found.formula, found.provided
+    ((1 - rho)**(2*t + 1), rho)
+    """
+    return ClusterExpansion(expand_in_clusters(Problem.of(F, mu, [symbol])))
+
+
+def check(
+    certificate: str | os.PathLike[str] | dict[str, Json], *, timeout: float | None = CHECK_TIMEOUT
+) -> Solution:
+    """Prove a certificate's claim from the file, or its JSON data, alone.
+
+    Returns what it proves. Raises Refuted if it is no proof, and InputError if it is malformed.
+
+    >>> from pcameasure import rules
+    >>> check(solve(rules.eca(128)).certificate).formula
+    rho**(2*t + 1)
+    """
+    data = read_certificate(certificate) if isinstance(certificate, str | os.PathLike) else certificate
+    return Solution(checked_answer(data, timeout))
+
+
+def save_certificate(solution: Solution, path: str | os.PathLike[str]) -> None:
+    """Write the certificate of a `proved` or `recursion` solution, atomically."""
+    certificate = solution.certificate
+    if certificate is None:
+        raise InputError(f"a solution that is {solution.status} has no certificate")
+    write_certificate(certificate, path)

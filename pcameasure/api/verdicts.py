@@ -1,0 +1,96 @@
+"""`verify`."""
+
+from dataclasses import dataclass
+
+from pcameasure.api.displayed import Displayed
+from pcameasure.formulas.symbolic import Expression, parse_formula, to_sympy
+from pcameasure.model.measures import Measure
+from pcameasure.model.pca import MeasureMap
+from pcameasure.model.problem import Problem
+from pcameasure.model.words import GivenWord
+from pcameasure.proofs.documents import Json
+from pcameasure.reports.prose import Prose
+from pcameasure.reports.verdicts import verdict_json, verdict_prose
+from pcameasure.solving.solve import TIMEOUT
+from pcameasure.solving.verify import Judgement, read_formula, verify_formula
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Verdict(Displayed):
+    """`verdict` is "proved" for all t, "agrees" on `terms` terms, or "refuted", which is a false value."""
+
+    _data: Judgement
+
+    def __bool__(self) -> bool:
+        return self.verdict != "refuted"
+
+    @property
+    def verdict(self) -> str:
+        return self._data.verdict
+
+    @property
+    def terms(self) -> int:
+        return self._data.terms
+
+    @property
+    def exact(self) -> bool:
+        """False if some term was compared only numerically, at sample points."""
+        return self._data.is_exact
+
+    @property
+    def first_failure(self) -> int | None:
+        return None if self._data.failure is None else self._data.failure.t
+
+    @property
+    def holds_from(self) -> int | None:
+        """If only the first few t fail, the first t after them."""
+        return self._data.holds_from
+
+    @property
+    def point(self) -> dict[str, Expression]:
+        """The values of the parameters at which it fails."""
+        failure = self._data.failure
+        return {} if failure is None else {name: to_sympy(x) for name, x in failure.point.items()}
+
+    @property
+    def expected(self) -> Expression | None:
+        """The true value there."""
+        return None if self._data.failure is None else to_sympy(self._data.failure.expected)
+
+    @property
+    def got(self) -> Expression | None:
+        """The formula's value there: None where it is undefined, and rounded if it is irrational."""
+        printed = self.to_json()["got"]
+        return None if printed is None else parse_formula(printed)
+
+    @property
+    def undefined_where(self) -> tuple[tuple[Expression, ...], ...]:
+        """The conditions under which a proved formula divides by zero."""
+        return tuple(tuple(map(to_sympy, when)) for when in self._data.singular)
+
+    def to_json(self) -> dict[str, Json]:
+        return verdict_json(self._data)
+
+    def _prose(self) -> Prose:
+        return verdict_prose(self._data)
+
+
+def verify(
+    F: MeasureMap,
+    mu: Measure | None,
+    formula: str | Expression,
+    word: GivenWord = "1",
+    *,
+    timeout: float | None = TIMEOUT,
+) -> Verdict:
+    """Is `formula`, as text or a SymPy expression in t and the parameters, P_t(word) for all t >= 0?
+
+    >>> from pcameasure import Bernoulli, rules
+    >>> verify(rules.eca(238), Bernoulli("rho"), "1 - (1 - rho)**(t + 1)").verdict
+    'proved'
+    >>> wrong = verify(rules.eca(238), Bernoulli("1/3"), "1 - (2/3)^(2t + 1)")
+    >>> wrong.first_failure, wrong.expected, wrong.got
+    (1, 5/9, 19/27)
+    """
+    problem = Problem.of(F, mu, word)
+    return Verdict(verify_formula(problem, read_formula(formula, problem, {}), timeout))

@@ -1,0 +1,208 @@
+r"""LaTeX for a formula, with its terms and factors in their written order.
+
+TeX cannot break a line inside \frac or \left...\right, so a part that is too long for one line is set with
+plain brackets and a slash, and comes in pieces between which a line may break.
+"""
+
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+
+from pcameasure.formulas.tree import (
+    Add,
+    Call,
+    Formula,
+    Label,
+    Mul,
+    Name,
+    Negative,
+    Number,
+    Power,
+    Product,
+    Quotient,
+    RootSum,
+    Sum,
+    free_names,
+    juxtaposed,
+)
+
+_LONG = 190  # characters of LaTeX that fill a line
+_GREEK = (
+    "alpha beta gamma delta epsilon varepsilon zeta eta theta vartheta iota kappa lambda mu nu xi pi rho sigma "
+    "tau upsilon phi varphi chi psi omega Gamma Delta Theta Xi Pi Sigma Upsilon Phi Psi Omega"
+)
+_AROUND = {
+    "floor": (r"\left\lfloor", r"\right\rfloor"),
+    "ceiling": (r"\left\lceil", r"\right\rceil"),
+    "Abs": (r"\left|", r"\right|"),
+    "sqrt": (r"\sqrt{", "}"),
+    "factorial": (r"\left(", r"\right)!"),
+}
+_SIGNED = (Add, Negative)
+_OPERATORS = (Sum, Product, RootSum)  # each reaches to the end of its term
+_LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"} | {
+    "<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}",
+} | {c: "\\" + c for c in "&%$#_{}"}  # fmt: skip
+
+
+def latex_text(text: str) -> str:
+    """Outside text for LaTeX's text mode. What plain TeX fonts lack appears as its code point."""
+    return "".join(_LATEX.get(c, c if " " <= c <= "~" else f"(U+{ord(c):04X})") for c in text)
+
+
+def _letters(stem: str) -> str:
+    if stem in _GREEK.split():
+        return "\\" + stem
+    return stem if len(stem) == 1 or stem.isdigit() else rf"\mathit{{{latex_text(stem)}}}"
+
+
+def _usual_spelling(name: str) -> str:
+    match = re.fullmatch(r"([A-Za-z]+)(?:_([A-Za-z0-9]+)|([0-9]+))", name)
+    return f"{_letters(match[1])}_{{{_letters(match[2] or match[3])}}}" if match else _letters(name)
+
+
+def _glued(before: str, pieces: list[str], after: str = "") -> list[str]:
+    pieces = [f"{before} {pieces[0]}".strip(), *pieces[1:]]
+    return [*pieces[:-1], f"{pieces[-1]} {after}".strip()]
+
+
+@dataclass(frozen=True)
+class _Printer:
+    """`names` are all the names in sight. Without `breaks`, every formula is set for one line."""
+
+    names: frozenset[str]
+    breaks: bool
+
+    def name(self, name: str) -> str:
+        """Beside p1, the name p_1 keeps its underscore."""
+        spelling = _usual_spelling(name)
+        if "_" in name and any(other != name and _usual_spelling(other) == spelling for other in self.names):
+            return _letters(name)
+        return spelling
+
+    def knowing(self, index: str) -> "_Printer":
+        return replace(self, names=self.names | {index})
+
+    def line(self, formula: Formula) -> str:
+        return " ".join(replace(self, breaks=False).pieces(formula))
+
+    def bracketed(self, formula: Formula) -> list[str]:
+        line = self.line(formula)
+        if self.breaks and len(line) > _LONG:
+            return _glued(r"\bigl(", self.pieces(formula), r"\bigr)")
+        return [rf"\left({line}\right)"]
+
+    def part(self, formula: Formula, bracketed: tuple[type[Formula], ...]) -> list[str]:
+        return self.bracketed(formula) if isinstance(formula, bracketed) else self.pieces(formula)
+
+    def terms(self, terms: Sequence[Formula]) -> list[str]:
+        pieces = self.part(terms[0], (Add,))
+        for term in terms[1:]:
+            pieces += (
+                self.pieces(term) if isinstance(term, Negative) else _glued("+", self.part(term, (Add,)))
+            )
+        return pieces
+
+    def factors(self, factors: Sequence[Formula], is_followed: bool = False) -> list[str]:
+        pieces: list[str] = []
+        for k, factor in enumerate(factors):
+            is_last = k + 1 == len(factors) and not is_followed
+            new = self.part(factor, (*_SIGNED, Mul, Quotient, *(() if is_last else _OPERATORS)))
+            pieces += _glued(r"\cdot", new) if pieces and new[0][0].isdigit() else new
+        return pieces
+
+    def quotient(self, numerator: Formula, denominator: Formula) -> list[str]:
+        above = numerator.factors if isinstance(numerator, Mul) else (numerator,)
+        behind = [factor for factor in above if _stands_behind(factor)]
+        top = self.line(juxtaposed([factor for factor in above if not _stands_behind(factor)]))
+        bottom = self.line(denominator)
+        if self.breaks and max(len(top), len(bottom)) > _LONG:
+            return [*self.factors(above, is_followed=True), *_glued(r"\big/", self.bracketed(denominator))]
+        rest = self.factors(behind)
+        if rest and rest[0][0].isdigit():
+            rest = _glued(r"\cdot", rest)
+        return [rf"\frac{{{top}}}{{{bottom}}}", *rest]
+
+    def call(self, function: str, arguments: Sequence[Formula]) -> list[str]:
+        if function in ("Max", "Min"):
+            listed = self.pieces(arguments[0])
+            for argument in arguments[1:]:
+                listed = [*_glued("", listed, ","), *self.pieces(argument)]
+            return _glued(rf"\{function.lower()}\bigl(", listed, r"\bigr)")
+        if function == "Mod":
+            grouped = (*_SIGNED, Mul, *_OPERATORS)
+            a, b = (" ".join(replace(self, breaks=False).part(x, (*grouped, Quotient))) for x in arguments)
+            return [rf"\left({a} \bmod {b}\right)"]
+        if function in _AROUND:
+            opening, closing = _AROUND[function]
+            return [f"{opening} {self.line(arguments[0])} {closing}"]
+        a, b = map(self.line, arguments)
+        of_two = {
+            "binomial": rf"\binom{{{a}}}{{{b}}}",
+            "log": rf"\log_{{{b}}}\left({a}\right)",
+            "KroneckerDelta": rf"\left[{a} = {b}\right]",
+        }
+        return [of_two[function]]
+
+    def pieces(self, formula: Formula) -> list[str]:
+        match formula:
+            case Number(value):
+                return [str(value)]
+            case Name(name):
+                return [self.name(name)]
+            case Label(_, latex):
+                return [latex]
+            case Negative(operand):
+                return _glued("-", self.part(operand, _SIGNED))
+            case Add(terms):
+                return self.terms(terms)
+            case Mul(factors):
+                return self.factors(factors)
+            case Quotient(numerator, denominator):
+                return self.quotient(numerator, denominator)
+            case Power(base, exponent):
+                *before, last = self.pieces(base) if isinstance(base, Number | Name) else self.bracketed(base)
+                return [*before, f"{last}^{{{self.line(exponent)}}}"]
+            case Call(function, arguments):
+                return self.call(function, arguments)
+            case Sum(term, start, end) | Product(term, start, end):
+                index, body = term.opened(self.names)
+                inner = self.knowing(index)
+                sign = r"\sum" if isinstance(formula, Sum) else r"\prod"
+                head = f"{sign}_{{{inner.name(index)} = {self.line(start)}}}^{{{self.line(end)}}}"
+                return _glued(head, inner.part(body, _SIGNED))
+            case RootSum():
+                x, polynomial, body = formula.opened(self.names)
+                inner = self.knowing(x)
+                return _glued(
+                    rf"\sum_{{{inner.name(x)}:\, {inner.line(polynomial)} = 0}}", inner.part(body, _SIGNED)
+                )
+        raise TypeError(f"{formula!r} is not a whole formula")
+
+
+def _stands_behind(factor: Formula) -> bool:
+    """Large operators, labels and powers with a variable exponent read better behind a fraction than in it."""
+    if isinstance(factor, Power):
+        return not isinstance(factor.exponent, Number)
+    return isinstance(factor, (Label, *_OPERATORS))
+
+
+def latex_pieces(formula: Formula, beside: Collection[str] = ()) -> list[str]:
+    """LaTeX in pieces between which a line may break. No two names look alike, here or in those `beside`."""
+    return _Printer(frozenset([*beside, *free_names(formula)]), breaks=True).pieces(formula)
+
+
+def to_latex(formula: Formula, beside: Collection[str] = ()) -> str:
+    r"""LaTeX for one line.
+
+    >>> from pcameasure.formulas.parsing import parse
+    >>> print(to_latex(parse("(p1 - p_1)^t/2")))
+    \frac{1}{2} \left(p_{1} - \mathit{p\_1}\right)^{t}
+    """
+    return _Printer(frozenset([*beside, *free_names(formula)]), breaks=False).line(formula)
+
+
+def decimal_label(decimal: str) -> Label:
+    """A decimal such as 1.50e-7, with all its digits."""
+    mantissa, _, exponent = decimal.partition("e")
+    return Label(decimal, rf"{mantissa} \cdot 10^{{{int(exponent)}}}" if exponent else mantissa)

@@ -1,0 +1,240 @@
+"""Formulas as people type them, read into a tree. No text is ever evaluated as Python."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import lru_cache
+
+from flint import fmpq, fmpz
+
+from pcameasure import limits
+from pcameasure.errors import InputError, quoted
+from pcameasure.formulas.tree import (
+    Add,
+    Call,
+    Formula,
+    Name,
+    Negative,
+    Power,
+    Product,
+    Quotient,
+    RootSum,
+    Sum,
+    abstract,
+    juxtaposed,
+    number,
+)
+
+_ARITY: dict[str, Sequence[int]] = {
+    "Abs": (1,), "KroneckerDelta": (2,), "Max": range(2, 99), "Min": range(2, 99), "Mod": (2,), "Rational": (2,),
+    "binomial": (2,), "ceiling": (1,), "factorial": (1,), "floor": (1,), "log": (2,), "sqrt": (1,),
+}  # fmt: skip
+_ROOT_SUM = "write RootSum(polynomial in x, Lambda(x, term), x)"
+_UNSUPPORTED = {"exp", "ln", "sin", "cos", "tan", "sinh", "cosh", "tanh", "Piecewise"}
+_SIGNS = str.maketrans({
+    **dict.fromkeys("−–‐‑", "-"), **dict.fromkeys("×·⋅∗", "*"), **dict.fromkeys("÷⁄∕", "/"),
+    **dict.fromkeys("[{", "("), **dict.fromkeys("]}", ")"), "\ufeff": " ", "\u200b": " ",
+})  # fmt: skip
+_SUPERSCRIPTS = re.compile("[⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻ⁿᵗ]+")
+_VULGAR = re.compile("[¼-¾⅐-⅞]")
+_TOKEN = re.compile(
+    r"\s*(?:(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
+    r"|(?P<name>[A-Za-z][A-Za-z0-9_]*|[Α-Ωα-ω](?:_[A-Za-z0-9]+|[0-9]*))"
+    r"|(?P<sign>\*\*|[-+*/^(),])|(?P<other>\S))"
+)
+
+
+def _spelled(name: str) -> str:
+    """Greek letters by their Latin names: rho for the letter, and so on."""
+    if name[0].isascii():
+        return name
+    words = unicodedata.name(name[0], "? unknown").split()
+    letter = words[-1].lower().replace("lamda", "lambda")
+    return (letter.capitalize() if "CAPITAL" in words else letter) + name[1:]
+
+
+def _number(text: str) -> fmpq:
+    mantissa, _, exponent = text.lower().partition("e")
+    whole, _, decimals = mantissa.partition(".")
+    limits.NUMBER_DIGITS.check(len(mantissa) + (abs(int(exponent or 0)) if len(exponent) < 18 else 10**18))
+    return fmpq(fmpz(whole + decimals)) * fmpq(10) ** (int(exponent or 0) - len(decimals))
+
+
+class _Parser:
+    def __init__(self, text: str) -> None:
+        limits.FORMULA_LENGTH.check(len(text))
+        self.text = text
+        if re.search(r"[0-9]\s*" + _VULGAR.pattern, text):
+            raise self.error("a mixed number is ambiguous; write it as one fraction")
+        text = _SUPERSCRIPTS.sub(r"^(\g<0>)", text)
+        text = _VULGAR.sub(r"(\g<0>)", text)
+        text = unicodedata.normalize("NFKC", text).translate(_SIGNS).strip()
+        self.tokens = [(str(m.lastgroup), m[str(m.lastgroup)]) for m in _TOKEN.finditer(text)]
+        self.tokens.append(("end", ""))
+        self.position = self.depth = self.digits = 0
+
+    def error(self, cause: str) -> InputError:
+        return InputError(f"cannot read {quoted(self.text)}: {cause}")
+
+    def unexpected(self) -> InputError:
+        kind, text = self.tokens[self.position]
+        if kind == "end":
+            return self.error("it ends too soon" if self.position else "it is empty")
+        hint = {",": "; decimals are written with a point", "%": "; write a fraction or a decimal"}
+        return self.error(f"unexpected {quoted(text)}{hint.get(text, '')}")
+
+    def take(self, *signs: str) -> str:
+        kind, text = self.tokens[self.position]
+        if kind == "sign" and text in signs:
+            self.position += 1
+            return text
+        return ""
+
+    def expect(self, sign: str, advice: str) -> None:
+        if not self.take(sign):
+            raise self.error(advice)
+
+    def close(self) -> None:
+        if not self.take(")"):
+            raise self.error("a bracket is not closed") if self.at_end() else self.unexpected()
+
+    @contextmanager
+    def nested(self) -> Iterator[None]:
+        self.depth += 1
+        limits.NESTING.check(self.depth)
+        yield
+        self.depth -= 1
+
+    def signed(self, operand: Callable[[], Formula]) -> Formula:
+        """The operand, after any number of signs."""
+        sign = self.take("+", "-")
+        if not sign:
+            return operand()
+        with self.nested():
+            node = self.signed(operand)
+        return node if sign == "+" else Negative(node)
+
+    def sum(self) -> Formula:
+        terms = [self.signed(self.product)]
+        while sign := self.take("+", "-"):
+            term = self.signed(self.product)
+            terms.append(term if sign == "+" else Negative(term))
+        return terms[0] if len(terms) == 1 else Add(tuple(terms))
+
+    def product(self) -> Formula:
+        above = [self.power()]
+        below: list[Formula] = []
+        last_sign = "*"
+        while True:
+            kind, text = self.tokens[self.position]
+            if sign := self.take("*", "/"):
+                (above if sign == "*" else below).append(self.signed(self.power))
+                last_sign = sign
+            elif kind != "name" and text != "(":
+                break
+            elif last_sign == "/":
+                raise self.error("a/bc is ambiguous; write a/(b*c) or (a/b)*c")
+            else:
+                above.append(self.power())
+        return Quotient(juxtaposed(above), juxtaposed(below)) if below else juxtaposed(above)
+
+    def power(self) -> Formula:
+        with self.nested():
+            base = self.atom()
+            if not self.take("^", "**"):
+                return base
+            exponent = self.signed(self.power)
+        kind, last = self.tokens[self.position - 1]
+        if kind == "number" and self.tokens[self.position] == ("name", "t"):
+            raise self.error(f"^{last}t is ambiguous; write ^({last}*t) or ^{last}*t")
+        return Power(base, exponent)
+
+    def atom(self) -> Formula:
+        kind, text = self.tokens[self.position]
+        if self.take("("):
+            inside = self.sum()
+            self.close()
+            return inside
+        if kind not in ("number", "name"):
+            raise self.unexpected()
+        self.position += 1
+        if kind == "number":
+            value = _number(text)
+            self.digits += value.height_bits() * 3 // 10
+            limits.NUMBER_DIGITS.check(self.digits)
+            return number(value)
+        if text in ("Sum", "Product"):
+            return self.series(text)
+        if text == "RootSum":
+            return self.root_sum()
+        if text == "Lambda":
+            raise self.error(_ROOT_SUM)
+        if text in _ARITY:
+            return self.call(text)
+        if text in _UNSUPPORTED:
+            raise self.error(f"the function {text} has no exact arithmetic here")
+        return Name(_spelled(text))
+
+    def call(self, function: str) -> Formula:
+        advice = f"{function} is a function of {_ARITY[function][0]} argument(s)"
+        self.expect("(", advice)
+        arguments = [self.sum()]
+        while self.take(","):
+            arguments.append(self.sum())
+        self.close()
+        if len(arguments) not in _ARITY[function]:
+            raise self.error(advice)
+        return Quotient(*arguments) if function == "Rational" else Call(function, tuple(arguments))
+
+    def argument(self, after: str, advice: str) -> Formula:
+        self.expect(after, advice)
+        return self.sum()
+
+    def index(self, advice: str) -> Name:
+        index = self.argument("(", advice)
+        if not isinstance(index, Name):
+            raise self.error(advice)
+        return index
+
+    def series(self, kind: str) -> Formula:
+        advice = f"write {kind}(term, (index, first, last))"
+        term = self.argument("(", advice)
+        self.expect(",", advice)
+        index = self.index(advice)
+        first = self.argument(",", advice)
+        last = self.argument(",", advice)
+        self.expect(")", advice)
+        self.expect(")", advice)
+        return (Sum if kind == "Sum" else Product)(abstract(term, index, index.name), first, last)
+
+    def root_sum(self) -> Formula:
+        polynomial = self.argument("(", _ROOT_SUM)
+        self.expect(",", _ROOT_SUM)
+        if self.tokens[self.position] != ("name", "Lambda"):
+            raise self.error(_ROOT_SUM)
+        self.position += 1
+        x = self.index(_ROOT_SUM)
+        term = self.argument(",", _ROOT_SUM)
+        self.expect(")", _ROOT_SUM)
+        if self.take(",") and self.sum() != x:
+            raise self.error(_ROOT_SUM)
+        self.expect(")", _ROOT_SUM)
+        return RootSum(abstract(polynomial, x, x.name), abstract(term, x, x.name))
+
+    def at_end(self) -> bool:
+        return self.tokens[self.position][0] == "end"
+
+
+@lru_cache(maxsize=16)
+def parse(text: str) -> Formula:
+    """The tree of a formula.
+
+    >>> parse("2p(1 − ρ)") == parse("2*p*(1 - rho)")
+    True
+    """
+    parser = _Parser(text)
+    node = parser.sum()
+    if not parser.at_end():
+        raise parser.unexpected()
+    return node

@@ -1,0 +1,121 @@
+"""Formulas and scalars as SymPy expressions, built node by node. SymPy loads on first use."""
+
+from typing import Any, TypeAlias
+
+from flint import fmpq
+
+from pcameasure.algebra.decimals import Decimal, decimal_text, to_mpf
+from pcameasure.algebra.field import Scalar, power, size
+from pcameasure.formulas.parsing import parse
+from pcameasure.formulas.tree import (
+    Add,
+    Call,
+    Formula,
+    Mul,
+    Name,
+    Negative,
+    Number,
+    Power,
+    Product,
+    Quotient,
+    RootSum,
+    Sum,
+    free_names,
+)
+from pcameasure.formulas.writing import expanded, formula_of
+
+Expression: TypeAlias = Any  # of SymPy, which has no types
+
+_FACTORED_UP_TO = 200  # terms of a scalar; SymPy is slow to build deep products
+_PLAIN_BITS = 2000  # Python prints every whole number up to this size, whatever its limit on digits
+
+
+def expression_of(formula: Formula) -> Expression:
+    return _build(formula, frozenset(free_names(formula)))
+
+
+def _build(formula: Formula, taken: frozenset[str]) -> Expression:
+    import sympy
+
+    def part(node: Formula) -> Expression:
+        return _build(node, taken)
+
+    def factors(node: Formula) -> list[Expression]:
+        if isinstance(node, Quotient):
+            return [*factors(node.numerator), 1 / part(node.denominator)]
+        return list(map(part, node.factors)) if isinstance(node, Mul) else [part(node)]
+
+    match formula:
+        case Number(value):
+            return _rational(fmpq(value))
+        case Name(name):
+            return sympy.Symbol(name)
+        case Add(terms):
+            later = [-part(term.operand) if isinstance(term, Negative) else part(term) for term in terms[1:]]
+            return sympy.Add(part(terms[0]), *later)
+        case Negative(operand):  # a leading minus goes into the first factor
+            first, *rest = factors(operand)
+            return _product([-first, *rest])
+        case Mul() | Quotient():
+            return _product(factors(formula))
+        case Power(base, exponent):
+            b, e = part(base), part(exponent)
+            if b.is_Rational and e.is_Integer and b:
+                return _rational(power(fmpq(b.p, b.q), int(e)))  # which refuses what is too large
+            return b**e
+        case Call(function, arguments):
+            return getattr(sympy, function)(*map(part, arguments))
+        case Sum(term, first, last) | Product(term, first, last):
+            index, body = term.opened(taken)
+            operator = sympy.Sum if isinstance(formula, Sum) else sympy.Product
+            return operator(_build(body, taken | {index}), (sympy.Symbol(index), part(first), part(last)))
+        case RootSum():
+            x, polynomial, body = formula.opened(taken)
+            root, inner = sympy.Symbol(x), taken | {x}
+            return _root_sum(_build(polynomial, inner), root, _build(body, inner))
+    raise TypeError(f"{formula!r} has no value")
+
+
+def _product(factors: list[Expression]) -> Expression:
+    """The number goes in last: SymPy would multiply it into the first bracket that it meets."""
+    import sympy
+
+    number = sympy.Mul(*(factor for factor in factors if factor.is_Rational))
+    rest = [factor for factor in factors if not factor.is_Rational]
+    return number * sympy.Mul(*rest) if rest else _rational(fmpq(number.p, number.q))
+
+
+def _root_sum(polynomial: Expression, x: Expression, term: Expression) -> Expression:
+    import sympy
+
+    # The public constructor sums a rational term at once, which can take minutes.
+    return sympy.RootSum._new(sympy.PurePoly(polynomial, x), sympy.Lambda(x, term))  # noqa: SLF001
+
+
+def _rational(x: fmpq) -> Expression:
+    import sympy
+
+    if x.height_bits() > _PLAIN_BITS and x.q != 1:
+        from pcameasure.formulas.long_fractions import LongFraction
+
+        return LongFraction.from_coprime_ints(int(x.p), int(x.q))
+    return sympy.Rational(int(x.p), int(x.q))
+
+
+def to_sympy(x: Scalar) -> Expression:
+    """A scalar as a SymPy expression: factored if it is small, else expanded."""
+    return expression_of(formula_of(x) if size(x) <= _FACTORED_UP_TO else expanded(x))
+
+
+def parse_formula(text: str) -> Expression:
+    """Read a formula as a SymPy expression, safely. Every name is a plain symbol, even E, I or lambda.
+
+    >>> parse_formula("2E(1 - I)^t")
+    2*E*(1 - I)**t
+    """
+    return expression_of(parse(text))
+
+
+def exact_or_rounded(x: Scalar, digits: int | None) -> Expression | Decimal:
+    """A SymPy value, or with `digits` an mpmath number."""
+    return to_sympy(x) if digits is None else to_mpf(decimal_text(lambda: x, digits), digits)

@@ -1,0 +1,106 @@
+"""How fast a sum of exponentials settles: the eigenvalues other than 1, less those that are seen to be smaller.
+
+Wherever its formula is defined, P_t minus the weight of the eigenvalue 1 is a sum of terms c t^j b^t, with j below
+the multiplicity of b. So it is O(t^k R^t), where R is the largest |b| and k + 1 the highest multiplicity there.
+"""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import reduce
+from typing import NamedTuple
+
+from flint import arb, fmpq_poly
+
+from pcameasure.algebra.decimals import Undecided, decimal_text, precision
+from pcameasure.algebra.field import Scalar, as_number, parameters_of
+from pcameasure.algebra.generating import Z_NAME
+from pcameasure.algebra.loci import Locus
+from pcameasure.algebra.spectra import X_MINUS_ONE, Monic, Spectrum
+from pcameasure.formulas.closed_forms import roots_of
+from pcameasure.formulas.evaluation import Exact
+from pcameasure.formulas.tree import Formula, call, number
+from pcameasure.formulas.writing import formula_of
+from pcameasure.proofs.evidence import require
+
+
+class Mode(NamedTuple):
+    """The roots of one polynomial add O(t^power |root|^t). There are no `moduli` above degree 2."""
+
+    polynomial: Monic
+    power: int
+    moduli: tuple[Formula, ...]
+
+
+@dataclass(frozen=True)
+class Rate:
+    """With no modes, the limit is reached. If it `is_sharp`, no smaller rate or power of t would do."""
+
+    modes: tuple[Mode, ...]
+    is_sharp: bool
+
+    @property
+    def power(self) -> int:
+        return max((mode.power for mode in self.modes), default=0)
+
+    @property
+    def formula(self) -> Formula | None:
+        """R, unless it is a root of degree above 2."""
+        if not all(mode.moduli for mode in self.modes):
+            return None
+        moduli = list(dict.fromkeys(modulus for mode in self.modes for modulus in mode.moduli))
+        if len(moduli) > 1:
+            return call("Max", *moduli)
+        return moduli[0] if moduli else number(0)
+
+    def decimal(self, digits: int) -> str | None:
+        """R rounded, if it is a number."""
+
+        def largest() -> arb:
+            return reduce(arb.max, (_radius(mode.polynomial) for mode in self.modes))
+
+        if self.modes and not any(parameters_of(mode.polynomial) for mode in self.modes):
+            with suppress(Undecided):
+                return decimal_text(largest, digits)
+        return None
+
+
+def checked_roots(m: Monic) -> list[Formula]:
+    """`roots_of`, with their sum and product compared with the coefficients."""
+    roots = roots_of(m)
+    if roots:
+        evaluate = Exact()
+        values = [evaluate(root, {}) for root in roots]
+        is_right = evaluate.total(values) == -m[-2] and evaluate.product(-x for x in values) == m[0]
+        require(is_right, "an eigenvalue is wrong")
+    return roots
+
+
+def _radius(m: Monic) -> arb:
+    return reduce(arb.max, (abs(root) for root, _ in fmpq_poly(list(m)).complex_roots()))
+
+
+def _without_the_smaller(factors: Spectrum) -> Spectrum:
+    """Eigenvalues that are numbers are compared in balls. Where the balls overlap, both stay."""
+    numeric = [m for m in factors if not parameters_of(m)]
+    height = max((as_number(c).height_bits() for m in numeric for c in m), default=0)
+    with precision(200 + 4 * height):  # two fractions of that height differ by at least 2^(-2 height)
+        radii = {m: _radius(m) for m in numeric}
+        smaller = [m for m in numeric if any(radii[m] < radius for radius in radii.values())]
+    return {m: multiplicity for m, multiplicity in factors.items() if m not in smaller}
+
+
+def _moduli(m: Monic, locus: Locus) -> tuple[Formula, ...]:
+    if len(m) == 2:
+        for x in (m[0], -m[0]):
+            if locus.is_nonnegative(x):
+                return (formula_of(x),)
+    return tuple(call("Abs", root) for root in checked_roots(m))
+
+
+def rate_of(g: Scalar, factors: Spectrum, locus: Locus) -> Rate:
+    """For a generating function with that spectrum, in which 1 is at most simple."""
+    others = _without_the_smaller({m: e for m, e in factors.items() if m != X_MINUS_ONE})
+    modes = tuple(Mode(m, multiplicity - 1, _moduli(m, locus)) for m, multiplicity in others.items())
+    # With parameters, a weight may vanish. Without, only overlapping balls leave the power of t in doubt.
+    is_numeric = set(parameters_of([g])) <= {Z_NAME}
+    return Rate(modes, is_numeric and len(set(others.values())) <= 1)

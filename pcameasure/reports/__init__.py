@@ -1,0 +1,1 @@
+"""Answers in words: statements, derivations, JSON, tables and plots."""

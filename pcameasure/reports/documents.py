@@ -1,0 +1,71 @@
+"""Answers as JSON. Every exact value is a string in SymPy's syntax."""
+
+from collections.abc import Collection, Iterable
+
+from pcameasure.formulas.closed_forms import polynomial_in
+from pcameasure.formulas.text import to_text
+from pcameasure.formulas.tree import Formula, fresh_name
+from pcameasure.formulas.writing import text_of
+from pcameasure.proofs.asymptotics import NOTHING_KNOWN, Asymptotics, LongRun
+from pcameasure.proofs.certificates import statement_json
+from pcameasure.proofs.documents import Json
+from pcameasure.proofs.rates import checked_roots
+from pcameasure.proofs.statements import Statement
+from pcameasure.solving.answers import Answer, FamilyAnswer
+
+
+def _long_run_json(long_run: LongRun) -> dict[str, Json]:
+    cycle = list(map(text_of, long_run.cycle))
+    return {"limit": cycle[0] if len(cycle) == 1 else None, "cycle": cycle if len(cycle) > 1 else None}
+
+
+def _asymptotics_json(known: Asymptotics | None, parameters: Collection[str]) -> dict[str, Json]:
+    known = known or NOTHING_KNOWN
+    rate = known.rate and known.rate.formula
+    x = fresh_name("x", parameters)
+    return {
+        **_long_run_json(known.general),
+        "limit_cases": [
+            {"when": list(map(text_of, case.when)), **_long_run_json(case)} for case in known.cases
+        ],
+        "limit_cases_complete": known.is_complete,
+        "rate": rate and to_text(rate),
+        "eigenvalues": [
+            {
+                "polynomial": to_text(polynomial_in(x, m)),
+                "roots": list(map(to_text, checked_roots(m))),
+                "multiplicity": e,
+            }
+            for m, e in known.spectrum.items()
+        ],
+    }
+
+
+def answer_json(answer: Answer, values: Iterable[Formula] = ()) -> dict[str, Json]:
+    parameters = answer.problem.parameters
+    return {
+        "status": answer.status,
+        "method": answer.method,
+        **statement_json(answer.general, parameters),
+        "cases": [statement_json(case, parameters) for case in answer.cases],
+        **_asymptotics_json(answer.asymptotics, parameters),
+        "values": [to_text(value, parameters) for value in values],
+        "first_values": list(map(text_of, answer.first)),
+        "recurrence": answer.guess and list(map(to_text, answer.guess.formulas())),
+        "parameters": list(parameters),
+        "attempts": [{"method": method, "reason": reason} for method, reason in answer.attempts],
+    }
+
+
+def family_json(answer: FamilyAnswer) -> dict[str, Json]:
+    def without_early_values(statement: Statement) -> dict[str, Json]:
+        return statement_json(statement, answer.problem.parameters) | {"early_values": ()}
+
+    return {
+        "status": answer.status,
+        "index": answer.index,
+        "first": answer.first,
+        **without_early_values(answer.general),
+        "cases": list(map(without_early_values, answer.cases)),
+        "members": {str(n): answer_json(member) for n, member in answer.members.items()},
+    }

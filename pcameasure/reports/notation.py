@@ -1,0 +1,109 @@
+"""Words, rows, sets and conditions as mathematics."""
+
+from collections.abc import Collection, Iterable, Sequence
+
+from pcameasure.algebra.field import power
+from pcameasure.algebra.linear import Vector
+from pcameasure.algebra.loci import Conditions
+from pcameasure.formulas.latex import to_latex
+from pcameasure.formulas.text import shortest
+from pcameasure.formulas.tree import Formula, Label, Name, fresh_name, number
+from pcameasure.formulas.writing import formula_of, weighted_sum
+from pcameasure.model.bases import Basis
+from pcameasure.model.observables import combination_of, probability
+from pcameasure.model.patterns import Pattern
+from pcameasure.model.problem import Problem
+from pcameasure.model.words import Alphabet, Letters
+from pcameasure.proofs.recursions import Family, Recursion, Term
+from pcameasure.reports.prose import Part, Prose
+
+EQUALS = Label(" = ", "=")
+WIDE_COMMA = Label(",  ", r",\quad")
+_COMMA = Label(", ", ",")
+_MOST_ROWS = 60  # that are shown
+
+
+def separated(groups: Iterable[Sequence[Part]], separator: Part) -> list[Part]:
+    parts: list[Part] = []
+    for group in groups:
+        parts += [separator, *group] if parts else group
+    return parts
+
+
+def word_at(problem: Problem, time: object = "t") -> Label:
+    return probability(problem.alphabet.label(problem.word), time)
+
+
+def at_least(name: str, least: int) -> Label:
+    return Label(f"{name} >= {least}", rf"{to_latex(Name(name))} \ge {least}")
+
+
+def conditions(when: Conditions) -> list[Part]:
+    """For a sentence."""
+    return separated(([formula_of(p), EQUALS, number(0)] for p in when), " and ")
+
+
+def basis_sentence(basis: Basis) -> str:
+    kind, _, symbol = basis.name.partition(":")
+    return {
+        "words": f"the words that neither begin nor end with {symbol}",
+        "products": f"the products of indicators of symbols other than {symbol}, where ? is any symbol",
+        "walsh": "the Walsh products, where a marked site contributes 1 or -1 by its symbol, and ? the factor 1",
+    }[kind]
+
+
+def row_of(word: Letters, row: Vector, alphabet: Alphabet) -> list[Part]:
+    return [probability(alphabet.label(word), "t+1"), EQUALS, combination_of(row, alphabet, "t")]
+
+
+def _coefficient(term: Term, start: int, n: Name) -> Formula:
+    """coefficient * ratio^(n - start), with the powers of the ratio taken out of the coefficient."""
+    if term.ratio == 1:
+        return formula_of(term.coefficient)
+    rests = [formula_of(term.coefficient / power(term.ratio, k)) for k in range(start + 3)]
+    rest = shortest(*rests)
+    return rest * formula_of(term.ratio) ** (n + (rests.index(rest) - start))
+
+
+def _family_row(pattern: Pattern, family: Family, alphabet: Alphabet, n: Name) -> list[Part]:
+    def name(term: Term) -> Label | None:
+        if term.pattern.indices:
+            index = f"{n.name}{term.shift:+}" if term.shift else n.name
+            return probability(term.pattern.label(alphabet, [index]), "t")
+        return probability(alphabet.label(term.word(0)), "t") if term.word(0) else None
+
+    left = probability(pattern.label(alphabet, [n.name]), "t+1")
+    right = weighted_sum((_coefficient(term, family.start, n), name(term)) for term in family.terms)
+    return [left, EQUALS, right, WIDE_COMMA, at_least(n.name, family.start)]
+
+
+def family_of(pattern: Pattern, alphabet: Alphabet, taken: Collection[str]) -> Label:
+    """Such as 1 0^n 1 : n >= 1."""
+    least, firsts = pattern.least()
+    names = [fresh_name(letter, taken) for letter in "lmn"[3 - pattern.indices :]]
+    words = least.label(alphabet, names)
+    bounds = [at_least(name, first) for name, first in zip(names, firsts, strict=True)]
+    return Label(
+        f"{words.text} : {', '.join(bound.text for bound in bounds)}",
+        f"{words.latex} : {', '.join(bound.latex for bound in bounds)}",
+    )
+
+
+def show_set(prose: Prose, patterns: Sequence[Pattern], alphabet: Alphabet) -> None:
+    words = separated(([alphabet.label(p.at())] for p in patterns if not p.indices and p.at()), _COMMA)
+    sets: list[list[Part]] = [[family_of(p, alphabet, prose.names)] for p in patterns if p.indices]
+    if words or not sets:
+        sets.insert(0, words)
+    prose.show(
+        *separated(([Label("{", r"\{"), *parts, Label("}", r"\}")] for parts in sets), Label(" | ", r"\cup"))
+    )
+
+
+def show_rows(prose: Prose, recursion: Recursion, alphabet: Alphabet) -> None:
+    words = [word for word in recursion.rows if word]
+    for word in words[:_MOST_ROWS]:
+        prose.show(*row_of(word, recursion.rows[word], alphabet))
+    for pattern, family in recursion.families.items():
+        prose.show(*_family_row(pattern, family, alphabet, prose.ours("n")))
+    if len(words) > _MOST_ROWS:
+        prose.say(f"The rows of {len(words) - _MOST_ROWS} more single words are in the JSON.")

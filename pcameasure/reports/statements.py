@@ -1,0 +1,161 @@
+"""What an answer says, without its proof."""
+
+from collections.abc import Iterable, Sequence
+from itertools import zip_longest
+
+from pcameasure.algebra.field import ONE
+from pcameasure.formulas.text import to_text
+from pcameasure.formulas.tree import Formula, Label, number
+from pcameasure.formulas.writing import formula_of, weighted_sum
+from pcameasure.model.observables import combination_of, probability
+from pcameasure.model.problem import Problem
+from pcameasure.proofs.checker import Claim
+from pcameasure.proofs.closed_languages import ClosedLanguageProof
+from pcameasure.proofs.complete_sets import CompleteSetProof
+from pcameasure.proofs.rates import Rate
+from pcameasure.proofs.statements import Statement
+from pcameasure.reports.long_run import approach, show_long_run
+from pcameasure.reports.notation import (
+    EQUALS,
+    WIDE_COMMA,
+    at_least,
+    basis_sentence,
+    conditions,
+    show_rows,
+    show_set,
+    word_at,
+)
+from pcameasure.reports.prose import Prose
+from pcameasure.search.guessing import Guess
+from pcameasure.solving.answers import Answer, ClusterAnswer, FamilyAnswer, Stated
+from pcameasure.solving.discover import patterns_of
+
+_SCREENFUL = 2000  # characters of a first value
+
+
+def _promise(answer: Answer) -> str:
+    if answer.status == "recursion":
+        return "recursion: proved, with exact values in polynomial time"
+    return {"proved": "proved for all t", "conjectured": "conjectured, not proved"}.get(
+        answer.status, answer.status
+    )
+
+
+def _why_no_formula(answer: Answer, claim: Claim) -> str:
+    if claim.is_rational:
+        reason = f": {answer.attempts[-1][1]}" if answer.attempts else ""
+        return f"It has a closed form, which is not printed{reason}."
+    return "No closed form was found." if answer.attempts else "No closed form is claimed."
+
+
+def _origin(problem: Problem) -> str:
+    return f"Rule {problem.rule.name}, from {problem.measure!r}"
+
+
+def _show_statement(prose: Prose, statement: Statement, what: Label, with_early_values: bool) -> None:
+    if statement.formula is None:
+        prose.say(
+            "There the general formula holds as a limit; fix the parameters and solve again for its form."
+        )
+        return
+    prose.show(
+        probability(what, "t"), EQUALS, statement.formula, WIDE_COMMA, at_least("t", statement.valid_from)
+    )
+    if with_early_values:
+        for t, value in enumerate(statement.early_values):
+            prose.show(probability(what, t), EQUALS, formula_of(value))
+
+
+def _show_stated(prose: Prose, stated: Stated, what: Label, rates: Sequence[Rate | None] = ()) -> None:
+    with_early_values = not isinstance(stated, FamilyAnswer)
+    _show_statement(prose, stated.general, what, with_early_values)
+    if stated.cases:
+        ending = ". Take the first that applies." if stated.cases[1:] else ":"
+        prose.say("That holds except in these special cases", ending)
+    for case, rate in zip_longest(stated.cases, rates):
+        prose.say("If ", *conditions(case.when), ":")
+        _show_statement(prose, case, what, with_early_values)
+        if rate is not None and rate.power:
+            prose.say("There the limit is ", *approach(prose, rate), ".")
+
+
+def show_complete_set(prose: Prose, claim: Claim, problem: Problem) -> None:
+    proof = claim.certificate.proof
+    if isinstance(proof, CompleteSetProof | ClosedLanguageProof):
+        prose.say(f"In the basis of {basis_sentence(proof.basis)}, this set is complete:")
+        show_set(prose, patterns_of(proof), problem.alphabet)
+    if isinstance(proof, CompleteSetProof):
+        if proof.target != {problem.word: ONE}:
+            prose.show(word_at(problem), EQUALS, combination_of(proof.target, problem.alphabet, "t"))
+        show_rows(prose, proof.recursion, problem.alphabet)
+
+
+def _show_guess(prose: Prose, guess: Guess, problem: Problem) -> None:
+    prose.say(
+        f"Fitted to {guess.fitted} exact terms, then confirmed on {len(guess.known) - guess.fitted} more:"
+    )
+    terms = ((c, word_at(problem, f"t+{k}" if k else "t")) for k, c in enumerate(guess.formulas()))
+    prose.show(weighted_sum(terms), EQUALS, number(0))
+
+
+def _show_answer(prose: Prose, answer: Answer) -> None:
+    problem, long_run = answer.problem, answer.asymptotics
+    if answer.general.formula is not None:
+        _show_stated(
+            prose, answer, problem.alphabet.label(problem.word), long_run.case_rates if long_run else ()
+        )
+    if long_run is not None:
+        show_long_run(prose, long_run, bool(answer.cases))
+    if answer.guess is not None:
+        _show_guess(prose, answer.guess, problem)
+    if answer.status == "recursion" and answer.claim is not None:
+        prose.say(_why_no_formula(answer, answer.claim))
+        show_complete_set(prose, answer.claim, problem)
+    if answer.general.formula is None and answer.first:
+        prose.say("The first exact terms:")
+        for t, value in enumerate(map(formula_of, answer.first)):
+            if len(to_text(value)) < _SCREENFUL:
+                prose.show(word_at(problem, t), EQUALS, value)
+    if answer.claim is None:
+        prose.say("What was tried:")
+        for name, reason in answer.attempts:
+            prose.say(f"- {name}: {reason}")
+
+
+def answer_prose(answer: Answer) -> Prose:
+    prose = Prose(answer.problem.parameters)
+    method = f" (method: {answer.method})" if answer.method else ""
+    prose.say(f"{_origin(answer.problem)}: {_promise(answer)}{method}.")
+    _show_answer(prose, answer)
+    return prose
+
+
+def show_values(prose: Prose, answer: Answer, values: Iterable[tuple[int, Formula]]) -> None:
+    prose.say("Values by the conjecture:" if answer.status == "conjectured" else "Values:")
+    for t, value in values:
+        prose.show(word_at(answer.problem, t), EQUALS, value)
+
+
+def family_prose(answer: FamilyAnswer) -> Prose:
+    problem = answer.problem
+    prose = Prose([*problem.parameters, answer.index])
+    if answer.status == "unsolved":
+        prose.say(f"Unsolved: {answer.reason}.")
+        return prose
+    prose.say(f"{_origin(problem)}: proved for all t and all ", at_least(answer.index, answer.first), ".")
+    _show_stated(prose, answer, answer.pattern.label(problem.alphabet, [answer.index]))
+    for member in answer.members.values():
+        _show_answer(prose, member)
+    return prose
+
+
+def cluster_prose(answer: ClusterAnswer) -> Prose:
+    prose = Prose(answer.problem.parameters)
+    if answer.provided == 1:
+        prose.say("The cluster expansion:")
+    else:
+        prose.say(
+            "The cluster expansion, provided ", formula_of(answer.provided), Label(" != 0", r"\ne 0"), ":"
+        )
+    _show_stated(prose, answer, answer.problem.alphabet.label(answer.problem.word))
+    return prose

@@ -1,0 +1,78 @@
+"""What `solve`, `solve_family` and `cluster_expansion` find."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from typing import TypeAlias
+
+from pcameasure.algebra.field import Scalar
+from pcameasure.model.patterns import Pattern
+from pcameasure.model.problem import Problem
+from pcameasure.proofs.asymptotics import Asymptotics
+from pcameasure.proofs.checker import Claim
+from pcameasure.proofs.statements import NOTHING_STATED, Statement
+from pcameasure.search.guessing import Guess
+
+Attempt: TypeAlias = tuple[str, str]  # a method that gave nothing, and its reason
+
+
+@dataclass(frozen=True, kw_only=True)
+class Stated:
+    """The first of the `cases` that applies holds, and else `general`; `status` says how surely."""
+
+    problem: Problem
+    status: str
+    general: Statement = NOTHING_STATED
+    cases: tuple[Statement, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Answer(Stated):
+    """P_t of one word. It has a `claim` if it is `proved` or a `recursion`, and a `guess` if it is `conjectured`."""
+
+    attempts: tuple[Attempt, ...] = ()
+    first: tuple[Scalar, ...] = ()  # exact terms, where no formula is proved
+    claim: Claim | None = None
+    guess: Guess | None = None
+    asymptotics: Asymptotics | None = None
+
+    @classmethod
+    def of(cls, problem: Problem, claim: Claim, attempts: Iterable[Attempt] = ()) -> "Answer":
+        general = claim.certificate.general
+        answer = cls(problem=problem, status=claim.status, claim=claim, attempts=tuple(attempts))
+        if general.formula is None:
+            return replace(answer, first=general.early_values)
+        return replace(answer, general=general, cases=claim.certificate.cases)
+
+    @property
+    def method(self) -> str | None:
+        if self.claim is not None:
+            return self.claim.method
+        return None if self.guess is None else "guess"
+
+    @property
+    def generating_function(self) -> Scalar | None:
+        """That of the formula, if there is a formula and it is a sum of exponentials."""
+        source = self.claim.evidence if self.claim else self.guess
+        return None if source is None or self.general.formula is None else source.generating_function
+
+    def terms(self) -> Iterator[Scalar]:
+        source = self.claim or self.guess
+        return source.terms() if source else iter(self.first)
+
+
+@dataclass(frozen=True, kw_only=True)
+class FamilyAnswer(Stated):
+    """The statements are in t and `index`, from `first` on. Their early values only count the times left out."""
+
+    pattern: Pattern
+    index: str
+    first: int
+    members: dict[int, Answer] = field(default_factory=dict)  # those below `first`
+    reason: str = ""  # why it is unsolved
+
+
+@dataclass(frozen=True, kw_only=True)
+class ClusterAnswer(Stated):
+    """The sum over the clusters converges to the statements wherever `provided` is not zero."""
+
+    provided: Scalar

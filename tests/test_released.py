@@ -1,0 +1,90 @@
+"""What release 1.0 offered and wrote still works, and every result pickles."""
+
+import inspect
+import json
+import pickle
+from concurrent.futures import ProcessPoolExecutor
+from functools import reduce
+from multiprocessing import get_context
+from pathlib import Path
+
+import pytest
+
+import pcameasure as pm
+from pcameasure.io.specs import load_problem
+from pcameasure.surveys.symmetry import fingerprint
+
+DATA = Path(__file__).parent / "data"
+SURFACE = json.loads((DATA / "surface-1.0.json").read_text())
+STORED = [json.loads(line) for line in (DATA / "released-v1.jsonl").read_text().splitlines()]
+
+
+@pytest.fixture(scope="module")
+def objects():
+    F, mu, eroding, half = pm.rules.adoption(), pm.Bernoulli("rho"), pm.rules.eca(128), pm.Bernoulli("1/2")
+    survey, approximation = pm.survey("eca:128,254", workers=1), pm.approximate(eroding, half)
+    matrix, solution = pm.TruncatedMatrix(eroding, 3), pm.solve(F)
+    listed = [
+        F, F @ F, F(mu), pm.Word("1"), pm.Cylinder("1"), pm.Observable("1"), solution, solution.cases[0],
+        pm.solve_family(F, mu, "1 0^n 1"), pm.cluster_expansion(F), pm.verify(eroding, mu, "rho"), pm.discover(F),
+        pm.propose(F, "1^n"), pm.series(eroding, steps=1), matrix, matrix.series(), pm.simulate(eroding, half, steps=1),
+        approximation, approximation.fixed_point, survey, survey["eca:128"], *survey["eca:128"].equivalents,
+    ]  # fmt: skip
+    return {type(thing).__name__: thing for thing in listed} | {"Measure": mu}
+
+
+def assert_takes(function, released):
+    parameters = inspect.signature(function).parameters.values()
+    names = [f"*{p.name}" if p.kind == p.KEYWORD_ONLY else p.name for p in parameters]
+    assert names[: len(released)] == released, function
+    assert all(p.default is not p.empty for p in list(parameters)[len(released) :]), function
+
+
+def test_names_and_arguments(objects):
+    for name, arguments in SURFACE["arguments"].items():
+        assert_takes(reduce(getattr, name.split("."), pm), arguments)
+    for kind, attributes in SURFACE["attributes"].items():
+        assert set(attributes) <= set(dir(objects[kind])), kind
+    for name, arguments in SURFACE["methods"].items():
+        kind, method = name.split(".")
+        assert_takes(getattr(objects[kind], method), arguments)
+
+
+def test_json_keys(objects):
+    released = {
+        "Solution": "status method formula valid_from early_values cases limit rate eigenvalues values first_values "
+        "recurrence parameters attempts",
+        "FamilySolution": "status index first formula valid_from early_values cases members",
+        "Verdict": "verdict first_failure terms holds_from point expected got undefined_where",
+        "CompleteSet": "status basis words families recursion proof",
+        "NoCompleteSet": "status reason member escaping_word",
+    }
+    for kind, keys in released.items():
+        assert set(keys.split()) <= set(objects[kind].to_json()), kind
+
+
+@pytest.mark.parametrize("stored", STORED, ids=lambda stored: stored["problem"][0])
+def test_stored_certificates_and_the_keys_of_survey_results(stored):
+    assert pm.check(stored["certificate"]).status == "proved"
+    assert fingerprint(load_problem(*stored["problem"])) == stored["fingerprint"]
+
+
+def test_every_kind_of_result_pickles(objects):
+    for kind, thing in objects.items():
+        assert repr(pickle.loads(pickle.dumps(thing))) == repr(thing), kind
+
+
+@pytest.mark.parametrize("path", sorted((DATA / "certificates").glob("*.json")), ids=lambda path: path.stem)
+def test_every_kind_of_solution_pickles(path):
+    solution = pm.check(path)
+    before = solution.formula, solution.to_json([3]), solution.derivation
+    again = pickle.loads(pickle.dumps(solution))
+    assert (again.formula, again.to_json([3]), again.derivation) == before
+
+
+def test_solving_in_other_processes():
+    rules = [pm.rules.eca(128), pm.rules.asynchronous(12)]
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        assert [solution.formula for solution in pool.map(pm.solve, rules)] == [
+            pm.solve(F).formula for F in rules
+        ]
