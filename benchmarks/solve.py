@@ -1,11 +1,13 @@
 """Whole runs of `pcameasure solve`, against `python -c "import sympy"` in the same run. Prints a Markdown table."""
 
+import compileall
 import json
 import os
 import statistics
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import pcameasure as pm
 
@@ -36,8 +38,10 @@ def minimal_rules() -> list[int]:
 
 
 def main() -> None:
-    baseline = statistics.median(run("-c", "import sympy")[0] for _ in range(9))
-    rows = {"`solve adoption`": sorted(solve("adoption") for _ in range(7))[3]}
+    compileall.compile_dir(Path(pm.__file__).parent, quiet=1)  # as installing does, and has done for SymPy
+    by_turns = [(run("-c", "import sympy")[0], solve("adoption")) for _ in range(11)]
+    baseline = statistics.median(seconds for seconds, _ in by_turns)
+    rows = {"`solve adoption`": statistics.median_low(result for _, result in by_turns)}
     results = {n: solve(f"eca:{n}") for n in minimal_rules()}
     proved = sorted((result, n) for n, result in results.items() if result[2] == "proved")
     rest = max((result, n) for n, result in results.items() if result[2] != "proved")

@@ -57,9 +57,9 @@ def _status_of(work: Callable[[], int]) -> int:
     """The exit status. Whatever goes wrong is one line on standard error."""
     status = REFUSED
     try:
-        status_of_work = work()
+        finished = work()
         sys.stdout.flush()
-        return status_of_work
+        return finished
     except (KeyboardInterrupt, typer.Abort):
         note(INTERRUPTED)
         return AFTER_CTRL_C

@@ -6,7 +6,10 @@ two sides can be compared at any point where both are defined, even one at which
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from functools import cache
 from itertools import product
+from math import prod
+from operator import getitem
 from random import Random
 
 from flint import acb, arb, fmpq
@@ -14,7 +17,7 @@ from flint import acb, arb, fmpq
 from pcameasure import limits
 from pcameasure.algebra.decimals import precision
 from pcameasure.algebra.field import ONE, ZERO, Scalar, substitute, variable
-from pcameasure.algebra.linear import collect
+from pcameasure.algebra.linear import Vector, collect
 from pcameasure.algebra.loci import Locus
 from pcameasure.errors import LimitError
 from pcameasure.formulas.evaluation import Balls, Exact, Unsupported, Value
@@ -37,24 +40,27 @@ def summed_terms(problem: Problem, point: Mapping[str, Scalar]) -> list[Scalar]:
     rule, symbols = problem.rule, len(problem.alphabet)
     measure = on_letters(problem.measure.automaton.mapped(lambda x: substitute(x, point)))
 
-    def chance(old: Letters, new: Letters) -> Scalar:
-        result = ONE
-        for site, symbol in enumerate(new):
-            if symbol != ANY:
-                result *= table[rule.row_number(old[site : site + rule.span])][symbol]
-        return result
+    @cache
+    def chances(neighborhood: Letters) -> dict[int, Scalar]:
+        row = rule.table[rule.row_number(neighborhood)]
+        return {ANY: ONE} | {symbol: substitute(x, point) for symbol, x in enumerate(row)}
 
-    weights, length = {problem.word: ONE}, len(problem.word)
+    def weight_before(old: Letters, weights: Vector) -> Scalar:
+        """The expected weight of the block that `old` becomes in one step."""
+        sites = [chances(old[i : i + rule.span]) for i in range(len(old) - rule.span + 1)]
+        return sum((prod(map(getitem, sites, new), start=weight) for new, weight in weights.items()), ZERO)
+
+    weights: Vector = {problem.word: ONE}
+    length = len(problem.word)
     terms = [measure(problem.word)]
     while len(terms) < _MOST_TERMS:
         length += rule.span - 1
         if symbols**length * (len(weights) + measure.size) > _MOST_PRODUCTS:
             break
         limits.tick()
-        table = [[substitute(x, point) for x in row] for row in rule.table]
         blocks = product(range(symbols), repeat=length)
-        weights = collect((old, w * chance(old, new)) for old in blocks for new, w in weights.items())
-        terms.append(sum((w * measure(block) for block, w in weights.items()), ZERO))
+        weights = collect([(old, weight_before(old, weights)) for old in blocks])
+        terms.append(sum((weight * measure(block) for block, weight in weights.items()), ZERO))
     return terms
 
 

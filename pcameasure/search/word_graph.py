@@ -1,21 +1,16 @@
 """The directed graph from each word to the words of its reduced pull-back, grown modulo a prime."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from functools import lru_cache
 from heapq import heappop, heappush
-from typing import TYPE_CHECKING
 
 from pcameasure.algebra.field import modulo
 from pcameasure.algebra.linear import Vector
-from pcameasure.interrupts import load
 from pcameasure.model.bases import Basis
 from pcameasure.model.pca import PCA, PullBack
 from pcameasure.model.words import Letters, shortlex
 from pcameasure.search.hankel import NotFound
-
-if TYPE_CHECKING:
-    from networkx import DiGraph
 
 _MOST_PREFIXES = 300
 
@@ -43,19 +38,18 @@ def grow(
     seeds: Iterable[Letters],
     max_length: int,
     width: Callable[[int], int],
-) -> "DiGraph":
-    """The networkx graph of all words that the seeds lead to through words of up to `max_length` letters.
+) -> Collection[Letters]:
+    """All words that the seeds lead to through words of up to `max_length` letters, in the order of meeting.
 
     It gives up once there are more than width(n) words of one length n.
     """
-    networkx = load("networkx")
-
-    graph, lengths = networkx.DiGraph(), Counter[int]()
+    met: dict[Letters, None] = {}
+    lengths = Counter[int]()
     queue: list[tuple[int, Letters]] = []
 
     def meet(word: Letters) -> None:
-        if word not in graph:
-            graph.add_node(word)
+        if word not in met:
+            met[word] = None
             lengths[len(word)] += 1
             if lengths[len(word)] > width(len(word)):
                 raise NotFound("the words multiply too fast")
@@ -65,11 +59,10 @@ def grow(
     for seed in seeds:
         meet(seed)
     while queue:
-        word = heappop(queue)[1]
+        _, word = heappop(queue)
         for source in row(word):
             meet(source)
-            graph.add_edge(word, source)
-    return graph
+    return met.keys()
 
 
 def longest_run(word: Letters, period: int) -> tuple[int, int]:

@@ -88,6 +88,15 @@ def _default_name(question: Mapping[str, Any]) -> str:
     return f"survey-{label[0] if label else ''}-{digest}.sqlite"
 
 
+def _working_copy(store: Path, scratch: _Scratch, question: Question) -> Path:
+    """Rule files may have changed, so even a report sorts the rules anew. It does that in a copy of the store."""
+    copy = Path(scratch.folder) / "copy.sqlite"
+    is_empty = store.is_file() and not store.stat().st_size
+    if store.exists() and not is_empty:
+        copy_store(store, copy, question.described())
+    return copy
+
+
 def survey(
     space: Any,
     mu: Measure | str | None = None,
@@ -131,13 +140,11 @@ def survey(
     question = Question(load_space(space), mu, word, assignment(values or {}))
     report: Progress = progress or (lambda stage, done, total: None)
 
-    scratch = _Scratch() if store is None or not solve else None
-    kept = Path(scratch.folder if scratch and store is None else store or ".")
-    path = kept = kept / _default_name(question.described()) if kept.is_dir() else kept
-    if scratch and store is not None:  # rule files may have changed, so the rules are sorted anew, in a copy
-        path = Path(scratch.folder) / "copy.sqlite"
-        if kept.exists() and (not kept.is_file() or kept.stat().st_size):
-            copy_store(kept, path, question.described())
+    scratch = _Scratch()
+    kept = Path(scratch.folder if store is None else store)
+    if kept.is_dir():
+        kept /= _default_name(question.described())
+    path = kept if solve else _working_copy(kept, scratch, question)
     is_new, stopped = not path.exists(), None
     try:
         with opened(path, question.described()) as connection:
