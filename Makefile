@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test test-slow lint paper atlas benchmarks
+.PHONY: demo test test-slow lint paper atlas benchmarks percolation
 
 $(VENV)/base: setup.cfg pyproject.toml
 	$(PYTHON) -m venv $(VENV)
@@ -35,4 +35,7 @@ atlas: $(VENV)/base
 	$(BIN)/python docs/make_atlas.py
 
 benchmarks: $(VENV)/benchmark.extra
-	for name in solve budgets series growth simulation survey; do $(BIN)/python benchmarks/$$name.py || exit 1; done
+	for name in solve budgets series growth simulation survey windows tables; do $(BIN)/python benchmarks/$$name.py || exit 1; done
+
+percolation: $(VENV)/base
+	$(BIN)/python benchmarks/percolation.py

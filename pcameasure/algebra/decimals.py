@@ -8,6 +8,8 @@ from typing import Any, TypeAlias
 from flint import arb, ctx, fmpq, fmpz
 
 from pcameasure import limits
+from pcameasure.algebra.field import RationalFunction, Scalar
+from pcameasure.algebra.radicals import ball
 from pcameasure.errors import LimitError
 
 Decimal: TypeAlias = Any  # an mpmath number
@@ -40,12 +42,18 @@ def _written(mantissa: fmpz, exponent: int, digits: int) -> str:
     return f"{sign}{text[0]}.{text[1:]}".rstrip(".") + f"e{exponent}"
 
 
+def decimal_exponent(x: fmpq) -> int:
+    """The e with 10^e <= x < 10^(e + 1), for x > 0."""
+    exponent = (x.p.bit_length() - x.q.bit_length()) * 30102999566 // 10**11 - 2
+    while x >= fmpq(10) ** (exponent + 1):
+        exponent += 1
+    return exponent
+
+
 def _exact(x: fmpq, digits: int) -> str:
     if not x:
         return "0"
-    exponent = (abs(x.p).bit_length() - x.q.bit_length()) * 30102999566 // 10**11 - 2
-    while abs(x) >= fmpq(10) ** (exponent + 1):
-        exponent += 1
+    exponent = decimal_exponent(abs(x))
     mantissa = (abs(x) * fmpq(10) ** (digits - 1 - exponent) + fmpq(1, 2)).floor()
     return _written(mantissa if x > 0 else -mantissa, exponent, digits)
 
@@ -68,8 +76,8 @@ def _rounded(x: arb, digits: int) -> str | None:
     return None
 
 
-def decimal_text(value: Callable[[], arb | fmpq], digits: int) -> str:
-    """A value rounded to `digits` significant digits. `value()` gives a ball at flint's precision, or a fraction.
+def decimal_text(value: Callable[[], arb | Scalar], digits: int) -> str:
+    """A value rounded to `digits` significant digits. `value()` gives a ball at flint's precision, or is exact.
 
     >>> decimal_text(lambda: arb(2).sqrt(), 5), decimal_text(lambda: fmpq(-1, 8000000), 2)
     ('1.4142', '-1.3e-7')
@@ -81,6 +89,8 @@ def decimal_text(value: Callable[[], arb | fmpq], digits: int) -> str:
         limits.tick()
         with precision((digits * 10 // 3 + 256) << doubling):
             x = value()
+            if isinstance(x, RationalFunction):  # in square roots of numbers
+                x = ball(x)
             if isinstance(x, fmpq | fmpz | int):
                 return _exact(fmpq(x), digits)
             if (text := _rounded(x, digits)) is not None:

@@ -145,7 +145,7 @@ class Locus:
         if not p:
             return [()]
         found = []
-        for extra in self._candidates(p):
+        for extra in self.candidates(p):
             found += [extra + forced for forced in self.where(extra).consequences()]
         return found
 
@@ -158,7 +158,7 @@ class Locus:
             return []
         for x in map(self.restrict, self.probabilities):
             if self._is_never_positive(x):
-                options = list(self._candidates(numerator(x)))
+                options = list(self.candidates(numerator(x)))
                 if not any(set(extra) <= set(self.when) for extra in options):
                     return self.zeros(x)
         return [()]
@@ -171,7 +171,8 @@ class Locus:
     def _is_in_cube(self, names: tuple[str, ...]) -> bool:
         return self.unit.issuperset(names) and len(names) <= _MOST_NAMES
 
-    def _candidates(self, p: Scalar) -> Iterator[Conditions]:
+    def candidates(self, p: Scalar) -> Iterator[Conditions]:
+        """Conditions that cover the zeros of a polynomial, without what follows from them."""
         excluded = [f for pole in self.poles for f in irreducible_factors(self.restrict(pole))]
         for f in irreducible_factors(p):
             names = parameters_of([f])
@@ -194,7 +195,7 @@ class Locus:
         if any(is_number(x) and not 0 <= x <= 1 for x in map(self.restrict, self.probabilities)):
             return True
         pending = [p for p in map(self.restrict, self.pending) if p]
-        if any(not any(self._candidates(p)) for p in pending):
+        if any(not any(self.candidates(p)) for p in pending):
             return True
         return any(  # coprime polynomials in one variable have no common zero
             len(parameters_of([p, q])) == 1 and not set(irreducible_factors(p)) & set(irreducible_factors(q))

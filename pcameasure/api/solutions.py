@@ -1,19 +1,16 @@
-"""`solve`, `solve_family`, `cluster_expansion` and `check`."""
+"""`solve`, `solve_family` and `cluster_expansion`."""
 
-import os
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Generic, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
 
 from pcameasure.algebra.decimals import Decimal, to_mpf
 from pcameasure.algebra.field import Scalar
 from pcameasure.api.displayed import Displayed
-from pcameasure.errors import InputError
 from pcameasure.formulas.scalars import Given, Values
 from pcameasure.formulas.symbolic import Expression, expression_of, to_sympy
 from pcameasure.formulas.tree import Formula
-from pcameasure.io.certificates import read_certificate, write_certificate
 from pcameasure.model.measures import Measure
 from pcameasure.model.pca import MeasureMap
 from pcameasure.model.problem import Problem
@@ -28,12 +25,13 @@ from pcameasure.reports.statements import answer_prose, cluster_prose, family_pr
 from pcameasure.solving.answers import Answer, Attempt, ClusterAnswer, FamilyAnswer, Stated
 from pcameasure.solving.clusters import expand_in_clusters
 from pcameasure.solving.families import solve_family_problem
-from pcameasure.solving.solve import TIMEOUT, checked_answer, solve_problem
+from pcameasure.solving.solve import TIMEOUT, solve_problem
 from pcameasure.solving.values import decimal_at, exact_at, shown_at
 
-Data = TypeVar("Data", bound=Stated)
+if TYPE_CHECKING:
+    from pcameasure.api.findings import Bound
 
-CHECK_TIMEOUT = 300.0
+Data = TypeVar("Data", bound=Stated)
 
 
 def _expression(formula: Formula | None) -> Expression | None:
@@ -167,9 +165,23 @@ class Solution(Result[Answer]):
         return None if rate is None else _expression(rate.formula)
 
     @property
+    def bounds(self) -> "Bound | None":
+        """If nothing else is proved and no parameter is left: what `bound` gives with a modest window."""
+        if self._data.bounds is None:
+            return None
+        from pcameasure.api.findings import bound_of  # it loads NumPy, which a formula does without
+
+        return bound_of(self._data.bounds)
+
+    @property
+    def attractor(self) -> str | None:
+        """If `limit` comes from ergodicity: the measure that every start converges to, as --initial takes it."""
+        return self._data.attractor
+
+    @property
     def certificate(self) -> dict[str, Json] | None:
         """The proof as JSON data, for `check` and `save_certificate`."""
-        return self._data.claim.certificate.to_json() if self._data.claim else None
+        return None if self._data.certificate is None else self._data.certificate.to_json()
 
     @property
     def derivation(self) -> str:
@@ -284,26 +296,3 @@ def cluster_expansion(F: MeasureMap, mu: Measure | None = None, symbol: object =
     ((1 - rho)**(2*t + 1), rho)
     """
     return ClusterExpansion(expand_in_clusters(Problem.of(F, mu, [symbol])))
-
-
-def check(
-    certificate: str | os.PathLike[str] | dict[str, Json], *, timeout: float | None = CHECK_TIMEOUT
-) -> Solution:
-    """Prove a certificate's claim from the file, or its JSON data, alone.
-
-    Returns what it proves. Raises Refuted if it is no proof, and InputError if it is malformed.
-
-    >>> from pcameasure import rules
-    >>> check(solve(rules.eca(128)).certificate).formula
-    rho**(2*t + 1)
-    """
-    data = read_certificate(certificate) if isinstance(certificate, str | os.PathLike) else certificate
-    return Solution(checked_answer(data, timeout))
-
-
-def save_certificate(solution: Solution, path: str | os.PathLike[str]) -> None:
-    """Write the certificate of a `proved` or `recursion` solution, atomically."""
-    certificate = solution.certificate
-    if certificate is None:
-        raise InputError(f"a solution that is {solution.status} has no certificate")
-    write_certificate(certificate, path)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from pcameasure.algebra.intervals import Interval
 from pcameasure.api.displayed import Displayed
 from pcameasure.formulas.symbolic import Expression, parse_formula, to_sympy
 from pcameasure.model.measures import Measure
@@ -54,8 +55,19 @@ class Verdict(Displayed):
 
     @property
     def expected(self) -> Expression | None:
-        """The true value there."""
-        return None if self._data.failure is None else to_sympy(self._data.failure.expected)
+        """The true value there, unless only its `bounds` are known."""
+        failure = self._data.failure
+        return (
+            None if failure is None or isinstance(failure.expected, Interval) else to_sympy(failure.expected)
+        )
+
+    @property
+    def bounds(self) -> tuple[Expression, Expression] | None:
+        """If the formula fails at a late t: a proved interval that holds the true value, but not the formula's."""
+        failure = self._data.failure
+        if failure is None or not isinstance(failure.expected, Interval):
+            return None
+        return to_sympy(failure.expected.low), to_sympy(failure.expected.high)
 
     @property
     def got(self) -> Expression | None:

@@ -20,7 +20,8 @@ from pcameasure.interrupts import INTERRUPTED, OUT_OF_MEMORY
 
 # Each is a module of this package with a function `command`.
 COMMANDS = (
-    "solve", "series", "verify", "expand", "discover", "check", "simulate", "approximate", "plot", "survey", "rules",
+    "solve", "series", "verify", "expand", "discover", "bound", "ergodic", "invariant", "check", "simulate",
+    "approximate", "plot", "survey", "rules",
 )  # fmt: skip
 
 

@@ -1,10 +1,14 @@
 """The arguments and options that commands share."""
 
+import re
 from contextlib import suppress
 from enum import StrEnum
+from pathlib import Path
 from typing import Annotated
 
 import typer
+
+from pcameasure.errors import InputError, quoted
 
 
 class Format(StrEnum):
@@ -59,6 +63,32 @@ BasisOption = Annotated[
     typer.Option("--basis", metavar="B", help="words:S or products:S for a reference symbol S, or walsh."),
 ]
 Timeout = Annotated[float, typer.Option("--timeout", metavar="S", help="Time budget in seconds.")]
+CertificateFile = Annotated[
+    Path | None, typer.Option("--certificate", metavar="FILE", help="Write the proof, for `check`.")
+]
+Window = Annotated[
+    int | None, typer.Option("--window", metavar="L", min=1, help="Use no window of more than L sites.")
+]
+Ranges = Annotated[
+    list[str] | None,
+    typer.Option("--over", metavar="NAME=A..B", help="Let a parameter range from A to B. For one or two."),
+]
+
+
+def times_of(texts: list[str] | None) -> list[int]:
+    """The times of --at."""
+    from pcameasure.algebra.field import is_number
+    from pcameasure.formulas.scalars import scalar
+
+    times = []
+    for part in (part.strip() for text in texts or () for part in text.split(",") if part.strip()):
+        is_plain = re.fullmatch(r"(?!0[0-9])[0-9][0-9eE^*+._ ]*", part)
+        if not is_plain or not is_number(value := scalar(part.replace("_", ""))) or value.q != 1:
+            raise InputError(
+                f"--at takes whole numbers such as 0,10,10^6, with no thousands separator; not {quoted(part)}"
+            )
+        times.append(int(value.p))
+    return times
 
 
 def note(message: str) -> None:

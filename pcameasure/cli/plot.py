@@ -22,6 +22,7 @@ class Kind(StrEnum):
     spacetime = "spacetime"
     graph = "graph"
     matrix = "matrix"
+    region = "region"
 
 
 class Scale(StrEnum):
@@ -36,6 +37,7 @@ _OPTIONS = {
     Kind.spacetime: ("steps", "sites", "seed"),
     Kind.graph: ("length", "basis", "timeout"),
     Kind.matrix: ("length", "basis"),
+    Kind.region: ("over", "window", "timeout"),
 }
 
 
@@ -72,14 +74,21 @@ def command(
     basis: Annotated[
         str | None, typer.Option(metavar="NAME", help="graph, matrix: a basis, such as words:0.")
     ] = None,
+    over: Annotated[
+        list[str] | None, typer.Option(metavar="NAME=A..B", help="region: the range of a parameter (0..1).")
+    ] = None,
+    window: Annotated[int | None, typer.Option(metavar="L", min=1, help="region: the widest window.")] = None,
     scale: Annotated[Scale | None, typer.Option(case_sensitive=False, help="density: of the axes.")] = None,
     seed: Annotated[int | None, typer.Option(metavar="N", min=0, help="Of any simulation (0).")] = None,
-    timeout: Annotated[float | None, typer.Option(metavar="S", help="Seconds for each search (10).")] = None,
+    timeout: Annotated[
+        float | None, typer.Option(metavar="S", help="Seconds for each search (10; region 30).")
+    ] = None,
 ) -> None:
-    """Draw the density against t, response curves, a space-time diagram, the word graph or the matrix M."""
+    """Draw the density against t, response curves, a run, the word graph, the matrix M or an ergodic region."""
     given: dict[str, Any] = {
         "steps": steps, "order": order, "times": None if times is None else _times(times), "sites": sites,
-        "length": length, "basis": basis, "scale": scale, "seed": seed, "timeout": timeout,
+        "length": length, "basis": basis, "scale": scale, "seed": seed, "timeout": timeout, "over": over,
+        "window": window,
     }  # fmt: skip
     given = {name: value for name, value in given.items() if value is not None}
     for name in given:
@@ -95,18 +104,22 @@ def command(
     from matplotlib import pyplot
 
     from pcameasure.engines.truncated import TruncatedMatrix
-    from pcameasure.io.specs import load_problem
+    from pcameasure.io.specs import load_problem, ranges_of
     from pcameasure.reports import plots
-    from pcameasure.reports.plots.figures import suffix_of
+    from pcameasure.reports.plots.files import suffix_of
 
     suffix_of(output)
-    problem = load_problem(rule, initial, "?" if kind in (Kind.spacetime, Kind.matrix) else word, settings)
+    problem = load_problem(
+        rule, initial, "?" if kind in (Kind.spacetime, Kind.matrix, Kind.region) else word, settings
+    )
     F, mu = problem.rule, problem.measure
     with limits.budgets_watched(partial(watch.end_within, from_now=True)):
         if kind == Kind.spacetime:
             ax = plots.spacetime(F, mu, **given)
         elif kind == Kind.graph:
             ax = plots.word_graph(F, word, **given)
+        elif kind == Kind.region:
+            ax = plots.region(F, ranges_of(given.pop("over", None)), **given)
         elif kind == Kind.matrix:
             ax = plots.matrix(TruncatedMatrix(F, **{"length": 6} | given))
         else:

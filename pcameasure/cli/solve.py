@@ -7,13 +7,22 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from math import inf
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from pcameasure import limits
-from pcameasure.cli.options import Digits, Format, FormatOption, Initial, Rule, Settings, note
+from pcameasure.cli.options import (
+    CertificateFile,
+    Digits,
+    Format,
+    FormatOption,
+    Initial,
+    Rule,
+    Settings,
+    note,
+    times_of,
+)
 from pcameasure.cli.output import (
     REFUSED,
     exit_if_stopped,
@@ -23,7 +32,7 @@ from pcameasure.cli.output import (
     rendered,
 )
 from pcameasure.cli.supervision import watch
-from pcameasure.errors import InputError, OutOfTime, quoted
+from pcameasure.errors import InputError, LimitError, OutOfTime
 from pcameasure.interrupts import why_stopped
 
 if TYPE_CHECKING:
@@ -33,21 +42,6 @@ if TYPE_CHECKING:
 
 _SEARCH_SECONDS = 30.0
 _KEEP_EVERY = 0.1  # seconds; keeping the output after each of many quick values would take quadratic time
-
-
-def _times(texts: list[str]) -> list[int]:
-    from pcameasure.algebra.field import is_number
-    from pcameasure.formulas.scalars import scalar
-
-    times = []
-    for part in (part.strip() for text in texts for part in text.split(",") if part.strip()):
-        is_plain = re.fullmatch(r"(?!0[0-9])[0-9][0-9eE^*+._ ]*", part)
-        if not is_plain or not is_number(value := scalar(part.replace("_", ""))) or value.q != 1:
-            raise InputError(
-                f"--at takes whole numbers such as 0,10,10^6, with no thousands separator; not {quoted(part)}"
-            )
-        times.append(int(value.p))
-    return times
 
 
 @dataclass(frozen=True)
@@ -110,6 +104,10 @@ def _print_with_values(answer: "Answer", layout: _Layout, digits: int | None, ti
                 values.append(shown_at(answer, t, digits))
     except (OutOfTime, MemoryError) as error:
         stopped = why_stopped(error)
+    except LimitError as error:
+        if answer.bounds is None:
+            raise
+        stopped = str(error)  # the bounds at those times are still worth printing
     print(layout(answer, values, stopped))
     exit_if_stopped(stopped, f"after {len(values)} of {len(layout.times)} values")
 
@@ -128,9 +126,7 @@ def command(
         list[str] | None, typer.Option(metavar="T,T,...", help="Also give P_t at these times.")
     ] = None,
     digits: Digits = None,
-    certificate: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Write the proof, for `check`.")
-    ] = None,
+    certificate: CertificateFile = None,
     derivation: Annotated[bool, typer.Option("--derivation", help="Print the proof as well.")] = False,
     fragment: Annotated[
         bool,
@@ -152,7 +148,7 @@ def command(
     from pcameasure.model.patterns import parse_pattern
     from pcameasure.solving.solve import solve_problem
 
-    layout = _Layout(format_, derivation, fragment, _times(at or []))
+    layout = _Layout(format_, derivation, fragment, times_of(at))
     if certificate:
         refuse_to_overwrite(certificate, [rule.strip()])
     if re.search(r"\^|\*\*|[ⁿᵐ]", word):
@@ -176,14 +172,16 @@ def command(
 
     def keep(answer: "Answer") -> None:
         nonlocal written
-        if certificate and answer.claim is not None and answer.claim is not written:
-            written = answer.claim
-            write_certificate(answer.claim.certificate.to_json(), certificate)
+        if certificate and answer.certificate is not None and answer.certificate is not written:
+            written = answer.certificate
+            write_certificate(written.to_json(), certificate)
         layout.keep(answer)
 
-    answer = solve_problem(problem, watch.left_of(search_seconds), keep if watch.is_on else None)
+    answer = solve_problem(
+        problem, watch.left_of(search_seconds), keep if watch.is_on else None, layout.times
+    )
     keep(answer)
-    if certificate and answer.claim is None:
+    if certificate and answer.certificate is None:
         note(f"no certificate was written: the result is {answer.status}")
     watch.end_within(timeout)
     _print_with_values(answer, layout, digits, timeout and watch.left_of(timeout))

@@ -20,6 +20,13 @@ class ReportFormat(StrEnum):
     latex = "latex"
 
 
+class Ask(StrEnum):
+    solve = "solve"
+    bound = "bound"
+    ergodic = "ergodic"
+    invariant = "invariant"
+
+
 def _rule_files(space: str) -> list[Path]:
     if not os.path.isdir(space):
         return []
@@ -35,6 +42,9 @@ def command(
             show_default=False,
         ),
     ],
+    ask: Annotated[
+        Ask, typer.Option(case_sensitive=False, help="The command to run on each rule.")
+    ] = Ask.solve,
     word: WordOption = "1",
     initial: Initial = None,
     settings: Settings = None,
@@ -85,8 +95,8 @@ def command(
             stages.add(stage)
 
         result = survey(
-            space, initial, word, values=settings_of(settings), store=store, timeout=timeout, memory=memory,
-            workers=workers, scheduler=scheduler, solve=solve, progress=progress,
+            space, initial, word, ask=ask.value, values=settings_of(settings), store=store, timeout=timeout,
+            memory=memory, workers=workers, scheduler=scheduler, solve=solve, progress=progress,
         )  # fmt: skip
     for path in output or ():
         result.export(path)

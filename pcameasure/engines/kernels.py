@@ -5,43 +5,13 @@ Each kernel releases the interpreter lock. One that can run long returns early, 
 stop[0] is set.
 """
 
-from collections.abc import Callable
-from typing import Any, TypeAlias
-
 import numpy as np
-from numba import int64, njit, uint8, uint32, uint64
-from numba.extending import intrinsic
+from numba import int64, uint32, uint64
 
-from pcameasure.interrupts import uninterrupted
-
-Array: TypeAlias = Any  # of NumPy
-Machine: TypeAlias = Any  # a whole number of fixed width, or a tuple of them
+from pcameasure.arrays import Array
+from pcameasure.compiled import Machine, inlined, is_set, kernel
 
 _LAZY = 255
-
-
-def kernel(function: Callable[..., Machine]) -> Callable[..., Machine]:
-    try:
-        compiled = njit(cache=True, nogil=True, error_model="numpy")(function)
-    except RuntimeError:  # neither the package's folder nor the user's cache can be written
-        compiled = njit(nogil=True, error_model="numpy")(function)
-    # The first call loads or compiles, and imports much of numba on the way.
-    compiled.compile = uninterrupted()(compiled.compile)
-    return compiled
-
-
-inlined = njit(inline="always")
-
-
-@intrinsic
-def is_set(_context: object, flag: object) -> object:
-    """flag[0], read anew each time. The compiler may move a plain read out of a loop that writes nothing."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> object:
-        array = context.make_array(signature.args[0])(context, builder, arguments[0])
-        return builder.load_atomic(array.data, "monotonic", 1)
-
-    return uint8(flag), generate
 
 
 @inlined

@@ -6,8 +6,10 @@ from typing import Any
 
 from pcameasure import limits
 from pcameasure.errors import InputError, quoted
+from pcameasure.model.problem import Problem
 
 STEPS = limits.Limit("STEPS", 100_000, "steps in a series")
+TIME = limits.Limit("TIME", 10**18, "the time t")
 
 
 def whole(number: Any, name: str, least: int) -> int:
@@ -21,6 +23,13 @@ def checked_steps(steps: Any) -> int:
     return int(steps)
 
 
+def checked_time(t: int) -> int:
+    if isinstance(t, bool) or not hasattr(t, "__index__") or t < 0:
+        raise InputError(f"a time is a whole number of at least 0, not {quoted(t)}")
+    TIME.check(int(t))
+    return int(t)
+
+
 def checked_digits(digits: Any, parameters: Sequence[str]) -> int | None:
     if digits is None:
         return None
@@ -32,3 +41,8 @@ def checked_digits(digits: Any, parameters: Sequence[str]) -> int | None:
 def need_numbers(parameters: Sequence[str], subject: str) -> None:
     if parameters:
         raise InputError(f"{subject} a value for every parameter; set {', '.join(parameters)}")
+
+
+def need_rational(problem: Problem, subject: str) -> None:
+    if problem.measure.has_roots:
+        raise InputError(f"{subject} needs a measure without square roots; write a parameter in their place")

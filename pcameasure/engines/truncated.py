@@ -17,6 +17,7 @@ from pcameasure import limits
 from pcameasure.algebra.decimals import Undecided, decimal_text, precision, to_mpf
 from pcameasure.algebra.field import ONE, ZERO, Scalar, as_number
 from pcameasure.algebra.linear import Span, Vector, collect
+from pcameasure.algebra.radicals import ball
 from pcameasure.engines.exact import entrants
 from pcameasure.engines.race import Race
 from pcameasure.engines.requests import checked_digits, checked_steps, need_numbers, whole
@@ -374,7 +375,7 @@ def _iterates(values: Iterable[Any], horizon: float) -> Iterates:
 def _evaluated(values: Callable[[Callable[[Scalar], Any]], Vector], digits: int | None) -> dict[Any, Any]:
     """SymPy values, or mpmath numbers from ball arithmetic. `values` takes the map from scalars to numbers."""
     if digits is not None:
-        balls = cache(lambda bits: values(arb))
+        balls = cache(lambda bits: values(lambda x: arb(ball(x))))
         with precision(_FEW_BITS):
             keys = list(balls(_FEW_BITS))
 

@@ -9,17 +9,26 @@ from typing import Any, TypeAlias
 from flint import fmpq, fmpz
 
 from pcameasure import limits
+from pcameasure.algebra import field
 from pcameasure.algebra.field import (
     ONE,
     ZERO,
     RationalFunction,
     Scalar,
+    as_number,
     is_number,
     is_whole,
     power,
     size,
-    substitute,
     variable,
+)
+from pcameasure.algebra.radicals import (
+    free_parameters,
+    reduced,
+    roots_in,
+    sign,
+    square_root,
+    substitute_under_roots,
 )
 from pcameasure.errors import InputError, quoted, suggestion
 from pcameasure.formulas.parsing import parse
@@ -31,12 +40,17 @@ Given: TypeAlias = (
 )
 Values: TypeAlias = Mapping[Given, Given]  # by the names of parameters, as text or SymPy symbols
 
+SQUARE_ROOTS = limits.Limit("SQUARE_ROOTS", 6, "different square roots in a probability")
 
-def _rational(formula: Formula, text: str) -> Scalar:
-    """The value of a formula that must be a rational function of the parameters."""
+
+def _rational(formula: Formula, text: str, with_roots: bool) -> Scalar:
+    """The value of a formula that must be a rational function of the parameters, and perhaps of square roots."""
 
     def refused(cause: str) -> InputError:
         return InputError(f"in {quoted(text)}: {cause}")
+
+    def value_of(part: Formula) -> Scalar:
+        return _rational(part, text, with_roots)
 
     match formula:
         case Number(value):
@@ -46,23 +60,27 @@ def _rational(formula: Formula, text: str) -> Scalar:
         case Name(name):
             return variable(name)
         case Negative(operand):
-            return -_rational(operand, text)
+            return -value_of(operand)
         case Quotient(numerator, denominator):
-            return _within_limits(_rational(numerator, text) / _rational(denominator, text))
+            return _within_limits(value_of(numerator) / value_of(denominator))
+        case Call("sqrt", (square,)) if with_roots:
+            return square_root(value_of(square))
         case Power(base, exponent):
-            n = _rational(exponent, text)
-            if not is_whole(n):
-                raise refused("an exponent must be a whole number")
-            return power(_rational(base, text), int(n))
+            n = value_of(exponent)
+            if is_whole(n):
+                return power(value_of(base), int(n))
+            if with_roots and is_whole(2 * n):
+                return power(square_root(value_of(base)), int(as_number(2 * n)))
+            raise refused(f"an exponent must be a whole number{', or half of one' * with_roots}")
         case Add(terms):
             total = ZERO
             for term in terms:
-                total = _within_limits(total + _rational(term, text))
+                total = _within_limits(total + value_of(term))
             return total
         case Mul(factors):
             total = ONE
             for factor in factors:
-                total = _within_limits(total * _rational(factor, text))
+                total = _within_limits(total * value_of(factor))
             return total
     function = formula.function if isinstance(formula, Call) else type(formula).__name__
     raise refused(f"{function} is not allowed; use a rational function of the parameters")
@@ -77,15 +95,26 @@ def _within_limits(x: Scalar) -> Scalar:
     return x
 
 
+def _require_defined(x: Scalar) -> None:
+    """A denominator such as sqrt(2)^2 - 2 is not zero as a polynomial in the root."""
+    SQUARE_ROOTS.check(len(roots_in([x])))
+    below = reduced(field.denominator(x))
+    if not (below if free_parameters([below]) else sign(below)):
+        raise ZeroDivisionError
+
+
 @lru_cache(maxsize=1024)
-def _from_text(text: str) -> Scalar:
+def _from_text(text: str, with_roots: bool) -> Scalar:
     try:
-        return _rational(parse(text), text)
+        value = _rational(parse(text), text, with_roots)
+        if with_roots:
+            _require_defined(value)
+        return value
     except ZeroDivisionError:
         raise InputError(f"{quoted(text)} divides by zero") from None
 
 
-def scalar(value: Given) -> Scalar:
+def scalar(value: Given, with_roots: bool = False) -> Scalar:
     """The exact scalar for a number, a string or a SymPy expression.
 
     >>> scalar(0.1), text_of(scalar("p - p^2"))
@@ -112,7 +141,7 @@ def scalar(value: Given) -> Scalar:
         and any(not (atom.is_Symbol or atom.is_Rational or atom.is_Float) for atom in value.atoms())
     ):
         raise InputError(f"{quoted(written)} is not a rational function with rational coefficients")
-    return _from_text(written)
+    return _from_text(written, with_roots)
 
 
 def assignment(values: Values, known: Iterable[str] | None = None) -> dict[str, Scalar]:
@@ -135,17 +164,24 @@ def assignment(values: Values, known: Iterable[str] | None = None) -> dict[str, 
 def substituted(x: Scalar, values: Mapping[str, Scalar]) -> Scalar:
     """`substitute`, with a pole reported as bad input."""
     try:
-        return substitute(x, values)
+        result = substitute_under_roots(x, values)
+        _require_defined(result)
+        return result
     except ZeroDivisionError:
         raise InputError(f"{quoted(text_of(x))} divides by zero at these parameter values") from None
+
+
+def is_probability(x: Scalar) -> bool:
+    """For a scalar without free parameters."""
+    return sign(x) >= 0 and sign(1 - x) >= 0
 
 
 def distribution(values: Iterable[Given], where: str) -> tuple[Scalar, ...]:
     """Probabilities that lie in [0, 1] where they are numbers, and sum to 1 identically."""
     row = tuple(map(scalar, values))
     for x in reversed(row):
-        if is_number(x) and not 0 <= x <= 1:
-            raise InputError(f"{where}: the probability {quoted(x)} is outside [0, 1]")
+        if not free_parameters([x]) and not is_probability(x):
+            raise InputError(f"{where}: the probability {quoted(text_of(x))} is outside [0, 1]")
     if (total := sum(row, ZERO)) != 1:
         raise InputError(f"{where}: the probabilities sum to {quoted(text_of(total))}, not 1")
     return row

@@ -6,6 +6,7 @@ from flint import fmpq
 
 from pcameasure.algebra.decimals import Decimal, decimal_text, to_mpf
 from pcameasure.algebra.field import Scalar, power, size
+from pcameasure.algebra.radicals import reduced
 from pcameasure.formulas.parsing import parse
 from pcameasure.formulas.tree import (
     Add,
@@ -104,6 +105,7 @@ def _rational(x: fmpq) -> Expression:
 
 def to_sympy(x: Scalar) -> Expression:
     """A scalar as a SymPy expression: factored if it is small, else expanded."""
+    x = reduced(x)
     return expression_of(formula_of(x) if size(x) <= _FACTORED_UP_TO else expanded(x))
 
 

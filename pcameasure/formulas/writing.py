@@ -14,20 +14,27 @@ from pcameasure.algebra.field import (
     size,
     upright,
 )
+from pcameasure.algebra.radicals import radicand, reduced, roots_in
 from pcameasure.formulas.text import shortest, to_text
-from pcameasure.formulas.tree import Add, Formula, Name, Negative, Quotient, add, number, scaled
+from pcameasure.formulas.tree import Add, Formula, Name, Negative, Quotient, add, call, number, scaled
 
 _NESTED_FROM = 12  # terms; a shorter polynomial reads well as it is
 _FACTORED_UP_TO = 20_000  # terms; factoring a larger scalar takes too long
 
 
+def _named(name: str) -> Formula:
+    """A parameter, or the square root that the name stands for."""
+    square = radicand(name)
+    return Name(name) if square is None else call("sqrt", formula_of(square))
+
+
 def expanded(x: Scalar) -> Formula:
-    """One polynomial, or a quotient of two."""
+    """One polynomial, or a quotient of two. Powers of square roots stay as they are."""
     if is_number(x):
         return number(x)
     if not x.den.is_one():
         return Quotient(expanded(numerator(x)), expanded(denominator(x)))
-    return add(scaled(c, [Name(name) ** e for name, e in monomial]) for c, monomial in ordered_terms(x))
+    return add(scaled(c, [_named(name) ** e for name, e in monomial]) for c, monomial in ordered_terms(x))
 
 
 def collected(p: Scalar, name: str, ascending: bool = True) -> Formula:
@@ -35,7 +42,7 @@ def collected(p: Scalar, name: str, ascending: bool = True) -> Formula:
     terms = []
     for k, c in enumerate(coefficients(p, name)):
         if c:
-            terms.append(factored(c) * Name(name) ** k if k else formula_of(c))
+            terms.append(factored(c) * _named(name) ** k if k else formula_of(c))
     return add(terms if ascending else reversed(terms))
 
 
@@ -68,8 +75,12 @@ def factored(x: Scalar) -> Formula:
 
 def formula_of(x: Scalar) -> Formula:
     """The factored form, unless the expanded one is shorter by far."""
+    x = reduced(x)
     if is_number(x):
         return number(x)
+    for root in roots_in([x]):
+        if root not in parameters_of([denominator(x)]):
+            return collected(x, root)
     product = factored(x)
     if isinstance(product, Add):
         return product

@@ -3,13 +3,14 @@
 import os
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from pcameasure import limits, rules
-from pcameasure.algebra.field import Scalar
+from pcameasure.algebra.field import ZERO, Scalar
 from pcameasure.errors import InputError, quoted, suggestion
-from pcameasure.formulas.scalars import assignment
+from pcameasure.formulas.scalars import assignment, scalar
+from pcameasure.formulas.writing import text_of
 from pcameasure.io.rulefiles import read_rule
 from pcameasure.model.measures import Bernoulli, Markov, Measure, Periodic
 from pcameasure.model.pca import PCA
@@ -59,6 +60,22 @@ def load_rule(spec: str | int | os.PathLike[str]) -> PCA:
     )
 
 
+def markov_measure(changes: Sequence[Scalar], alphabet: Alphabet) -> Measure:
+    """The chain with these entries off the diagonal of its matrix, row by row."""
+    n = len(alphabet)
+    if n == 2:
+        return Markov(changes[0], changes[1]).over(alphabet)
+    rows = [list(changes[i * (n - 1) : (i + 1) * (n - 1)]) for i in range(n)]
+    for i, row in enumerate(rows):
+        row.insert(i, 1 - sum(row, ZERO))
+    return Markov(rows).over(alphabet)
+
+
+def measure_spec(kind: str, entries: Iterable[Scalar]) -> str:
+    """The MEASURE argument for a "bernoulli" or "markov" measure."""
+    return f"{kind}:{','.join(map(text_of, entries))}"
+
+
 def load_measure(spec: str | None, alphabet: Alphabet) -> Measure:
     """The measure that a MEASURE argument names, over a rule's alphabet."""
     kind, _, rest = (spec or "bernoulli").partition(":")
@@ -72,9 +89,12 @@ def load_measure(spec: str | None, alphabet: Alphabet) -> Measure:
         return Periodic(rest, alphabet)
     entries = _entries(rest)
     if kind == "markov":
-        if len(entries) != 2 or len(alphabet) != 2:
-            raise InputError(f"{quoted(spec)}: markov:a,b takes two probabilities and needs a binary rule")
-        return Markov(*entries).over(alphabet)
+        if len(entries) != (count := len(alphabet) * (len(alphabet) - 1)):
+            raise InputError(
+                f"{quoted(spec)}: over {len(alphabet)} symbols, markov takes {count} probabilities "
+                f"(of each change of symbol, row by row), not {len(entries)}"
+            )
+        return markov_measure([scalar(entry, with_roots=True) for entry in entries], alphabet)
     if entries == [""]:
         return default_measure(alphabet)
     if len(entries) != len(alphabet) - 1:
@@ -99,16 +119,38 @@ def settings_of(settings: Iterable[str] | None) -> dict[str, Scalar]:
     return values
 
 
+def _refuse_ambiguous(names: Sequence[str]) -> None:
+    for name in names:
+        if len(name) > 1 and len(set(name)) > 1 and all(letter in names for letter in name):
+            raise InputError(
+                f"{quoted(name)} is ambiguous: write {'*'.join(name)}, or give the parameter another name"
+            )
+
+
 def load_problem(
     rule: str, initial: str | None = None, word: str = "1", settings: Iterable[str] | None = None
 ) -> Problem:
     """The problem that RULE, --initial, --word and --set describe."""
     pca = load_rule(rule)
     problem = Problem.of(pca, load_measure(initial, pca.alphabet), word)
-    names = problem.parameters
-    for name in names:
-        if len(name) > 1 and len(set(name)) > 1 and all(letter in names for letter in name):
-            raise InputError(
-                f"{quoted(name)} is ambiguous: write {'*'.join(name)}, or give the parameter another name"
-            )
+    _refuse_ambiguous(problem.parameters)
     return problem.subs(settings_of(settings))
+
+
+def load_rule_at(rule: str, settings: Iterable[str] | None) -> PCA:
+    """The rule that RULE and --set describe."""
+    pca = load_rule(rule)
+    _refuse_ambiguous(pca.parameters)
+    return pca.subs(settings_of(settings))
+
+
+def ranges_of(ranges: Iterable[str] | None) -> dict[str, str]:
+    """The ranges in NAME=A..B arguments; one argument may hold several, separated by commas."""
+    found: dict[str, str] = {}
+    for part in (part for text in ranges or () for part in re.split(r",(?=[^,=]*=)", text)):
+        name, equals, ends = map(str.strip, part.partition("="))
+        if not equals:
+            raise InputError(f"--over takes NAME=A..B, not {quoted(part)}")
+        if found.setdefault(name, ends) != ends:
+            raise InputError(f"--over gives {quoted(name)} two different ranges")
+    return found

@@ -7,8 +7,9 @@ from typing import TypeAlias
 
 from pcameasure import limits
 from pcameasure.algebra.automata import Automaton
-from pcameasure.algebra.field import ONE, ZERO, Scalar, parameters_of
+from pcameasure.algebra.field import ONE, ZERO, Scalar, substitute
 from pcameasure.algebra.linear import Matrix, Span, Vector, collect, combine, matrix_of, times
+from pcameasure.algebra.radicals import free_parameters, nearby_roots, reduced, roots_in
 from pcameasure.errors import InputError
 from pcameasure.formulas.latex import latex_text, to_latex
 from pcameasure.formulas.scalars import Given, Values, assignment, distribution, scalar, substituted
@@ -77,7 +78,21 @@ class Measure:
 
     @property
     def parameters(self) -> tuple[str, ...]:
-        return parameters_of(self.automaton.weights())
+        return free_parameters(self.automaton.weights())
+
+    @cached_property
+    def has_roots(self) -> bool:
+        return bool(roots_in(self.automaton.weights()))
+
+    def with_roots_as(self, values: Mapping[str, Scalar]) -> "Measure":
+        """The chain is stochastic and stationary whatever stands for its square roots."""
+        return Measure(self.automaton.mapped(lambda x: substitute(x, values)), self.alphabet, self._name)
+
+    def nearby(self, bits: int) -> "Measure":
+        """For estimates: if no parameter is left, the measure with its square roots rounded."""
+        if not self.has_roots or self.parameters:
+            return self
+        return self.with_roots_as(nearby_roots(self.automaton.weights(), bits))
 
     @cached_property
     def _on_letters(self) -> Automaton[int]:
@@ -139,6 +154,11 @@ def named_at(name: str, given: Mapping[str, Scalar]) -> str:
     return f"{name}{',' if ' = ' in name else ' at'} {', '.join(f'{key} = {text_of(x)}' for key, x in given.items())}"
 
 
+def _entry(value: Given) -> Scalar:
+    """A probability of a measure, which may hold square roots."""
+    return reduced(scalar(value, with_roots=True))
+
+
 def _listed(values: Sequence[Given]) -> Sequence[Given]:
     return values[0] if len(values) == 1 and isinstance(values[0], list | tuple) else values
 
@@ -151,7 +171,7 @@ class Bernoulli(Measure):
     """
 
     def __init__(self, *probabilities: Given, alphabet: GivenAlphabet | None = None) -> None:
-        rest = [scalar(x) for x in _listed(probabilities or ("rho",))]
+        rest = [_entry(x) for x in _listed(probabilities or ("rho",))]
         row = distribution([1 - sum(rest, ZERO), *rest], "the Bernoulli measure")
         alphabet = Alphabet.of(alphabet or len(row))
         # The name is what --initial would take, and there numerals go by name.
@@ -174,7 +194,7 @@ def _stationary(rows: Sequence[Sequence[Scalar]]) -> Vector:
 
 
 def _stochastic(rows: GivenMatrix, what: str, square: bool) -> list[tuple[Scalar, ...]]:
-    matrix = [distribution(row, f"row {i} of the {what} matrix") for i, row in enumerate(rows)]
+    matrix = [distribution(map(_entry, row), f"row {i} of the {what} matrix") for i, row in enumerate(rows)]
     limits.HIDDEN_STATES.check(len(matrix))
     if not matrix or any(len(row) != len(matrix if square else matrix[0]) for row in matrix):
         raise InputError(f"the {what} matrix must be {'square' if square else 'rectangular'}")
@@ -186,12 +206,15 @@ def _emitting(
     emission: Sequence[Sequence[Scalar]],
     initial: Iterable[Given] | None,
 ) -> Automaton[int]:
-    start = _stationary(transition) if initial is None else collect(enumerate(map(scalar, initial)))
+    start = _stationary(transition) if initial is None else collect(enumerate(map(_entry, initial)))
     if len(emission) != len(transition) or max(start, default=0) >= len(transition):
         raise InputError("the emission matrix and the initial distribution need one entry per hidden state")
     steps = [(i, j, x) for i, row in enumerate(transition) for j, x in enumerate(row)]
     matrices = (matrix_of((i, j, x * emission[j][s]) for i, j, x in steps) for s in range(len(emission[0])))
-    return validated(hidden_chain(len(transition), start, matrices))
+    chain = hidden_chain(len(transition), start, matrices)
+    if initial is not None and roots_in(x for row in transition for x in row):
+        raise InputError("with square roots in the transition matrix, leave out the initial distribution")
+    return validated(chain)
 
 
 class HiddenMarkov(Measure):
@@ -233,7 +256,7 @@ class Markov(Measure):
             rows = _stochastic(a, "transition", True)
             name = f"Markov with {len(rows)} states"
         else:
-            a, b = scalar(a), scalar(b)
+            a, b = _entry(a), _entry(b)
             rows = [distribution([1 - x, x], "the Markov measure") for x in (a, b)]
             rows[1] = rows[1][::-1]
             name = f"markov:{text_of(a)},{text_of(b)}"

@@ -178,6 +178,12 @@ class PCA(MeasureMap):
     def is_deterministic(self) -> bool:
         return all(any(x == 1 for x in row) and sum(map(bool, row)) == 1 for row in self.rows)
 
+    @property
+    def absorbing_symbols(self) -> list[int]:
+        """Those whose constant configuration stays as it is."""
+        symbols = range(len(self.alphabet))
+        return [a for a in symbols if self.table[self.row_number([a] * self.span)][a] == 1]
+
     def blocks_and_rows(self) -> Iterable[tuple[Letters, Row]]:
         return zip(product(range(len(self.alphabet)), repeat=len(self.neighborhood)), self.rows, strict=True)
 
@@ -316,6 +322,13 @@ class Image(Measure):
     @property
     def parameters(self) -> tuple[str, ...]:
         return tuple(sorted({*self.source.parameters, *(p for rule in self.steps for p in rule.parameters)}))
+
+    @cached_property
+    def has_roots(self) -> bool:
+        return self.source.has_roots
+
+    def nearby(self, bits: int) -> Measure:
+        return Image(self.steps, self.source.nearby(bits))
 
     def expectation(self, terms: Vector) -> Scalar:
         if len(self.steps) == 1:

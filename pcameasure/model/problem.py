@@ -1,19 +1,21 @@
 """The question that every engine and method answers: P_t(word) for one rule and initial measure."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from random import Random
 
 from flint import fmpq
 
 from pcameasure import limits
-from pcameasure.algebra.field import Scalar, value_at
+from pcameasure.algebra.field import Scalar
 from pcameasure.errors import InputError, quoted
-from pcameasure.formulas.scalars import Values, assignment
+from pcameasure.formulas.scalars import Values, assignment, is_probability, substituted
 from pcameasure.model.measures import Bernoulli, Measure
 from pcameasure.model.pca import PCA, MeasureMap
 from pcameasure.model.words import Alphabet, GivenWord, Letters
+
+_SPARE_BITS = 256
 
 
 def default_measure(alphabet: Alphabet) -> Measure:
@@ -81,13 +83,17 @@ class Problem:
 
     def _admits(self, point: dict[str, Scalar]) -> bool:
         try:
-            return all(0 <= value_at(x, point) <= 1 for x in self._distinct_probabilities)
-        except ZeroDivisionError:
+            return all(is_probability(substituted(x, point)) for x in self._distinct_probabilities)
+        except InputError:  # a pole, or the root of a negative number
             return False
 
     @cached_property
     def _distinct_probabilities(self) -> set[Scalar]:
         return set(self.probabilities())
+
+    def for_estimates(self, digits: int | None = None) -> "Problem":
+        """With the square roots of the measure rounded, far past that many digits."""
+        return replace(self, measure=self.measure.nearby(_SPARE_BITS + 4 * (digits or 0)))
 
     def subs(self, values: Values) -> "Problem":
         given = assignment(values, self.parameters)

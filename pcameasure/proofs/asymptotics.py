@@ -99,7 +99,7 @@ def _on_circle(m: Monic) -> list[Scalar] | None:
     return [from_polynomial(p.resultant(reverse, Z_NAME))]
 
 
-def _periodic_part(fractions: PartialFractions) -> tuple[Scalar, ...]:
+def periodic_part(fractions: PartialFractions) -> tuple[Scalar, ...]:
     """Empty if it cannot be what the sequence approaches."""
     orders = {m: _order(m) for m in fractions.spectrum}
     for m, multiplicity in fractions.spectrum.items():
@@ -149,7 +149,7 @@ class _Cases:
     def _add(self, g: Scalar, locus: Locus, inherited: tuple[Scalar, ...]) -> None:
         self._loci += 1
         fractions = PartialFractions.of(g) if self._loci <= _MOST_LOCI else None
-        cycle = _periodic_part(fractions) if fractions else ()
+        cycle = periodic_part(fractions) if fractions else ()
         extras = _exceptions(fractions.spectrum, cycle, locus) if fractions and cycle else None
         if extras is None:
             self.found.append(LongRun(locus.when, ()))
@@ -185,7 +185,7 @@ def asymptotics(g: Scalar, cases: Sequence[Statement], everywhere: Locus) -> Ite
     """
     yield NOTHING_KNOWN
     fractions = PartialFractions.of(g)
-    cycle = _periodic_part(fractions)
+    cycle = periodic_part(fractions)
     rate = rate_of(g, fractions.spectrum, everywhere) if len(cycle) == 1 else None
     known = Asymptotics(LongRun((), cycle), fractions.spectrum, rate=rate)
     yield known

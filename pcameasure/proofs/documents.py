@@ -1,10 +1,13 @@
 """Typed access to the JSON of a certificate. Whatever has the wrong shape is an InputError that names its place."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias, TypeVar
 
-from pcameasure.algebra.field import Scalar, parameters_of
+from flint import fmpq
+
+from pcameasure.algebra.field import Scalar, is_number, parameters_of
+from pcameasure.algebra.intervals import Interval
 from pcameasure.algebra.linear import Matrix, Vector, collect, entries_of, matrix_of
 from pcameasure.errors import InputError, PCAError, Refuted, quoted
 from pcameasure.formulas.scalars import scalar
@@ -43,6 +46,9 @@ class Field:
         if key not in self._as(dict, "an object"):
             raise self.error(f"lacks the key {key!r}")
         return self._child(self.value[key], f"{self.path}.{key}", key)
+
+    def has(self, key: str) -> bool:
+        return key in self._as(dict, "an object")
 
     def _child(self, value: Json, path: str, key: str) -> "Field":
         self.reading.keys.add((id(self.value), key))
@@ -86,6 +92,11 @@ class Field:
     def text(self) -> str:
         return self._as(str, "a string")
 
+    def choice(self, options: Collection[str]) -> str:
+        if self.text() not in options:
+            raise self.error(f"must be {' or '.join(map(repr, options))}")
+        return self.text()
+
     def integer(self, least: int = 0, most: int = 10_000) -> int:
         if not least <= self._as(int, "a whole number") <= most:
             raise self.error(f"must lie between {least} and {most}")
@@ -106,6 +117,14 @@ class Field:
         value = self.read(scalar)
         self.require_parameters(parameters_of([value]))
         return value
+
+    def fraction(self) -> fmpq:
+        if not is_number(value := self.read(scalar)):
+            raise self.error("must be a number")
+        return value
+
+    def interval(self) -> Interval:
+        return Interval(*(end.fraction() for end in self.row(2)))
 
     def require_parameters(self, names: Iterable[str]) -> None:
         if self.reading.parameters is not None and (others := set(names) - self.reading.parameters):
@@ -132,6 +151,10 @@ class Field:
         return matrix_of(
             (i.integer(), j.integer(), x.number(read)) for i, j, x in (entry.row(3) for entry in self)
         )
+
+
+def interval_json(interval: Interval) -> list[str]:
+    return [str(interval.low), str(interval.high)]
 
 
 def combination_json(terms: Vector, alphabet: Alphabet) -> dict[str, str]:

@@ -1,15 +1,11 @@
 """An answer with its setting and its proof. Our own letters give way to the names of the parameters."""
 
-from collections.abc import Iterable
-
 from pcameasure.algebra.automata import START
 from pcameasure.algebra.field import Scalar, denominator, numerator, substitute, variable
 from pcameasure.algebra.generating import Z_NAME
-from pcameasure.algebra.linear import Matrix, Vector, entries_of
 from pcameasure.formulas.latex import to_latex
 from pcameasure.formulas.tree import Label, T, add, factors_of, multiply, number
 from pcameasure.formulas.writing import collected, factored, formula_of
-from pcameasure.model.observables import probability
 from pcameasure.model.problem import Problem
 from pcameasure.model.words import SIGN
 from pcameasure.proofs.additive import AdditiveProof
@@ -19,44 +15,18 @@ from pcameasure.proofs.complete_sets import CompleteSetProof
 from pcameasure.proofs.orbits import FiniteOrbitProof
 from pcameasure.proofs.preimages import PreimageProof, cores_of, layers_of
 from pcameasure.proofs.resolvents import ResolventProof
-from pcameasure.reports.notation import EQUALS, separated, word_at
+from pcameasure.reports.notation import EQUALS, word_at
 from pcameasure.reports.prose import Prose
-from pcameasure.reports.statements import answer_prose, show_complete_set
+from pcameasure.reports.settings import (
+    chain_product,
+    indexed,
+    own_letter,
+    show_matrix,
+    show_vector,
+    with_setting,
+)
+from pcameasure.reports.statements import answer_prose, show_complete_set, show_roots
 from pcameasure.solving.answers import Answer
-
-
-def _show_entries(prose: Prose, name: Label, entries: Iterable[tuple[str, Scalar]]) -> None:
-    """Weights of an automaton, which may be series in z."""
-    z = {Z_NAME: variable(prose.ours("z").name)}
-    listed = ([Label(f"{place}: ", rf"{place}{{:}}\,"), formula_of(substitute(x, z))] for place, x in entries)
-    prose.show(name, Label(":  ", r":\quad "), *(separated(listed, Label("; ", r";\ ")) or [number(0)]))
-
-
-def _show_vector(prose: Prose, name: Label, vector: Vector) -> None:
-    _show_entries(prose, name, [(f"({i})", vector[i]) for i in sorted(vector)])
-
-
-def _show_matrix(prose: Prose, name: Label, matrix: Matrix) -> None:
-    _show_entries(prose, name, [(f"({i},{j})", x) for i, j, x in entries_of(matrix)])
-
-
-def _letter(prose: Prose, letter: str) -> Label:
-    name = prose.ours(letter)
-    return Label(name.name, to_latex(name))
-
-
-def _indexed(letter: Label, block: Iterable[int], problem: Problem) -> Label:
-    word = problem.alphabet.label(tuple(block))
-    return Label(f"{letter.text}[{word.text}]", f"{letter.latex}[{word.latex}]")
-
-
-def _chain(start: Label, matrices: Label, end: Label, x: Label, k: Label) -> Label:
-    """Such as u B[x_1] ... B[x_k] v."""
-    first, last = f"{{{x.latex}}}_1", f"{{{x.latex}}}_{{{k.latex}}}"
-    return Label(
-        f"{start.text} {matrices.text}[{x.text}_1] ... {matrices.text}[{x.text}_{k.text}] {end.text}",
-        rf"{start.latex}\, {matrices.latex}[{first}] \cdots {matrices.latex}[{last}]\, {end.latex}",
-    )
 
 
 def _complete_set(prose: Prose, claim: Claim, problem: Problem) -> None:
@@ -97,21 +67,23 @@ def _preimages(prose: Prose, claim: Claim, problem: Problem) -> None:
     proof = claim.certificate.proof
     assert isinstance(proof, PreimageProof)
     power = len(proof.automata)
-    h, c, x, k, u, matrices, v = (_letter(prose, letter) for letter in "hcxkuBv")
+    h, c, x, k, u, matrices, v = (own_letter(prose, letter) for letter in "hcxkuBv")
     prose.say(
         "Read the light cone from its core ", c, " outward. Each layer ", x, f" adds {proof.left} symbol(s) on the "
         f"left and {power * (problem.rule.span - 1) - proof.left} on the right, as many as {power} step(s) remove. "
         "For a cone with ", k, " layers, define",
     )  # fmt: skip
-    prose.show(h, EQUALS, _chain(Label(f"{u.text}[{c.text}]", f"{u.latex}[{c.latex}]"), matrices, v, x, k))
+    prose.show(
+        h, EQUALS, chain_product(Label(f"{u.text}[{c.text}]", f"{u.latex}[{c.latex}]"), matrices, v, x, k)
+    )
     for residue, automaton in enumerate(proof.automata):
         times = f" for t = {residue} modulo {power}" if power > 1 else ""
         prose.say(f"with these non-zero entries{times}, in dimension {len(automaton.states - {START})}:")
         for core, vector in cores_of(automaton).items():
-            _show_vector(prose, _indexed(u, core, problem), vector)
+            show_vector(prose, indexed(u, core, problem), vector)
         for layer, matrix in layers_of(automaton).items():
-            _show_matrix(prose, _indexed(matrices, layer, problem), matrix)
-        _show_vector(prose, v, automaton.final)
+            show_matrix(prose, indexed(matrices, layer, problem), matrix)
+        show_vector(prose, v, automaton.final)
     prose.say(
         "On a core, this is 1 if the core yields the word and 0 otherwise. The rule acts on layers as a finite "
         "transducer, and on a basis of the reachable vectors a cone has the same value as its image. By "
@@ -123,18 +95,18 @@ def _preimages(prose: Prose, claim: Claim, problem: Problem) -> None:
 def _resolvent(prose: Prose, claim: Claim, problem: Problem) -> None:
     proof = claim.certificate.proof
     assert isinstance(proof, ResolventProof)
-    f, series, z, x, k, u, matrices, v = (_letter(prose, letter) for letter in "fGzxkuBv")
+    f, series, z, x, k, u, matrices, v = (own_letter(prose, letter) for letter in "fGzxkuBv")
     prose.say(
         "Let ", f, " be the indicator of the word. Let ", series, " be the sum of the indicators of all words, ",
         "where that of ", k, " symbols ", x, " has the weight",
     )  # fmt: skip
-    prose.show(_chain(u, matrices, v, x, k))
+    prose.show(chain_product(u, matrices, v, x, k))
     prose.say("with these non-zero entries, which are power series in ", z, ":")
-    _show_vector(prose, u, proof.series.initial)
+    show_vector(prose, u, proof.series.initial)
     for symbol, matrix in proof.series.matrices.items():
-        _show_matrix(prose, _indexed(matrices, [symbol], problem), matrix)
-    _show_vector(prose, v, proof.series.final)
-    rule = _letter(prose, "F")
+        show_matrix(prose, indexed(matrices, [symbol], problem), matrix)
+    show_vector(prose, v, proof.series.final)
+    rule = own_letter(prose, "F")
     pulled_back = Label(f"{z.text} {rule.text}* {series.text}", f"{z.latex} {rule.latex}^* {series.latex}")
     prose.say(
         "The normal form of ", series - f - pulled_back, " is a weighted automaton that vanishes on a basis of its "
@@ -182,33 +154,6 @@ _PROOFS = {
 }
 
 
-def _setting(prose: Prose, problem: Problem) -> None:
-    rule, chain = problem.rule, problem.measure.automaton
-    prose.say(
-        f"Each site draws its new symbol from w(.|b), where b is the block at the offsets {list(rule.neighborhood)}:"
-    )
-    prose.show(Label(rule.text_table(), rule.latex_table(problem.parameters)))
-    if chain.size == 1:
-        prose.say("At t = 0 the sites are independent, with")
-        for symbol in chain.matrices:
-            prose.show(probability(problem.alphabet.label((symbol,)), 0), EQUALS, formula_of(chain([symbol])))
-        return
-    start, matrices, x, k = (_letter(prose, letter) for letter in "sTxk")
-    product = _chain(start, matrices, Label("1", "1"), x, k)
-    prose.say(
-        "At t = 0 a word of ",
-        k,
-        " symbols ",
-        x,
-        " has the probability ",
-        product,
-        ", with the non-zero entries",
-    )
-    _show_vector(prose, start, chain.initial)
-    for symbol, matrix in chain.matrices.items():
-        _show_matrix(prose, _indexed(matrices, [symbol], problem), matrix)
-
-
 def _generating_function(prose: Prose, g: Scalar, problem: Problem) -> None:
     z = prose.ours("z")
     g = substitute(g, {Z_NAME: variable(z.name)})
@@ -225,14 +170,18 @@ def _generating_function(prose: Prose, g: Scalar, problem: Problem) -> None:
 
 def derivation_prose(answer: Answer, with_proof: bool = True) -> Prose:
     problem, claim = answer.problem, answer.claim
-    prose = Prose(problem.parameters)
-    prose.heading("Setting")
-    _setting(prose, problem)
-    prose.heading("Statement")
-    prose.blocks += answer_prose(answer).blocks
-    if claim is None or not with_proof:
+    prose = with_setting(answer_prose(answer), problem.rule, problem)
+    if answer.certificate is None or not with_proof:
         return prose
     prose.heading("Proof")
+    if claim is None:
+        prose.say(
+            "The image of the measure minus the measure is a weighted automaton on words. It vanishes on a basis of "
+            "its reachable vectors, so the rule keeps the measure."
+        )
+        return prose
+    if answer.roots:
+        show_roots(prose, answer)
     if claim.method in _PROOFS:
         _PROOFS[claim.method](prose, claim, problem)
     if answer.generating_function is not None:

@@ -11,6 +11,7 @@ from pcameasure.proofs.certificates import statement_json
 from pcameasure.proofs.documents import Json
 from pcameasure.proofs.rates import checked_roots
 from pcameasure.proofs.statements import Statement
+from pcameasure.reports.bounds import intervals_json
 from pcameasure.solving.answers import Answer, FamilyAnswer
 
 
@@ -49,6 +50,8 @@ def answer_json(answer: Answer, values: Iterable[Formula] = ()) -> dict[str, Jso
         **statement_json(answer.general, parameters),
         "cases": [statement_json(case, parameters) for case in answer.cases],
         **_asymptotics_json(answer.asymptotics, parameters),
+        "bounds": answer.bounds and intervals_json(answer.bounds),
+        "attractor": answer.attractor,
         "values": [to_text(value, parameters) for value in values],
         "first_values": list(map(text_of, answer.first)),
         "recurrence": answer.guess and list(map(to_text, answer.guess.formulas())),

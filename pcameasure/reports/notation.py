@@ -2,10 +2,14 @@
 
 from collections.abc import Collection, Iterable, Sequence
 
+from flint import fmpq
+
+from pcameasure.algebra.decimals import decimal_text
 from pcameasure.algebra.field import power
+from pcameasure.algebra.intervals import Interval
 from pcameasure.algebra.linear import Vector
 from pcameasure.algebra.loci import Conditions
-from pcameasure.formulas.latex import to_latex
+from pcameasure.formulas.latex import decimal_label, to_latex
 from pcameasure.formulas.text import shortest
 from pcameasure.formulas.tree import Formula, Label, Name, fresh_name, number
 from pcameasure.formulas.writing import formula_of, weighted_sum
@@ -18,6 +22,8 @@ from pcameasure.proofs.recursions import Family, Recursion, Term
 from pcameasure.reports.prose import Part, Prose
 
 EQUALS = Label(" = ", "=")
+AT_MOST, BELOW = Label(" <= ", r"\le"), Label(" < ", "<")
+NOT_ZERO = Label(" != 0", r"\ne 0")
 WIDE_COMMA = Label(",  ", r",\quad")
 _COMMA = Label(", ", ",")
 _MOST_ROWS = 60  # that are shown
@@ -30,12 +36,31 @@ def separated(groups: Iterable[Sequence[Part]], separator: Part) -> list[Part]:
     return parts
 
 
+def origin(problem: Problem) -> str:
+    return f"Rule {problem.rule.name}, from {problem.measure!r}"
+
+
 def word_at(problem: Problem, time: object = "t") -> Label:
     return probability(problem.alphabet.label(problem.word), time)
 
 
 def at_least(name: str, least: int) -> Label:
     return Label(f"{name} >= {least}", rf"{to_latex(Name(name))} \ge {least}")
+
+
+def decimal_or_fraction(x: fmpq) -> Formula:
+    """Exactly x, as a decimal if its digits end."""
+    places = x.q.bit_length()
+    scaled = abs(x) * fmpq(10) ** places
+    if x.q == 1 or scaled.q != 1:
+        return number(x)
+    return decimal_label(decimal_text(lambda: x, len(str(scaled).rstrip("0"))))
+
+
+def between(interval: Interval, what: Part) -> list[Part]:
+    if not interval.width:
+        return [what, EQUALS, number(interval.low)]
+    return [decimal_or_fraction(interval.low), AT_MOST, what, AT_MOST, decimal_or_fraction(interval.high)]
 
 
 def conditions(when: Conditions) -> list[Part]:

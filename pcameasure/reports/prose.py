@@ -28,7 +28,7 @@ _PREAMBLE = r"""\documentclass{article}
 
 
 class Block(NamedTuple):
-    """A "heading", a "sentence" or an "equation"."""
+    """A "heading", a "sentence", an "equation", or a "verbatim" line."""
 
     kind: str
     parts: tuple[Part, ...]
@@ -94,6 +94,10 @@ class Prose:
     def show(self, *parts: Part) -> None:
         self.blocks.append(Block("equation", parts))
 
+    def verbatim(self, text: str) -> None:
+        """Text to be copied into a command, on a line of its own."""
+        self.blocks.append(Block("verbatim", (text,)))
+
     def ours(self, letter: str) -> Name:
         """A name for a quantity of our own, unlike all of the user's."""
         return Name(fresh_name(letter, self.names))
@@ -124,7 +128,7 @@ class Prose:
             formulas = [text for text, part in zip(texts, parts, strict=True) if not isinstance(part, str)]
             if kind == "heading":
                 line = f"\n{line}"
-            elif kind == "equation":
+            elif kind in ("equation", "verbatim"):
                 line = f"    {line}"
             elif all(len(text) < _SHORT for text in [*line.split(), *formulas]):
                 line = textwrap.fill(line, _WRAPPED_AT, break_on_hyphens=False)

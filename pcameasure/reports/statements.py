@@ -5,7 +5,7 @@ from itertools import zip_longest
 
 from pcameasure.algebra.field import ONE
 from pcameasure.formulas.text import to_text
-from pcameasure.formulas.tree import Formula, Label, number
+from pcameasure.formulas.tree import Formula, Label, Name, number
 from pcameasure.formulas.writing import formula_of, weighted_sum
 from pcameasure.model.observables import combination_of, probability
 from pcameasure.model.problem import Problem
@@ -14,13 +14,17 @@ from pcameasure.proofs.closed_languages import ClosedLanguageProof
 from pcameasure.proofs.complete_sets import CompleteSetProof
 from pcameasure.proofs.rates import Rate
 from pcameasure.proofs.statements import Statement
+from pcameasure.reports.bounds import show_intervals
 from pcameasure.reports.long_run import approach, show_long_run
 from pcameasure.reports.notation import (
     EQUALS,
+    NOT_ZERO,
     WIDE_COMMA,
     at_least,
     basis_sentence,
     conditions,
+    origin,
+    separated,
     show_rows,
     show_set,
     word_at,
@@ -46,10 +50,6 @@ def _why_no_formula(answer: Answer, claim: Claim) -> str:
         reason = f": {answer.attempts[-1][1]}" if answer.attempts else ""
         return f"It has a closed form, which is not printed{reason}."
     return "No closed form was found." if answer.attempts else "No closed form is claimed."
-
-
-def _origin(problem: Problem) -> str:
-    return f"Rule {problem.rule.name}, from {problem.measure!r}"
 
 
 def _show_statement(prose: Prose, statement: Statement, what: Label, with_early_values: bool) -> None:
@@ -98,14 +98,32 @@ def _show_guess(prose: Prose, guess: Guess, problem: Problem) -> None:
     prose.show(weighted_sum(terms), EQUALS, number(0))
 
 
+def show_roots(prose: Prose, answer: Answer) -> None:
+    roots = separated(([Name(name), EQUALS, formula_of(root)] for name, root in answer.roots.items()), ", ")
+    prose.say("Below, ", *roots, " is treated as a parameter.")
+
+
 def _show_answer(prose: Prose, answer: Answer) -> None:
     problem, long_run = answer.problem, answer.asymptotics
     if answer.general.formula is not None:
         _show_stated(
             prose, answer, problem.alphabet.label(problem.word), long_run.case_rates if long_run else ()
         )
+    if answer.attractor is not None:
+        where = (
+            f"For {problem.rule.parameters[0]} strictly between 0 and 1, it"
+            if problem.rule.parameters
+            else "It"
+        )
+        prose.say(f"{where} is proved that the rule is ergodic, and that it keeps the measure")
+        prose.verbatim(answer.attractor)
     if long_run is not None:
         show_long_run(prose, long_run, bool(answer.cases))
+    if answer.bounds is not None:
+        prose.say("Proved bounds:")
+        show_intervals(prose, answer.bounds)
+    if answer.roots and (answer.guess or answer.status == "recursion"):
+        show_roots(prose, answer)
     if answer.guess is not None:
         _show_guess(prose, answer.guess, problem)
     if answer.status == "recursion" and answer.claim is not None:
@@ -116,16 +134,16 @@ def _show_answer(prose: Prose, answer: Answer) -> None:
         for t, value in enumerate(map(formula_of, answer.first)):
             if len(to_text(value)) < _SCREENFUL:
                 prose.show(word_at(problem, t), EQUALS, value)
-    if answer.claim is None:
+    if answer.certificate is None:
         prose.say("What was tried:")
         for name, reason in answer.attempts:
             prose.say(f"- {name}: {reason}")
 
 
 def answer_prose(answer: Answer) -> Prose:
-    prose = Prose(answer.problem.parameters)
+    prose = Prose([*answer.problem.parameters, *answer.roots])
     method = f" (method: {answer.method})" if answer.method else ""
-    prose.say(f"{_origin(answer.problem)}: {_promise(answer)}{method}.")
+    prose.say(f"{origin(answer.problem)}: {_promise(answer)}{method}.")
     _show_answer(prose, answer)
     return prose
 
@@ -142,7 +160,7 @@ def family_prose(answer: FamilyAnswer) -> Prose:
     if answer.status == "unsolved":
         prose.say(f"Unsolved: {answer.reason}.")
         return prose
-    prose.say(f"{_origin(problem)}: proved for all t and all ", at_least(answer.index, answer.first), ".")
+    prose.say(f"{origin(problem)}: proved for all t and all ", at_least(answer.index, answer.first), ".")
     _show_stated(prose, answer, answer.pattern.label(problem.alphabet, [answer.index]))
     for member in answer.members.values():
         _show_answer(prose, member)
@@ -154,8 +172,6 @@ def cluster_prose(answer: ClusterAnswer) -> Prose:
     if answer.provided == 1:
         prose.say("The cluster expansion:")
     else:
-        prose.say(
-            "The cluster expansion, provided ", formula_of(answer.provided), Label(" != 0", r"\ne 0"), ":"
-        )
+        prose.say("The cluster expansion, provided ", formula_of(answer.provided), NOT_ZERO, ":")
     _show_stated(prose, answer, answer.problem.alphabet.label(answer.problem.word))
     return prose

@@ -1,11 +1,12 @@
 """The judgement of `verify`, in words and as JSON. With `digits`, its fractions are rounded."""
 
 from pcameasure.algebra.field import Scalar, is_number
+from pcameasure.algebra.intervals import Interval
 from pcameasure.formulas.text import to_text
 from pcameasure.formulas.tree import Formula, Name
 from pcameasure.formulas.writing import formula_of, text_of
-from pcameasure.proofs.documents import Json
-from pcameasure.reports.notation import EQUALS, conditions
+from pcameasure.proofs.documents import Json, interval_json
+from pcameasure.reports.notation import EQUALS, conditions, decimal_or_fraction
 from pcameasure.reports.prose import Part, Prose
 from pcameasure.solving.series import term_formula
 from pcameasure.solving.verify import Failure, Judgement
@@ -21,7 +22,11 @@ def _refutation(failure: Failure, digits: int | None) -> list[Part]:
     parts: list[Part] = [f"refuted at t = {failure.t}"]
     for name, x in failure.point.items():
         parts += [", ", Name(name), EQUALS, formula_of(x)]
-    parts += [": the true value is ", _value(failure.expected, digits), ", but the formula "]
+    if isinstance(failure.expected, Interval):
+        low, high = map(decimal_or_fraction, failure.expected)
+        parts += [": the true value is proved to lie between ", low, " and ", high, ", but the formula "]
+    else:
+        parts += [": the true value is ", _value(failure.expected, digits), ", but the formula "]
     return (
         [*parts, "is undefined."]
         if failure.got is None
@@ -55,6 +60,11 @@ def verdict_prose(judgement: Judgement, digits: int | None = None) -> Prose:
 
 def verdict_json(judgement: Judgement, digits: int | None = None) -> dict[str, Json]:
     failure = judgement.failure
+    expected, bounds = None, None
+    if failure is not None and isinstance(failure.expected, Interval):
+        bounds = interval_json(failure.expected)
+    elif failure is not None:
+        expected = to_text(_value(failure.expected, digits))
     return {
         "verdict": judgement.verdict,
         "first_failure": failure and failure.t,
@@ -62,7 +72,8 @@ def verdict_json(judgement: Judgement, digits: int | None = None) -> dict[str, J
         "exact": judgement.is_exact,
         "holds_from": judgement.holds_from,
         "point": {name: text_of(x) for name, x in failure.point.items()} if failure else {},
-        "expected": failure and to_text(_value(failure.expected, digits)),
+        "expected": expected,
+        "bounds": bounds,
         "got": None if failure is None or failure.got is None else to_text(_value(failure.got, digits)),
         "undefined_where": [list(map(text_of, when)) for when in judgement.singular],
     }

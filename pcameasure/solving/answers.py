@@ -2,15 +2,22 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
-from typing import TypeAlias
+from itertools import repeat
+from typing import TYPE_CHECKING, TypeAlias
 
-from pcameasure.algebra.field import Scalar
+from pcameasure.algebra.field import Scalar, substitute
+from pcameasure.algebra.radicals import reduced
 from pcameasure.model.patterns import Pattern
 from pcameasure.model.problem import Problem
 from pcameasure.proofs.asymptotics import Asymptotics
+from pcameasure.proofs.certificates import Certificate
 from pcameasure.proofs.checker import Claim
+from pcameasure.proofs.invariance import InvarianceCertificate
 from pcameasure.proofs.statements import NOTHING_STATED, Statement
 from pcameasure.search.guessing import Guess
+
+if TYPE_CHECKING:  # it loads NumPy
+    from pcameasure.proofs.bounds import BoundCertificate
 
 Attempt: TypeAlias = tuple[str, str]  # a method that gave nothing, and its reason
 
@@ -27,13 +34,22 @@ class Stated:
 
 @dataclass(frozen=True, kw_only=True)
 class Answer(Stated):
-    """P_t of one word. It has a `claim` if it is `proved` or a `recursion`, and a `guess` if it is `conjectured`."""
+    """P_t of one word. It has a `guess` if it is `conjectured`.
+
+    If it is `proved` or a `recursion` it has a `claim`, or else the `invariance` of its measure. In the claim and
+    the guess, parameters stand for the `roots` of the measure. Without a proof there may still be `bounds`, and a
+    limit that comes from the MEASURE `attractor`.
+    """
 
     attempts: tuple[Attempt, ...] = ()
     first: tuple[Scalar, ...] = ()  # exact terms, where no formula is proved
     claim: Claim | None = None
     guess: Guess | None = None
     asymptotics: Asymptotics | None = None
+    invariance: InvarianceCertificate | None = None
+    roots: dict[str, Scalar] = field(default_factory=dict)
+    bounds: "BoundCertificate | None" = None
+    attractor: str | None = None
 
     @classmethod
     def of(cls, problem: Problem, claim: Claim, attempts: Iterable[Attempt] = ()) -> "Answer":
@@ -47,7 +63,13 @@ class Answer(Stated):
     def method(self) -> str | None:
         if self.claim is not None:
             return self.claim.method
+        if self.invariance is not None:
+            return "invariant measure"
         return None if self.guess is None else "guess"
+
+    @property
+    def certificate(self) -> Certificate | InvarianceCertificate | None:
+        return self.invariance if self.claim is None else self.claim.certificate
 
     @property
     def generating_function(self) -> Scalar | None:
@@ -57,7 +79,11 @@ class Answer(Stated):
 
     def terms(self) -> Iterator[Scalar]:
         source = self.claim or self.guess
-        return source.terms() if source else iter(self.first)
+        if self.invariance is not None:
+            return repeat(self.invariance.measures[0].value(self.problem.word))
+        if source is None:
+            return iter(self.first)
+        return (reduced(substitute(x, self.roots)) for x in source.terms()) if self.roots else source.terms()
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -10,14 +10,16 @@ from pcameasure import limits
 from pcameasure.algebra.field import ONE, ZERO, Scalar, horner, substitute
 from pcameasure.algebra.generating import Y_NAME, Y
 from pcameasure.algebra.loci import Locus, irreducible_factors
+from pcameasure.engines.requests import need_rational
 from pcameasure.errors import InputError, LimitError
 from pcameasure.model.patterns import Pattern
 from pcameasure.model.problem import Problem
 from pcameasure.proofs.families import CheckedFamily
 from pcameasure.search.hankel import NotFound
 from pcameasure.solving.answers import ClusterAnswer
+from pcameasure.solving.claims import quick_claim
 from pcameasure.solving.families import closed_family
-from pcameasure.solving.solve import TIMEOUT, quick_claim
+from pcameasure.solving.solve import TIMEOUT
 
 _MASS = "the cluster expansion does not apply: the measure puts mass on the constant configuration"
 
@@ -36,6 +38,7 @@ def expand_in_clusters(problem: Problem) -> ClusterAnswer:
     """For a problem whose word is the symbol that forms the clusters."""
     if len(problem.alphabet) != 2 or problem.word[0] < 0:
         raise InputError("the cluster expansion needs a binary rule and one of its symbols")
+    need_rational(problem, "the cluster expansion")
     wall = (1 - problem.word[0],)
     with limits.time_budget(TIMEOUT):
         try:

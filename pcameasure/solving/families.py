@@ -7,6 +7,7 @@ from pcameasure.algebra.field import ZERO, Scalar, parameters_of
 from pcameasure.algebra.generating import Z
 from pcameasure.algebra.linear import Vector
 from pcameasure.algebra.loci import Conditions, Locus
+from pcameasure.engines.requests import need_rational
 from pcameasure.errors import InputError, LimitError, Refuted, quoted
 from pcameasure.formulas.closed_forms import closed_form
 from pcameasure.formulas.evaluation import Exact
@@ -112,6 +113,7 @@ def _combined(family: CheckedFamily, index: str) -> list[Statement]:
 
 def unsolved_family(problem: Problem, text: str, reason: str) -> FamilyAnswer:
     """The family that the text spells, with nothing found."""
+    need_rational(problem, "a family of words")
     pattern, names, firsts = read_family(text, problem.alphabet)
     if len(names) != 1 or names[0] in problem.parameters:
         raise InputError(f"{quoted(text)} must have exactly one index, named unlike every parameter")

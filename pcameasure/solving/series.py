@@ -9,6 +9,7 @@ from math import inf
 from pcameasure import limits
 from pcameasure.algebra.decimals import decimal_text, to_fraction
 from pcameasure.algebra.field import Scalar, size
+from pcameasure.algebra.radicals import reduced
 from pcameasure.engines.engine import MEGABYTES, SECOND, Cost, Engine, Stepper, Task, bytes_of
 from pcameasure.engines.exact import ENGINES, entrants
 from pcameasure.engines.race import OutOfWork, Race, startup_now
@@ -20,7 +21,7 @@ from pcameasure.formulas.writing import expanded, formula_of
 from pcameasure.interrupts import why_stopped
 from pcameasure.model.problem import Problem
 from pcameasure.proofs.checker import Claim
-from pcameasure.solving.solve import quick_claim
+from pcameasure.solving.claims import quick_claim
 from pcameasure.solving.terms import decimal_value
 
 WORK_SECONDS = limits.Limit("WORK_SECONDS", 3600, "forecast seconds of one core for a series")
@@ -50,6 +51,7 @@ def term_formula(x: Scalar, digits: int | None = None) -> Formula:
     """A term for display: exact, or the label of a decimal."""
     if digits is not None:
         return decimal_label(decimal_text(lambda: x, digits))
+    x = reduced(x)
     return formula_of(x) if size(x) <= _FACTORED_UP_TO else expanded(x)
 
 

@@ -1,7 +1,7 @@
 """`solve`: each method in turn, until the checker accepts a closed form."""
 
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import TypeAlias
@@ -9,23 +9,21 @@ from typing import TypeAlias
 from pcameasure.algebra.field import ONE, Scalar, substitute
 from pcameasure.algebra.loci import Locus
 from pcameasure.engines.exact import affordable_terms
-from pcameasure.errors import InternalFault, LimitError, OutOfTime, Refuted
+from pcameasure.errors import InternalFault, LimitError
 from pcameasure.formulas.evaluation import Exact
-from pcameasure.interrupts import why_stopped
+from pcameasure.interrupts import uninterrupted, why_stopped
 from pcameasure.limits import no_time_budget, seconds_left, share_of_budget, time_budget
 from pcameasure.model.problem import Problem
-from pcameasure.proofs import checker
 from pcameasure.proofs.asymptotics import asymptotics
-from pcameasure.proofs.certificates import Certificate
-from pcameasure.proofs.checker import CheckedProof, Claim
-from pcameasure.proofs.documents import Json
-from pcameasure.proofs.evidence import Proof
+from pcameasure.proofs.checker import Claim
 from pcameasure.proofs.statements import NOTHING_STATED
-from pcameasure.search.cases import first_values, statements, statements_of
+from pcameasure.search.cases import statements_of
 from pcameasure.search.guessing import guess
 from pcameasure.search.hankel import NotFound
 from pcameasure.solving.answers import Answer, Attempt
-from pcameasure.solving.methods import METHODS, Method
+from pcameasure.solving.claims import best_claim
+from pcameasure.solving.methods import METHODS
+from pcameasure.solving.roots import at_roots, constant_answer, without_roots
 
 Report: TypeAlias = Callable[[Answer], None]  # is given each answer that would stand if the work ended now
 
@@ -35,69 +33,11 @@ _TERMS_SHARE = 0.7  # of what is then left; the rest is for the guess
 _GUESSED_FROM = 72  # terms
 _EARLY_EFFORT = 0.1  # of the terms for a first guess, which slow searches then cannot crowd out
 _EARLY_SHARE = 0.2  # of the time that is left, for that guess
+_LATE_SHARE = 0.6  # of what the searches leave, for a last guess; the rest is for bounds and the limit
 _GUARD_EFFORT = 0.02  # of the terms that a proved result is compared with
 _GUARDED = 6  # terms
 _SHOWN, _SHOWN_IF_LONG, _LONG_FROM = 6, 3, 3  # first terms; they are long with so many parameters
 _CUT_SHORT = "it was stopped before it ended"
-
-
-def _claims(problem: Problem, proof: Proof) -> Iterator[Claim]:
-    """What the checker accepts from one proof: the recursion at once, then any closed form, which may be slow."""
-    checked = CheckedProof(problem, proof)
-    if checked.evidence.generating_function is not None:
-        yield checked.claim(first_values(checked.evidence, problem))
-    yield checked.claim(statements(checked.evidence, problem))
-
-
-def _is_final(claim: Claim | None) -> bool:
-    """Every method finds the same generating function, so none would do better with a rational one."""
-    return claim is not None and (claim.status == "proved" or claim.is_rational)
-
-
-def best_claim(
-    problem: Problem,
-    methods: Iterable[Method],
-    attempts: list[Attempt],
-    best: Claim | None = None,
-    on_change: Callable[[Claim | None, str], None] = lambda claim, name: None,
-) -> Claim | None:
-    """The first closed form that the checker accepts, else the first recursion. Failures go to `attempts`.
-
-    `on_change` is told of each method that begins, and of each better claim.
-    """
-    for method in methods:
-        if _is_final(best):
-            break
-        on_change(best, method.name)
-        reason = "it gives a recursion, but no closed form"
-        try:
-            for proof in method.proofs(problem):
-                try:
-                    for claim in _claims(problem, proof):
-                        if best is None or _is_final(claim):
-                            best = claim
-                            on_change(best, method.name)
-                except Refuted as error:
-                    reason = f"the checker rejected its proposal: {error}"
-                    continue
-                if _is_final(best):
-                    reason = "the formula is too large to write; fix some parameters"
-                    break
-        except OutOfTime as error:
-            attempts.append((method.name, str(error)))
-            break
-        except (NotFound, LimitError, MemoryError) as error:
-            reason = why_stopped(error)
-        except ZeroDivisionError:
-            reason = "a probability has no value modulo the prime that the search uses"
-        if best is None or best.status != "proved":
-            attempts.append((method.name, reason))
-    return best
-
-
-def quick_claim(problem: Problem) -> Claim | None:
-    """What the quick methods prove."""
-    return best_claim(problem, (method for method in METHODS if method.is_quick), [])
 
 
 def compare_with_engines(problem: Problem, claim: Claim) -> None:
@@ -135,13 +75,6 @@ def answer_of(
     with no_time_budget():  # brief, and never to be skipped
         compare_with_engines(problem, claim)
     return with_asymptotics(Answer.of(problem, claim, attempts), report)
-
-
-def checked_answer(certificate: Json, timeout: float | None, report: Report | None = None) -> Answer:
-    """What the JSON data of a certificate proves; or Refuted."""
-    with time_budget(timeout):
-        claim = checker.check(Certificate.from_json(certificate))
-        return with_asymptotics(Answer.of(claim.certificate.problem, claim), report)
 
 
 def _conjecture(unsolved: Answer, terms: Sequence[Scalar]) -> Answer:
@@ -211,11 +144,46 @@ class _Solver:
             claim = self.search(False, end - time.monotonic(), claim)
         if claim is not None:
             return answer_of(self.problem, claim, self.attempts, self.report)
-        with suppress(LimitError, MemoryError):  # the first guess then stands
+        with suppress(LimitError, MemoryError), share_of_budget(_LATE_SHARE):  # else the first guess stands
             self.guess_from_terms(1.0)
         return self.answer(None)
 
 
-def solve_problem(problem: Problem, timeout: float | None = TIMEOUT, report: Report | None = None) -> Answer:
-    with time_budget(timeout):
+def _with_long_run(answer: Answer, times: Sequence[int], report: Report | None) -> Answer:
+    """What can be proved without a formula."""
+    if len(answer.problem.rule.parameters) > 1 or seconds_left() <= 0:
+        return answer
+    if report is not None:
+        report(answer)
+    with uninterrupted():  # it loads NumPy, which a formula does without
+        from pcameasure.solving.long_run import with_bounds, with_exact_limit
+    answer = with_bounds(answer, times)
+    if report is not None:
+        report(answer)
+    return with_exact_limit(answer)
+
+
+def _solved(problem: Problem, report: Report | None) -> Answer:
+    if not problem.measure.has_roots:
         return _Solver(problem, report).solve()
+    with suppress(LimitError), share_of_budget(_EARLY_SHARE):
+        if (constant := constant_answer(problem)) is not None:
+            return constant
+    wider, roots = without_roots(problem)
+    solver = _Solver(wider, report and (lambda answer: report(at_roots(answer, problem, roots))))
+    return at_roots(solver.solve(), problem, roots)
+
+
+def solve_problem(
+    problem: Problem,
+    timeout: float | None = TIMEOUT,
+    report: Report | None = None,
+    times: Sequence[int] = (),
+    with_long_run: bool = True,
+) -> Answer:
+    """Where nothing else is proved, `with_long_run` seeks a limit, and bounds that include the `times`."""
+    with time_budget(timeout):
+        answer = _solved(problem, report)
+        if with_long_run and answer.certificate is None:
+            return _with_long_run(answer, times, report)
+        return answer

@@ -2,8 +2,8 @@
 
 from pcameasure.algebra.decimals import decimal_text
 from pcameasure.algebra.field import Scalar
-from pcameasure.engines.requests import need_numbers
-from pcameasure.errors import InputError, LimitError, quoted
+from pcameasure.engines.requests import checked_time, need_numbers
+from pcameasure.errors import LimitError
 from pcameasure.formulas.latex import decimal_label
 from pcameasure.formulas.tree import Formula, Product, contains, number, with_values
 from pcameasure.formulas.writing import formula_of
@@ -14,18 +14,15 @@ from pcameasure.solving.answers import Answer
 from pcameasure.solving.series import series_of, term_formula
 from pcameasure.solving.terms import decimal_value, exact_value
 
-TIME = Limit("TIME", 10**18, "the time t")
 LANGUAGE_STEPS = Limit("LANGUAGE_STEPS", 60, "steps of a recursion whose rows grow with its words")
 _EXPANDED_UP_TO = 12  # steps; later values with parameters are too long to read when multiplied out
 
 
 def _checked_time(answer: Answer, t: int) -> int:
-    if isinstance(t, bool) or not hasattr(t, "__index__") or t < 0:
-        raise InputError(f"a time is a whole number of at least 0, not {quoted(t)}")
-    TIME.check(int(t))
+    t = checked_time(t)
     if (answer.status, answer.method) == ("recursion", ClosedLanguageProof.kind):
-        LANGUAGE_STEPS.check(int(t), "use series")
-    return int(t)
+        LANGUAGE_STEPS.check(t, "use series")
+    return t
 
 
 def _formula_at(answer: Answer, t: int) -> Formula | None:
@@ -50,7 +47,7 @@ def exact_at(answer: Answer, t: int) -> Formula:
     if answer.status == "unsolved" and t >= len(answer.first):
         return term_formula(_from_series(answer, t, None))
     formula = _formula_at(answer, t)
-    if not answer.problem.parameters:
+    if not answer.problem.parameters and not answer.problem.measure.has_roots:
         return number(exact_value(formula, answer.terms, t))
     if formula is not None and t > _EXPANDED_UP_TO:
         return with_values(formula, {"t": number(t)})

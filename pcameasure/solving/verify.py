@@ -13,8 +13,10 @@ from flint import acb
 from pcameasure import limits
 from pcameasure.algebra.decimals import Undecided, decimal_text, precision
 from pcameasure.algebra.extensions import Algebraic
-from pcameasure.algebra.field import ONE, Scalar, size, substitute
+from pcameasure.algebra.field import ONE, Scalar, is_number, size
+from pcameasure.algebra.intervals import Interval
 from pcameasure.algebra.loci import Conditions, Locus
+from pcameasure.algebra.radicals import ball, reduced, roots_in, substitute_under_roots
 from pcameasure.engines.exact import affordable_terms
 from pcameasure.errors import InputError, LimitError, OutOfTime, quoted, suggestion
 from pcameasure.formulas.evaluation import Balls, Exact, Unsupported
@@ -22,10 +24,11 @@ from pcameasure.formulas.latex import decimal_label
 from pcameasure.formulas.parsing import parse
 from pcameasure.formulas.tree import Formula, call, free_names, number, with_values
 from pcameasure.formulas.writing import formula_of
+from pcameasure.interrupts import uninterrupted
 from pcameasure.model.problem import Problem
 from pcameasure.proofs.comparison import LATEST_START, Comparison, compare
+from pcameasure.solving.claims import best_claim
 from pcameasure.solving.methods import METHODS
-from pcameasure.solving.solve import best_claim
 
 _TERMS = 24  # that are compared where there is no proof
 _LARGEST_TERM = 3000  # monomials; later terms are not compared
@@ -33,17 +36,24 @@ _GLANCE_EFFORT = 0.03  # of the terms that are compared before any search
 _GLANCED = 3  # terms; a formula that fails at the last of fewer may still be right from there on
 _TAIL = 5  # right terms after the last failure, for it to be said that only the first few fail
 _SEARCH_SHARE = 0.6  # of the budget
-_POINTS = 8
+_POINTS, _BOUNDED_POINTS = 8, 2
+_LATE_TIMES = [
+    *range(65),
+    *(10**k + odd for k in (2, 3, 4, 6) for odd in (0, 1)),
+]  # that bounds are compared at
 _BITS = (600, 6000, 60_000)  # at which an irrational value is compared
 _DIGITS = 20  # of an irrational value in a refutation, past those that it shares with the true one
 
 
 class Failure(NamedTuple):
-    """The formula is not P_t at this point. It gives `got`: None if undefined, and labels of decimals if irrational."""
+    """The formula is not P_t at this point. It gives `got`: None if undefined, and labels of decimals if irrational.
+
+    At a late t, what is `expected` is known only to lie in an interval.
+    """
 
     t: int
     point: dict[str, Scalar]
-    expected: Scalar
+    expected: Scalar | Interval
     got: Scalar | Formula | None
 
 
@@ -106,11 +116,11 @@ class _Comparison:
         names = point | {"t": ONE * t}
         with suppress(Unsupported):
             value = Exact()(self.formula, names)
-            if not isinstance(value, Algebraic):
+            if not isinstance(value, Algebraic) and is_number(expected):
                 return None if value == expected else Failure(t, point, expected, value)
         for bits in _BITS:
             with precision(bits):
-                error = acb(Balls()(self.formula, names)) - expected
+                error = acb(Balls()(self.formula, names)) - ball(expected)
                 if not error.is_finite():
                     raise ZeroDivisionError
                 if error.contains(0):
@@ -124,7 +134,7 @@ class _Comparison:
             value = Exact()(self.formula, {"t": ONE * t})
         except ZeroDivisionError:
             point = self._points[0] if self._points else {}
-            return Failure(t, point, substitute(term, point), None)
+            return Failure(t, point, substitute_under_roots(term, point), None)
         except Unsupported:
             value = None
         if value == term:
@@ -132,11 +142,11 @@ class _Comparison:
         is_compared = False
         for point in self._points:
             with suppress(ZeroDivisionError):
-                failure = self._failure_at(t, point, substitute(term, point))
+                failure = self._failure_at(t, point, reduced(substitute_under_roots(term, point)))
                 if failure is not None:
                     return failure
                 is_compared = True
-        if value is not None and not isinstance(value, Algebraic):
+        if value is not None and not isinstance(value, Algebraic) and not roots_in([term]):
             return Failure(t, {}, term, value)
         if not is_compared:
             raise InputError("the formula could not be evaluated at any admissible values of the parameters")
@@ -149,7 +159,7 @@ class _Comparison:
         Many failures end it, unless the formula `may_recover` from them.
         """
         for term in islice(terms, self.count, max(needed, _TERMS)):
-            failure = self._failure(self.count, term)
+            failure = self._failure(self.count, reduced(term))
             if failure is not None:
                 self.failures.append(failure)
             self.count += 1
@@ -157,6 +167,28 @@ class _Comparison:
                 return
             if self.count >= needed and size(term) > _LARGEST_TERM:
                 return
+
+    def _failure_outside(self, t: int, point: dict[str, Scalar], bounds: Interval) -> Failure | None:
+        names = point | {"t": ONE * t}
+        with suppress(ZeroDivisionError), precision(_BITS[0]):
+            value = acb(Balls()(self.formula, names))
+            if value.real < bounds.low or value.real > bounds.high:
+                return Failure(t, point, bounds, _decimal(self.formula, names, _DIGITS + 5))
+        return None
+
+    def extend_by_bounds(self) -> None:
+        """Compare with proved intervals at later times, until one refutes the formula."""
+        with uninterrupted():  # it loads NumPy
+            from pcameasure.solving.bounds import quick_bounds
+        times = [t for t in _LATE_TIMES if t >= self.count]
+        for point in self._points[:_BOUNDED_POINTS]:
+            with suppress(LimitError), limits.share_of_budget(1 / _BOUNDED_POINTS):
+                with limits.share_of_budget(1 / 2):
+                    bounds = quick_bounds(self.problem.subs(point), times)
+                for t, interval in zip(times, bounds.values, strict=True):
+                    if interval.width < 1 and (failure := self._failure_outside(t, point, interval)):
+                        self.failures.append(failure)
+                        return
 
     @property
     def keeps_failing(self) -> bool:
@@ -202,7 +234,12 @@ def _judge(comparison: _Comparison, report: Callable[[Judgement], None] | None) 
         with limits.share_of_budget(_SEARCH_SHARE):
             claim = best_claim(problem, METHODS, [])
         if claim is None:
-            comparison.extend(affordable_terms(problem, _TERMS))
+            with limits.share_of_budget(_SEARCH_SHARE), suppress(OutOfTime):
+                comparison.extend(affordable_terms(problem, _TERMS))
+            if not comparison.failures:
+                if report is not None and comparison.count:
+                    report(comparison.judgement(proof))
+                comparison.extend_by_bounds()
         else:
             proof = compare(comparison.formula, claim)
             if proof.proved_from is None:

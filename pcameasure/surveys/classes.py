@@ -7,6 +7,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from pcameasure.algebra.field import Scalar
+from pcameasure.engines.requests import need_rational
 from pcameasure.errors import PCAError
 from pcameasure.formulas.scalars import assignment
 from pcameasure.formulas.writing import text_of
@@ -14,6 +15,7 @@ from pcameasure.io.specs import load_measure
 from pcameasure.model.measures import Measure
 from pcameasure.model.problem import Problem
 from pcameasure.model.words import Alphabet, Word
+from pcameasure.surveys.asks import SOLVE, require_askable
 from pcameasure.surveys.spaces import Space, printable
 from pcameasure.surveys.store import transaction
 from pcameasure.surveys.symmetry import Symmetry, equivalent, fingerprint, form, symmetries
@@ -29,6 +31,7 @@ class Question:
     measure: Measure | str | None
     word: Any
     values: dict[str, Scalar]
+    ask: str = SOLVE
     parameters: set[str] = field(default_factory=set)  # those met so far
 
     def problem(self, position: int) -> Problem:
@@ -36,9 +39,12 @@ class Question:
         if measure is None or isinstance(measure, str):
             measure = load_measure(measure, rule.alphabet)
         problem = Problem.of(rule, measure, self.word)
+        need_rational(problem, "a survey")
         names = problem.parameters
         self.parameters.update(n for n in names if n in self.values or len(self.parameters) < _NAMES_OFFERED)
-        return problem.subs({name: x for name, x in self.values.items() if name in names})
+        problem = problem.subs({name: x for name, x in self.values.items() if name in names})
+        require_askable(self.ask, problem)
+        return problem
 
     def described(self) -> dict[str, Any]:
         return {
@@ -46,6 +52,7 @@ class Question:
             "word": printable(str(self.word if isinstance(self.word, str | int) else Word(self.word))),
             "initial": printable("bernoulli" if self.measure is None else str(self.measure)),
             "set": {name: text_of(x) for name, x in sorted(self.values.items())},
+            **({} if self.ask == SOLVE else {"ask": self.ask}),  # stores of release 1.0 have no such key
         }
 
 

@@ -6,14 +6,14 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from functools import partial
 from pkgutil import resolve_name
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import pcameasure
 from pcameasure.errors import InputError, LimitError, quoted
 from pcameasure.limits import grace
 from pcameasure.model.problem import Problem
-from pcameasure.reports.documents import answer_json
 from pcameasure.solving.solve import solve_problem
+from pcameasure.surveys.asks import answer_to
 from pcameasure.surveys.sandboxes import Outcome, Sandboxes
 
 _CONNECT_SECONDS = 10
@@ -35,27 +35,25 @@ class Executor(NamedTuple):
     slots: Callable[[], int]  # how many rules can run at once; raises ConnectionError if the cluster is lost
 
 
-def _solved(problem: Problem, timeout: float) -> dict[str, Any]:
-    return answer_json(solve_problem(problem, timeout))
-
-
 def _warm_up() -> None:
     """Imports and the loading or compiling of kernels would otherwise count against some rule's budget."""
     from pcameasure.engines.exact import ENGINES, entrants
     from pcameasure.engines.race import Race
     from pcameasure.rules import eca
+    from pcameasure.windows.tables import WORTH_COMPILING, prepare_for
 
     problem = Problem.of(eca(128))
-    _solved(problem, 60)
+    solve_problem(problem, 60)
+    prepare_for(2 * WORTH_COMPILING)
     for name in ENGINES:
         for engine in entrants(problem, name):
             with suppress(LimitError):
                 Race([engine]).run(3)
 
 
-def task(problem: Problem, budget: Budget) -> tuple[bytes, float, int]:
+def task(problem: Problem, budget: Budget, ask: str) -> tuple[bytes, float, int]:
     """The arguments of `Executor.submit`."""
-    return pickle.dumps(partial(_solved, problem, budget.seconds)), budget.kill_after, budget.megabytes
+    return pickle.dumps(partial(answer_to, ask, problem, *budget)), budget.kill_after, budget.megabytes
 
 
 @contextmanager

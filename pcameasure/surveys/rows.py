@@ -2,8 +2,12 @@
 
 from dataclasses import dataclass, field
 
+from flint import fmpq
+
 from pcameasure.formulas.symbolic import Expression, parse_formula
+from pcameasure.formulas.text import to_text
 from pcameasure.proofs.documents import Json
+from pcameasure.reports.notation import decimal_or_fraction
 from pcameasure.surveys.symmetry import Equivalent
 
 
@@ -15,11 +19,32 @@ def _where(cases: list[dict[str, Json]]) -> str:
     return "; or ".join(" = ".join([*case["when"], "0"]) for case in cases)
 
 
+def decimal(text: str) -> str:
+    """An exact number from the JSON, as a decimal if its digits end."""
+    return to_text(decimal_or_fraction(fmpq(text)))
+
+
+def _findings(answer: dict[str, Json]) -> list[str]:
+    """What the JSON of bound, ergodic or invariant says."""
+    if "eventually" in answer:
+        low, high = map(decimal, answer["eventually"])
+        return [] if (low, high) == ("0", "1") else [f"{low} <= P <= {high} from t = {answer['from']}"]
+    if "verdict" in answer:
+        return [f"rate {decimal(answer['rate'])}"] if answer["rate"] else []
+    remarks = []
+    for kept in answer.get("measures", ()):
+        where = f" where {_where([kept])}" if kept["when"] else ""
+        remarks.append(
+            f"keeps {kept['initial']}{where}" + "".join(f" and {p} != 0" for p in kept["provided"])
+        )
+    return remarks + ([f"the search is not complete: {answer['stopped']}"] if answer.get("stopped") else [])
+
+
 @dataclass(frozen=True)
 class Row:
-    """`status` is that of `solve`, or "failed" with a `reason`, or "pending".
+    """`status` is that of the command that was asked, or "failed" with a `reason`, or "pending".
 
-    `answer` is the JSON of `solve` for the first rule, with the special cases and the first values.
+    `answer` is the whole JSON of that command for the first rule.
     """
 
     rule: str
@@ -55,16 +80,16 @@ class Row:
     def relations(self) -> list[str]:
         """The equivalents as text; those that follow in the same way stand together."""
         names: dict[str, list[str]] = {}
+        is_about_rule = "verdict" in self.answer or "measures" in self.answer
         for other in self.equivalents:
-            names.setdefault(other.relation, []).append(other.rule)
+            names.setdefault(other.symmetry if is_about_rule else other.relation, []).append(other.rule)
         return [f"{' and '.join(rules)}: {relation}" for relation, rules in names.items()]
 
     def remarks(self) -> list[str]:
-        """Where the formula or the limit does not hold, or why there is none."""
-        answer, remarks = self.answer, []
-        if answer.get("formula") is None:
-            return [self.reason] if self.reason else []
-        if answer.get("valid_from"):
+        """Where the formula or the limit does not hold; or why there is none, and what is proved instead."""
+        answer = self.answer
+        remarks = [self.reason] if self.reason else _findings(answer.get("bounds") or answer)
+        if answer.get("formula") and answer.get("valid_from"):
             remarks.append(f"from t = {answer['valid_from']}")
         if answer.get("cases"):
             remarks.append(f"another formula where {_where(answer['cases'])}")

@@ -24,6 +24,7 @@ from pcameasure.interrupts import INTERRUPTED, OnInterrupt, check_choice, pass_o
 from pcameasure.model.measures import Measure
 from pcameasure.model.problem import Problem
 from pcameasure.surveys import executors
+from pcameasure.surveys.asks import SOLVE, checked_ask
 from pcameasure.surveys.classes import Question, classify
 from pcameasure.surveys.executors import Budget, Executor
 from pcameasure.surveys.results import Survey
@@ -60,7 +61,7 @@ def _solve_all(
         progress("classes solved" if slots else "waiting for workers", done, total)
         # Twice the slots, so that no worker waits for the store.
         for problem in islice(waiting, max(0, 2 * max(slots, 1) - len(running))):
-            running[executor.submit(*executors.task(problem, budget))] = fingerprint(problem)
+            running[executor.submit(*executors.task(problem, budget, question.ask))] = fingerprint(problem)
         if not running:
             return
         for future in wait(running, timeout=1, return_when=FIRST_COMPLETED).done:
@@ -102,6 +103,7 @@ def survey(
     mu: Measure | str | None = None,
     word: Any = "1",
     *,
+    ask: str = SOLVE,
     values: Mapping[Any, Any] | None = None,
     store: str | os.PathLike[str] | None = None,
     timeout: float = TIMEOUT,
@@ -116,6 +118,7 @@ def survey(
 
     `space` is "eca", "async", "noisy", a part of one such as "eca:0-31,110", "one-p", a table with free entries
     such as "table:0,?,p|q,1", a folder of rule files, or a list of rules. `values` fixes parameters.
+    `ask` runs "bound", "ergodic" or "invariant" in place of "solve".
 
     Results go to the file `store` as they come, or to a file in it if it is a folder; the same call then resumes.
     Without a store they last as long as the returned object. Ctrl-C returns those found so far, or with
@@ -137,7 +140,7 @@ def survey(
     check_choice(on_interrupt)
     budget = Budget(float(timeout), min(whole(memory, "the memory budget", 1), 2**40))
     THREADS.check(workers := cores() if workers is None else whole(workers, "workers", 1))
-    question = Question(load_space(space), mu, word, assignment(values or {}))
+    question = Question(load_space(space), mu, word, assignment(values or {}), checked_ask(ask))
     report: Progress = progress or (lambda stage, done, total: None)
 
     scratch = _Scratch()

@@ -14,6 +14,7 @@ from typing import Any
 
 import pcameasure
 from pcameasure.errors import InputError, quoted
+from pcameasure.surveys.asks import SOLVE
 from pcameasure.surveys.executors import Budget
 from pcameasure.surveys.sandboxes import Outcome
 
@@ -30,13 +31,18 @@ _SCHEMA = (
     "CREATE TABLE results (fingerprint TEXT PRIMARY KEY, status TEXT NOT NULL, failure TEXT, answer TEXT NOT NULL,"
     " seconds REAL, megabytes INTEGER, timeout REAL, memory INTEGER, release TEXT)",
 )
-STATUSES = ("proved", "recursion", "conjectured", "unsolved", "failed", "pending")
+# The stronger come first: those of solve, bound, ergodic and invariant, and then those of any survey.
+STATUSES = (
+    "proved", "recursion", "conjectured", "unsolved", "bounded", "ergodic", "not ergodic", "unknown", "found",
+    "none found", "failed", "pending",
+)  # fmt: skip
 
 CLASSES = "FROM rules LEFT JOIN results USING (fingerprint) WHERE position = class"
 STATUS = "coalesce(status, CASE WHEN error IS NULL THEN 'pending' ELSE 'failed' END)"
 # Anything short of a proof is tried again if the budget has grown or the release has changed.
 _OPEN = f"""{CLASSES} AND error IS NULL AND (status IS NULL OR failure IN ('crash', 'error')
-    OR status != 'proved' AND (timeout < :seconds OR memory < :megabytes OR release != :release))"""
+    OR status NOT IN ('proved', 'ergodic', 'not ergodic')
+    AND (timeout < :seconds OR memory < :megabytes OR release != :release))"""
 
 
 def _check_format(store: sqlite3.Connection, path: Path) -> None:
@@ -49,7 +55,7 @@ def _check_format(store: sqlite3.Connection, path: Path) -> None:
 
 
 def _check_question(store: sqlite3.Connection, path: Path, question: dict[str, Any]) -> None:
-    held = question_of(store)
+    held, question = ({"ask": SOLVE} | asked for asked in (question_of(store), question))
     if held != question:
         key = next(key for key in question if held.get(key) != question[key])
         raise InputError(

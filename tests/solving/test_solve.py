@@ -18,8 +18,9 @@ import pcameasure as pm
 from pcameasure import limits
 from pcameasure.algebra.field import ONE
 from pcameasure.io.specs import load_problem
+from pcameasure.solving.claims import quick_claim
 from pcameasure.solving.methods import Method
-from pcameasure.solving.solve import answer_of, quick_claim
+from pcameasure.solving.solve import answer_of
 
 p, q, r, rho, t = sympy.symbols("p q r rho t")
 ADOPTION = pm.rules.adoption()

@@ -97,8 +97,8 @@ def test_a_killed_worker_is_replaced(tmp_path):
 
 
 def test_a_rule_past_its_budget_fails_alone_and_is_retried_on_a_larger_one(tmp_path, monkeypatch):
-    def hanging(problem, budget):
-        call, *limits = real(problem, budget)
+    def hanging(problem, budget, ask):
+        call, *limits = real(problem, budget, ask)
         if problem.rule == pm.rules.eca(4):
             return executors.pickle.dumps(partial(time.sleep, 600)), 0.1, budget.megabytes
         return call, *limits

@@ -253,6 +253,7 @@ def approximate_problem(
     steps, order = whole(steps, "steps", 0), whole(order, "the order", 1)
     digits = checked_digits(digits, problem.parameters)
     _refuse_what_cannot_fit(problem, steps, order, digits)
+    problem = problem.for_estimates(digits)
     orbit = _orbit(problem, order) if digits is None else _orbit_to_digits(problem, order, digits)
     values, stopped = [], None
     with limits.time_budget(timeout):

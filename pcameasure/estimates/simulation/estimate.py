@@ -186,6 +186,7 @@ def simulate_problem(
     threads = min(runs, cores() if threads is None else whole(threads, "threads", 1))
     THREADS.check(threads)
     need_numbers(problem.parameters, "a simulation needs")
+    problem = problem.for_estimates()
     process, earlier = origin(problem.measure)
     ring = sites // 8 if len(problem.alphabet) == 2 else sites
     scratch = ring + (2 * sites if process.size > 1 else 0)
@@ -267,7 +268,7 @@ def history(problem: Problem, steps: int, sites: int, seed: int = 0) -> NDArray[
     need_numbers(problem.parameters, "a space-time diagram needs")
     SIMULATION_BYTES.check(sites * (steps + 1), "use fewer sites or steps")
 
-    rings = _rings().Rings(problem.rule, *origin(problem.measure), (), sites, 1, seed)
+    rings = _rings().Rings(problem.rule, *origin(problem.for_estimates().measure), (), sites, 1, seed)
     rows = np.empty((steps + 1, sites), np.uint8)
     for t in range(steps + 1):
         (rings.advance if t else rings.start)(slice(0, 1), np.zeros(1, np.int64))

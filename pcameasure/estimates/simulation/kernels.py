@@ -12,7 +12,8 @@ import numpy as np
 from numba import uint64
 from numba.extending import intrinsic
 
-from pcameasure.engines.kernels import Array, Machine, inlined, kernel
+from pcameasure.arrays import Array
+from pcameasure.compiled import Machine, inlined, kernel
 
 LANES = 128  # words in a tile; each has its own generator, so that the loops over a tile vectorize
 STATE = 3 * LANES + 1  # three words for each SFC64 generator, and the counter that they share

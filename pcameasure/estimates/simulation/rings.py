@@ -11,7 +11,7 @@ from flint import fmpq
 from pcameasure.algebra.automata import Automaton
 from pcameasure.algebra.field import ZERO, Scalar
 from pcameasure.algebra.linear import entries_of
-from pcameasure.engines.kernels import Array
+from pcameasure.arrays import Array
 from pcameasure.estimates.simulation import kernels
 from pcameasure.model.pca import PCA
 from pcameasure.model.words import ANY, Letters

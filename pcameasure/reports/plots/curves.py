@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import islice
 from math import nan
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 from flint import fmpq
@@ -13,19 +13,21 @@ from flint import fmpq
 from pcameasure import limits
 from pcameasure.algebra.decimals import precision
 from pcameasure.algebra.field import ONE, Scalar, as_number, value_at
+from pcameasure.arrays import Array
 from pcameasure.engines.exact import affordable_terms
 from pcameasure.errors import InputError, LimitError
 from pcameasure.estimates.simulation.estimate import Estimate, simulate_problem
 from pcameasure.formulas.evaluation import Balls
 from pcameasure.formulas.tree import Formula
 from pcameasure.formulas.writing import formula_of
+from pcameasure.interrupts import pass_on
 from pcameasure.model.problem import Problem
 from pcameasure.solving.answers import Answer
+from pcameasure.solving.bounds import bound_problem
 from pcameasure.solving.values import decimal_at
 
-Array: TypeAlias = Any  # of NumPy
-
 _MOST_TERMS, _CURVE_POINTS, _SIMULATED_POINTS = 200, 100, 20
+_BAND_DIGITS = 4  # more do not show
 _NUDGE = fmpq(1, 10**9 + 7)  # off the special cases, where a formula is 0/0
 
 
@@ -60,6 +62,13 @@ def error_bars(table: Array) -> list[Array]:
 def exact_terms(problem: Problem, steps: int, timeout: float) -> list[Scalar]:
     with limits.time_budget(timeout):
         return affordable_terms(problem, min(steps, _MOST_TERMS) + 1, effort=timeout / 10)
+
+
+def proved_band(problem: Problem, times: Sequence[int], timeout: float) -> Array:
+    """A row of two ends for each time."""
+    found = bound_problem(problem, times, _BAND_DIGITS, timeout=timeout)
+    pass_on(found.stopped, "raise")
+    return np.array([[float(end) for end in interval] for interval in found.certificate.values])
 
 
 def _solution_terms(answer: Answer, steps: int, timeout: float) -> list[Scalar]:
@@ -139,4 +148,9 @@ def response_curves(answer: Answer, times: Sequence[int], seed: int, timeout: fl
         yield Curve(t, "simulation", list(map(float, coarse)), table[:, 0], error_bars(table))
     if answer.asymptotics is not None and (limit := answer.asymptotics.general.value) is not None:
         # At the ends the rate is often 1, and the limit then another.
-        yield Curve(None, formula_source, x[1:-1], _evaluated(formula_of(limit), points[1:-1]))
+        yield Curve(
+            None,
+            "exact" if answer.attractor else formula_source,
+            x[1:-1],
+            _evaluated(formula_of(limit), points[1:-1]),
+        )

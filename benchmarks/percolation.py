@@ -1,0 +1,62 @@
+"""Oriented percolation: at which p does `ergodic` prove extinction, and does `check` accept it?
+
+    python benchmarks/percolation.py
+
+Each search may take 15 minutes and 8 GB.
+"""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from pcameasure.reports.tables import markdown_table
+
+RULES = {"bonds": "table:0,p,p,p(2-p)", "sites": "table:0,p,p,p"}
+TRIALS = [("bonds", "0.634"), ("sites", "0.692"), ("bonds", "0.638"), ("sites", "0.698")]
+SECONDS, MEGABYTES = 720, 7000  # with the grace and the libraries, these stay within the limits
+
+
+def run(*arguments):
+    """The JSON, the seconds and the peak megabytes of a command."""
+    command = [sys.executable, "-m", "pcameasure", *arguments, "--timeout", str(SECONDS), "--format", "json"]
+    environment = os.environ | {"PCAMEASURE_MAX_WINDOW_MEGABYTES": str(MEGABYTES)}
+    began = time.perf_counter()
+    with subprocess.Popen(command, stdout=subprocess.PIPE, env=environment) as process:
+        output = process.stdout.read()
+        usage = os.wait4(process.pid, 0)[2]
+    return json.loads(output), time.perf_counter() - began, usage.ru_maxrss / 1000
+
+
+def main():
+    rows = []
+    for kind, p in TRIALS:
+        with tempfile.TemporaryDirectory() as folder:
+            file = Path(folder, "proof.json")
+            found, seconds, megabytes = run(
+                "ergodic", RULES[kind], "--set", f"p={p}", "--certificate", str(file)
+            )
+            row = [
+                kind,
+                p,
+                found["verdict"],
+                str(found["window"] or ""),
+                f"{seconds:.1f}",
+                f"{megabytes:.0f}",
+                "",
+            ]
+            if file.exists():
+                checked, check_seconds, _ = run("check", str(file))
+                row[-1] = (
+                    f"{'valid' if checked['valid'] else 'refuted'}, in {check_seconds / seconds:.2f} of that time"
+                )
+        print(row, file=sys.stderr)
+        rows.append(row)
+    print(markdown_table(["open", "p", "verdict", "window", "seconds", "MB", "check"], rows))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,97 @@
+"""Closed intervals with rational ends. Whatever is rounded is rounded outward."""
+
+from typing import NamedTuple
+
+from flint import arb, fmpq
+
+from pcameasure.algebra.decimals import decimal_exponent
+from pcameasure.algebra.field import ONE, ZERO
+from pcameasure.errors import InternalFault
+
+_SHOWN_DIGITS = 20  # of an end, unless more are asked for
+_PLACES = 100  # after the decimal point, unless digits are asked for
+_MOST_PLACES = 4000  # Python reads whole numbers of up to 4300 digits
+_SMALLEST_BITS = 2**20  # a ball's end below 2^-this is too long to write as a fraction
+
+
+def _fraction(x: arb) -> fmpq:
+    """An exact ball as a fraction."""
+    mantissa, exponent = x.man_exp()
+    return mantissa * fmpq(2) ** int(exponent)
+
+
+class Interval(NamedTuple):
+    low: fmpq
+    high: fmpq
+
+    @classmethod
+    def around(cls, x: arb | fmpq) -> "Interval":
+        """For a ball that holds a probability."""
+        if isinstance(x, fmpq):
+            return cls(x, x)
+        if not x.is_finite() or not abs(x) < 2:
+            return ANY_PROBABILITY
+        tiny = arb(2) ** -_SMALLEST_BITS
+        low, high = x.lower(), x.upper()
+        return cls(_fraction(low) if low > tiny else ZERO, _fraction(high if high > tiny else tiny))
+
+    @property
+    def width(self) -> fmpq:
+        return self.high - self.low
+
+    @property
+    def middle(self) -> fmpq:
+        return (self.low + self.high) / 2
+
+    def plus(self, other: "Interval") -> "Interval":
+        return Interval(self.low + other.low, self.high + other.high)
+
+    def times(self, positive: fmpq) -> "Interval":
+        return Interval(self.low * positive, self.high * positive)
+
+    def widened(self, error: fmpq) -> "Interval":
+        return Interval(self.low - error, self.high + error)
+
+    def shortened(self, bits: int) -> "Interval":
+        """With ends that are multiples of 2^-bits, so that long sums stay cheap."""
+        scale = fmpq(2) ** bits
+        return Interval((self.low * scale).floor() / scale, (self.high * scale).ceil() / scale)
+
+    def holds(self, other: "Interval") -> bool:
+        return bool(self.low <= other.low and other.high <= self.high)
+
+    def meet(self, other: "Interval") -> "Interval":
+        """For two intervals that are proved to hold the same number."""
+        common = Interval(max(self.low, other.low), min(self.high, other.high))
+        if common.width < 0:
+            raise InternalFault("two proved intervals have no point in common")
+        return common
+
+    def gives(self, digits: int) -> bool:
+        """Whether the interval, of probabilities, is narrower than half a unit of that significant digit."""
+        return not self.width or 2 * self.width <= fmpq(10) ** (decimal_exponent(self.high) - digits + 1)
+
+    def settles(self, inner: "Interval", digits: int) -> bool:
+        """Whether the interval exceeds one inside it only past so many digits: significant ones, unless it holds 0."""
+        excess = self.width - inner.width
+        return bool(excess <= fmpq(10) ** -(digits + 2) * (inner.high if inner.low else ONE))
+
+    def rounded(self, digits: int | None = None) -> "Interval":
+        """Decimal ends, with two digits of the width, and at most one digit more than `digits`.
+
+        Without `digits`, an exact value stays as it is, unless it is very long.
+
+        >>> Interval(fmpq(1, 3), fmpq(1001, 3000)).rounded()
+        Interval(low=33333/100000, high=33367/100000)
+        """
+        is_exact = not self.width and digits is None and self.low.height_bits() < 3 * _MOST_PLACES
+        if is_exact or not self.high:
+            return self
+        places = (digits or _SHOWN_DIGITS) - decimal_exponent(self.high)
+        if self.width:
+            places = min(places, 1 - decimal_exponent(self.width))
+        scale = fmpq(10) ** min(places, _PLACES if digits is None else max(_MOST_PLACES, digits + _PLACES))
+        return Interval((self.low * scale).floor() / scale, (self.high * scale).ceil() / scale)
+
+
+ANY_PROBABILITY = Interval(ZERO, ONE)

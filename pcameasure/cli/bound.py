@@ -1,0 +1,49 @@
+"""`pcameasure bound`."""
+
+from typing import Annotated
+
+import typer
+
+from pcameasure.cli.options import (
+    CertificateFile,
+    Format,
+    FormatOption,
+    Initial,
+    Rule,
+    Settings,
+    Timeout,
+    Window,
+    WordOption,
+    times_of,
+)
+from pcameasure.cli.progress import status_line
+from pcameasure.cli.supervision import watch
+
+
+def command(
+    rule: Rule,
+    word: WordOption = "1",
+    initial: Initial = None,
+    settings: Settings = None,
+    at: Annotated[
+        list[str] | None, typer.Option(metavar="T,T,...", help="Also bound P_t at these times.")
+    ] = None,
+    digits: Annotated[
+        int | None, typer.Option(metavar="D", min=1, help="Stop once D significant digits are proved.")
+    ] = None,
+    window: Window = None,
+    certificate: CertificateFile = None,
+    timeout: Timeout = 10,
+    format_: FormatOption = Format.text,
+) -> None:
+    """Prove intervals for P_t(word), at any t and for all late t."""
+    watch.end_within(timeout)
+    from pcameasure.cli.findings import Output
+    from pcameasure.io.specs import load_problem
+    from pcameasure.solving.bounds import bound_problem
+
+    output, times = Output(format_, certificate, rule), times_of(at)
+    problem = load_problem(rule, initial, word, settings)
+    with status_line("looking for an exact answer") as progress:
+        found = bound_problem(problem, times, digits, window, watch.left_of(timeout), output.keep, progress)
+    output.finish(found)

@@ -1,0 +1,35 @@
+"""`pcameasure ergodic`."""
+
+from pcameasure.cli.options import (
+    CertificateFile,
+    Format,
+    FormatOption,
+    Ranges,
+    Rule,
+    Settings,
+    Timeout,
+    Window,
+)
+from pcameasure.cli.progress import status_line
+from pcameasure.cli.supervision import watch
+
+
+def command(
+    rule: Rule,
+    settings: Settings = None,
+    over: Ranges = None,
+    window: Window = None,
+    certificate: CertificateFile = None,
+    timeout: Timeout = 30,
+    format_: FormatOption = Format.text,
+) -> None:
+    """Prove that the rule forgets every start, or that it does not."""
+    watch.end_within(timeout)
+    from pcameasure.cli.findings import Output
+    from pcameasure.io.specs import load_rule_at, ranges_of
+    from pcameasure.solving.ergodicity import decide_ergodicity
+
+    output, pca, ranges = Output(format_, certificate, rule), load_rule_at(rule, settings), ranges_of(over)
+    with status_line("looking for two starts that stay apart") as progress:
+        found = decide_ergodicity(pca, ranges, window, watch.left_of(timeout), output.keep, progress)
+    output.finish(found)

@@ -1,0 +1,29 @@
+"""`pcameasure invariant`."""
+
+from typing import Annotated
+
+import typer
+
+from pcameasure.cli.options import CertificateFile, Format, FormatOption, Rule, Settings, Timeout, WordOption
+from pcameasure.cli.supervision import watch
+
+
+def command(
+    rule: Rule,
+    word: WordOption = "1",
+    settings: Settings = None,
+    order: Annotated[
+        int, typer.Option(metavar="K", help="1 for Bernoulli measures, 2 for Markov chains too.")
+    ] = 2,
+    certificate: CertificateFile = None,
+    timeout: Timeout = 30,
+    format_: FormatOption = Format.text,
+) -> None:
+    """Find the Bernoulli and Markov measures that the rule keeps."""
+    watch.end_within(timeout)
+    from pcameasure.cli.findings import Output
+    from pcameasure.io.specs import load_rule_at
+    from pcameasure.solving.invariants import find_invariants
+
+    output, pca = Output(format_, certificate, rule), load_rule_at(rule, settings)
+    output.finish(find_invariants(pca, pca.alphabet.word(word), order, watch.left_of(timeout), output.keep))

@@ -1,0 +1,79 @@
+"""Whether some real point meets a triangular set and makes every probability one. It samples, in floats.
+
+This only keeps out of a list what would be true of no point. It decides no claim.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from functools import lru_cache
+from math import prod, sqrt
+from random import Random
+from typing import TypeAlias
+
+import numpy as np
+
+from pcameasure import limits
+from pcameasure.algebra.field import (
+    Monomial,
+    Scalar,
+    as_number,
+    coefficients,
+    denominator,
+    is_number,
+    numerator,
+    ordered_terms,
+)
+from pcameasure.algebra.radicals import free_parameters, roots_in
+from pcameasure.model.pca import PCA
+
+Point: TypeAlias = dict[str, float]
+
+_SAMPLES = 600
+_TOLERANCE = 1e-9
+_IMAGINARY = 1e-6  # a double root splits by the square root of the rounding
+
+
+@lru_cache(maxsize=1024)
+def _terms(p: Scalar) -> list[tuple[float, Monomial]]:
+    return [(float(as_number(p)), [])] if is_number(p) else [(float(c), m) for c, m in ordered_terms(p)]
+
+
+def _polynomial(p: Scalar, point: Point) -> float:
+    return sum(c * prod(point[name] ** e for name, e in monomial) for c, monomial in _terms(p))
+
+
+def _value(x: Scalar, point: Point) -> float:
+    return _polynomial(numerator(x), point) / _polynomial(denominator(x), point)
+
+
+def _completed(point: Point, chain: Sequence[tuple[str, list[Scalar]]]) -> Iterator[Point]:
+    if not chain:
+        yield point
+        return
+    name, parts = chain[0]
+    for root in np.roots([_polynomial(c, point) for c in reversed(parts)]):
+        if abs(root.imag) < _IMAGINARY:
+            yield from _completed(point | {name: float(root.real)}, chain[1:])
+
+
+def _sample(rng: Random, attempt: int) -> float:
+    """Mostly in the unit interval, and often near its ends."""
+    x = rng.random()
+    return [x, x**3, 1 - x**3, rng.betavariate(0.3, 0.3) * 0.98 + 0.01, x, 8 * x - 4][attempt % 6]
+
+
+def has_admissible_point(rule: PCA, weights: Iterable[Scalar], chain: Sequence[tuple[str, Scalar]]) -> bool:
+    probabilities = [x for x in {*(x for row in rule.rows for x in row), *weights} if not is_number(x)]
+    links = [(name, coefficients(p, name)) for name, p in chain]
+    free = [
+        name for name in free_parameters([*probabilities, *dict(chain).values()]) if name not in dict(chain)
+    ]
+    roots, rng = roots_in(probabilities), Random(0)
+    for attempt in range(_SAMPLES if free else 1):
+        limits.tick()
+        for point in _completed({name: _sample(rng, attempt) for name in free}, links):
+            with suppress(ValueError, ArithmeticError):
+                point = point | {name: sqrt(_value(square, point)) for name, square in roots.items()}
+                if all(-_TOLERANCE <= _value(x, point) <= 1 + _TOLERANCE for x in probabilities):
+                    return True
+    return False

@@ -1,0 +1,89 @@
+"""The zeros of some polynomials, as triangular sets: the method of Ritt and Wu, with factoring.
+
+The names are ordered. In a triangular set, each polynomial has a leading name of its own, and a leading coefficient
+that is taken not to vanish; another branch has the points where it does.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from pcameasure import limits
+from pcameasure.algebra.field import Scalar, coefficients, is_number, numerator, parameters_of, size, variable
+from pcameasure.algebra.loci import Conditions, irreducible_factors
+
+
+def remainder(p: Scalar, divisor: Scalar, name: str) -> Scalar:
+    """The remainder in that name, times factors of the divisor's leading coefficient."""
+    *_, lead = parts = coefficients(divisor, name)
+    while p and len(mine := coefficients(p, name)) >= len(parts):
+        limits.tick()
+        p = numerator(p - mine[-1] / lead * variable(name) ** (len(mine) - len(parts)) * divisor)
+    return p
+
+
+@dataclass(frozen=True)
+class Branch:
+    """The points where `chain` and `pending` vanish and no polynomial of `nonzero` does.
+
+    `chain` holds each polynomial with its leading name, the lowest name first.
+    """
+
+    pending: tuple[Scalar, ...]
+    nonzero: tuple[Scalar, ...] = ()
+    chain: tuple[tuple[str, Scalar], ...] = ()
+
+    def reduced(self, p: Scalar) -> Scalar:
+        for name, divisor in reversed(self.chain):
+            p = remainder(p, divisor, name)
+        return p
+
+
+@dataclass(frozen=True)
+class Decomposition:
+    """`zeros` lists conditions that cover the admissible zeros of an irreducible polynomial."""
+
+    names: Sequence[str]
+    zeros: Callable[[Scalar], list[Conditions]]
+
+    def _with(self, branch: Branch, p: Scalar) -> Iterator[Branch]:
+        """The branches for one more polynomial, which is irreducible and reduced."""
+        name = max(parameters_of([p]), key=self.names.index)
+        *rest, lead = coefficients(p, name)
+        lower = tuple(link for link in branch.chain if self.names.index(link[0]) < self.names.index(name))
+        again = tuple(q for _, q in branch.chain[len(lower) :])
+        leading = irreducible_factors(lead)
+        longer = Branch((*again, *branch.pending), (), (*lower, (name, p)))
+        nonzero = [longer.reduced(q) for q in (*branch.nonzero, *leading)]
+        if all(nonzero):
+            factors = dict.fromkeys(f for q in nonzero for f in irreducible_factors(q))
+            yield replace(longer, nonzero=tuple(factors))
+        if not set(leading) <= set(branch.nonzero):
+            yield replace(branch, pending=(lead, p - lead * variable(name) ** len(rest), *branch.pending))
+
+    def _split(self, branch: Branch) -> Iterator[Branch]:
+        """The branches for the smallest pending polynomial."""
+        p, *others = sorted(filter(None, map(branch.reduced, branch.pending)), key=size) or [None]
+        branch = replace(branch, pending=tuple(others))
+        if p is None:
+            yield branch
+            return
+        for f in () if is_number(p) else irreducible_factors(p):
+            if f in branch.nonzero:
+                continue
+            for extra in self.zeros(f):
+                if extra == (f,):
+                    yield from self._with(branch, f)
+                else:
+                    yield replace(branch, pending=(*extra, *branch.pending))
+            branch = replace(branch, nonzero=(*branch.nonzero, f))
+
+    def solved(self, branch: Branch) -> Iterator[Branch]:
+        """Branches with nothing pending, which together cover the given one."""
+        stack = [branch]
+        while stack:
+            limits.tick()
+            branch = stack.pop()
+            if branch.pending:
+                stack += reversed(list(self._split(branch)))
+            else:
+                yield branch

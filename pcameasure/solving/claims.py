@@ -1,0 +1,72 @@
+"""Each method in turn, until the checker accepts a closed form."""
+
+from collections.abc import Callable, Iterable, Iterator
+
+from pcameasure.errors import LimitError, OutOfTime, Refuted
+from pcameasure.interrupts import why_stopped
+from pcameasure.model.problem import Problem
+from pcameasure.proofs.checker import CheckedProof, Claim
+from pcameasure.proofs.evidence import Proof
+from pcameasure.search.cases import first_values, statements
+from pcameasure.search.hankel import NotFound
+from pcameasure.solving.answers import Attempt
+from pcameasure.solving.methods import METHODS, Method
+
+
+def _claims(problem: Problem, proof: Proof) -> Iterator[Claim]:
+    """What the checker accepts from one proof: the recursion at once, then any closed form, which may be slow."""
+    checked = CheckedProof(problem, proof)
+    if checked.evidence.generating_function is not None:
+        yield checked.claim(first_values(checked.evidence, problem))
+    yield checked.claim(statements(checked.evidence, problem))
+
+
+def _is_final(claim: Claim | None) -> bool:
+    """Every method finds the same generating function, so none would do better with a rational one."""
+    return claim is not None and (claim.status == "proved" or claim.is_rational)
+
+
+def best_claim(
+    problem: Problem,
+    methods: Iterable[Method],
+    attempts: list[Attempt],
+    best: Claim | None = None,
+    on_change: Callable[[Claim | None, str], None] = lambda claim, name: None,
+) -> Claim | None:
+    """The first closed form that the checker accepts, else the first recursion. Failures go to `attempts`.
+
+    `on_change` is told of each method that begins, and of each better claim.
+    """
+    for method in () if problem.measure.has_roots else methods:  # see solving/roots.py for those
+        if _is_final(best):
+            break
+        on_change(best, method.name)
+        reason = "it gives a recursion, but no closed form"
+        try:
+            for proof in method.proofs(problem):
+                try:
+                    for claim in _claims(problem, proof):
+                        if best is None or _is_final(claim):
+                            best = claim
+                            on_change(best, method.name)
+                except Refuted as error:
+                    reason = f"the checker rejected its proposal: {error}"
+                    continue
+                if _is_final(best):
+                    reason = "the formula is too large to write; fix some parameters"
+                    break
+        except OutOfTime as error:
+            attempts.append((method.name, str(error)))
+            break
+        except (NotFound, LimitError, MemoryError) as error:
+            reason = why_stopped(error)
+        except ZeroDivisionError:
+            reason = "a probability has no value modulo the prime that the search uses"
+        if best is None or best.status != "proved":
+            attempts.append((method.name, reason))
+    return best
+
+
+def quick_claim(problem: Problem) -> Claim | None:
+    """What the quick methods prove."""
+    return best_claim(problem, (method for method in METHODS if method.is_quick), [])

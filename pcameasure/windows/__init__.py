@@ -1,0 +1,1 @@
+"""Functions of a window of sites, as tables of whole numbers. The checker trusts this package."""
