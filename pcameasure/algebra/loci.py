@@ -1,16 +1,17 @@
 """Sets of parameter values that are cut out by equations, inside the region where a problem makes sense.
 
 A polynomial whose Bernstein coefficients all have one sign can vanish in the unit cube only on whole faces.
-Together with Sturm's theorem, this discards most conditions that no probabilities can meet.
+Together with the isolation of real roots, this discards most conditions that no probabilities can meet.
 """
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from itertools import pairwise, product
+from itertools import product
 from typing import TypeAlias
 
 from flint import fmpq_poly
 
+from pcameasure.algebra.decimals import precision
 from pcameasure.algebra.field import (
     ONE,
     ZERO,
@@ -33,6 +34,7 @@ from pcameasure.algebra.field import (
 Conditions: TypeAlias = tuple[Scalar, ...]  # polynomials that all vanish
 
 _SHORT = 3  # terms; substituting a longer solution makes formulas swell
+_ROOT_BITS = 64
 _MOST_NAMES = 4  # the Bernstein test takes time exponential in the number of parameters
 
 
@@ -51,14 +53,15 @@ def solved(p: Scalar) -> tuple[str, Scalar] | None:
 
 
 def _has_root_in_unit_interval(p: Scalar, name: str) -> bool:
-    """For an irreducible polynomial in one variable, by Sturm's theorem."""
-    chain = [fmpq_poly(coefficients(p, name))]
-    chain.append(chain[0].derivative())
-    while chain[-1].degree() > 0:
-        chain.append(-(chain[-2] % chain[-1]))
-    signs = ([q(end) > 0 for q in chain if q(end)] for end in (0, 1))
-    changes = [sum(a != b for a, b in pairwise(row)) for row in signs]
-    return not chain[0](0) or changes[0] > changes[1]
+    """For an irreducible polynomial in one variable. FLINT encloses each root in a ball, so False is always right."""
+    polynomial = fmpq_poly(coefficients(p, name))
+    if polynomial(0) * polynomial(1) <= 0:
+        return True
+    if polynomial.degree() == 1 or _has_one_sign(p, (name,)):
+        return False
+    with precision(_ROOT_BITS):
+        roots = [root for root, _ in polynomial.complex_roots() if root.imag.contains(0)]
+        return not all(root.real < 0 or root.real > 1 for root in roots)
 
 
 def _has_one_sign(p: Scalar, names: tuple[str, ...]) -> bool:

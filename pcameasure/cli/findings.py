@@ -8,7 +8,7 @@ import typer
 
 from pcameasure.cli.options import Format, note
 from pcameasure.cli.output import AFTER_CTRL_C, keep_output, refuse_to_overwrite, rendered
-from pcameasure.interrupts import INTERRUPTED
+from pcameasure.interrupts import INTERRUPTED, OUT_OF_MEMORY, TIME_IS_UP
 from pcameasure.io.certificates import write_certificate
 from pcameasure.reports.findings import certificate_json, finding_json, finding_prose
 from pcameasure.solving.checking import Finding
@@ -40,7 +40,7 @@ class Output:
         print(self._text(found))
         if self.file is not None and not found.certificate.proves_something:
             note("no certificate was written: nothing is proved")
-        if found.stopped:
+        if found.stopped in (INTERRUPTED, OUT_OF_MEMORY, TIME_IS_UP):
             note(f"stopped early, with what was found so far: {found.stopped}")
         if found.stopped == INTERRUPTED:
             raise typer.Exit(AFTER_CTRL_C)

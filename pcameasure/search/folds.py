@@ -19,7 +19,7 @@ from pcameasure.model.problem import Problem
 from pcameasure.proofs.enclosures import MOST_BITS, Enclosure, Folding, FoldProof, counted_word
 from pcameasure.proofs.knowledge import Knowledge
 from pcameasure.windows.plain import REFERENCE_BITS
-from pcameasure.windows.tables import WINDOW_MEGABYTES, megabytes, prepare_for
+from pcameasure.windows.tables import WINDOW_MEGABYTES, WORTH_COMPILING, load_kernels, megabytes
 from pcameasure.windows.weights import MACHINE_BITS, apportioned
 
 _FIRST_ENTRIES = 2**8  # of the widest table of the first run
@@ -94,8 +94,8 @@ class FoldSearch:
         return int(self._symbols ** (window + self._margin))
 
     def _run(self, folding: Folding, widest: int, seconds: float) -> _Run:
-        if folding.bits == MACHINE_BITS:
-            prepare_for(self._entries(widest))
+        if folding.bits == MACHINE_BITS and self._entries(widest) > WORTH_COMPILING:
+            load_kernels()
         begun = time.monotonic()
         window = min(widest, len(counted_word(self._problem)))
         enclosure, run = Enclosure(self._problem, folding, window), _Run(folding, [window])

@@ -112,10 +112,13 @@ class _Ansatz:
         return not any(branch.reduced(numerator(x)) for x in covariances)
 
     def solutions(self) -> Iterator[Branch | None]:
-        """None stands for a part on which the test could not be run."""
+        """None stands for a part that is too large, or on which the test could not be run."""
         decomposition, waiting = self.decomposition(), [self.start()]
         while waiting:
             for branch in decomposition.solved(waiting.pop()):
+                if branch is None:
+                    yield None
+                    continue
                 if self.kind == "markov" and self.is_bernoulli(branch):
                     continue
                 if not has_admissible_point(self.rule, self.measure.automaton.weights(), branch.chain):

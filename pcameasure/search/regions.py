@@ -18,7 +18,7 @@ from pcameasure.proofs.boxes import Box
 from pcameasure.proofs.couplings import EXTINCTION, Process
 from pcameasure.proofs.pieces import HIGH, LOW, Piece
 from pcameasure.search.weights import Trial, processes_of
-from pcameasure.windows.tables import largest
+from pcameasure.windows.tables import COMPILING_SECONDS, largest, load_kernels
 
 
 class _Effort(NamedTuple):
@@ -35,6 +35,7 @@ _EFFORTS = {1: _Effort(2**7, 3, 2**15, 2**10, 12), 2: _Effort(2**5, 2, 2**10, 2*
 _MOST_STEPS = 2**10
 _DEGREES = (1, 2, 3)  # of the weights of a program, in a range of one parameter
 _PROGRAM_SHARE = 0.25  # of the time that is left
+_COMPILED_FROM = 2  # halvings; the tables stay small, but there are many
 _KEPT_BITS = 22
 _HOPELESS_DELAY = 2  # halvings, for a box none of whose points has passed
 _MOST_WEIGHTS = 500_000  # in all, so that the certificate stays within its limit
@@ -124,6 +125,8 @@ class RegionSearch:
         while waiting and weights < _MOST_WEIGHTS:
             _, _, depth, box = heappop(waiting)
             on_box(box)
+            if depth == _COMPILED_FROM and limits.seconds_left() > COMPILING_SECONDS:
+                load_kernels()
             piece, has_hope = None, False
             for process in self._processes:
                 with limits.unless_too_large():

@@ -11,12 +11,15 @@ from pcameasure import limits
 from pcameasure.algebra.field import Scalar, coefficients, is_number, numerator, parameters_of, size, variable
 from pcameasure.algebra.loci import Conditions, irreducible_factors
 
+REMAINDER_TERMS = limits.Limit("REMAINDER_TERMS", 2000, "terms in an equation for an invariant measure")
+
 
 def remainder(p: Scalar, divisor: Scalar, name: str) -> Scalar:
     """The remainder in that name, times factors of the divisor's leading coefficient."""
     *_, lead = parts = coefficients(divisor, name)
     while p and len(mine := coefficients(p, name)) >= len(parts):
         limits.tick()
+        REMAINDER_TERMS.check(size(p))
         p = numerator(p - mine[-1] / lead * variable(name) ** (len(mine) - len(parts)) * divisor)
     return p
 
@@ -77,13 +80,18 @@ class Decomposition:
                     yield replace(branch, pending=(*extra, *branch.pending))
             branch = replace(branch, nonzero=(*branch.nonzero, f))
 
-    def solved(self, branch: Branch) -> Iterator[Branch]:
-        """Branches with nothing pending, which together cover the given one."""
+    def solved(self, branch: Branch) -> Iterator[Branch | None]:
+        """Branches with nothing pending, which cover the given one. None stands for a part that is too large."""
         stack = [branch]
         while stack:
             limits.tick()
             branch = stack.pop()
-            if branch.pending:
-                stack += reversed(list(self._split(branch)))
-            else:
+            if not branch.pending:
                 yield branch
+                continue
+            parts = None
+            with limits.unless_too_large():
+                parts = list(self._split(branch))
+            if parts is None:
+                yield None
+            stack += reversed(parts or [])

@@ -25,7 +25,7 @@ from pcameasure.proofs.tails import FormulaProof, tails_of, values_of
 from pcameasure.search.folds import FoldSearch, window_for
 from pcameasure.solving.claims import quick_claim
 from pcameasure.solving.terms import RECURSION_STEPS
-from pcameasure.windows.tables import WORTH_COMPILING, require_memory, widest_window
+from pcameasure.windows.tables import COMPILING_SECONDS, WORTH_COMPILING, require_memory, widest_window
 
 TIMEOUT = 10.0
 _FORMULA_SHARE, _VALUES_SHARE, _TERMS_SHARE = 0.15, 0.3, 0.15  # of the time that is left
@@ -34,7 +34,6 @@ _MOST_TERMS = 1000
 _ENOUGH_DIGITS = 20  # unless digits are asked for
 _SPARE_BITS = 512  # for the terms of a formula that cancel
 _QUICK_ENTRIES = 2**17  # of a pull-back
-_COMPILING_SECONDS = 4.0  # with less time, the kernels are not worth loading
 _REPORT_EVERY = 0.25  # seconds
 
 
@@ -185,7 +184,7 @@ def bound_problem(
 
 def quick_bounds(problem: Problem, times: Iterable[int] = ()) -> BoundCertificate:
     """For a problem that is not solved: what modest windows give, as a part of other work."""
-    entries = _QUICK_ENTRIES if limits.seconds_left() > _COMPILING_SECONDS else WORTH_COMPILING
+    entries = _QUICK_ENTRIES if limits.seconds_left() > COMPILING_SECONDS else WORTH_COMPILING
     window = window_for(problem.rule, entries)
     found = bound_problem(problem, times, window=window, is_unsolved=True)
     pass_on(found.stopped, "raise")

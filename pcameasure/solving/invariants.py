@@ -13,7 +13,7 @@ from pcameasure.proofs.invariance import InvarianceCertificate
 from pcameasure.search.invariants import InvariantSearch
 
 TIMEOUT = 30.0
-_GAPS = "some solutions of the equations could not be tested"
+_GAPS = "some special cases of the equations are too large or too degenerate to follow"
 
 
 @dataclass(frozen=True)

@@ -40,11 +40,11 @@ def _warm_up() -> None:
     from pcameasure.engines.exact import ENGINES, entrants
     from pcameasure.engines.race import Race
     from pcameasure.rules import eca
-    from pcameasure.windows.tables import WORTH_COMPILING, prepare_for
+    from pcameasure.windows.tables import load_kernels
 
     problem = Problem.of(eca(128))
     solve_problem(problem, 60)
-    prepare_for(2 * WORTH_COMPILING)
+    load_kernels()
     for name in ENGINES:
         for engine in entrants(problem, name):
             with suppress(LimitError):

@@ -28,7 +28,8 @@ def _findings(answer: dict[str, Json]) -> list[str]:
     """What the JSON of bound, ergodic or invariant says."""
     if "eventually" in answer:
         low, high = map(decimal, answer["eventually"])
-        return [] if (low, high) == ("0", "1") else [f"{low} <= P <= {high} from t = {answer['from']}"]
+        claim = f"P = {low}" if low == high else f"{low} <= P <= {high}"
+        return [] if (low, high) == ("0", "1") else [f"{claim} from t = {answer['from']}"]
     if "verdict" in answer:
         return [f"rate {decimal(answer['rate'])}"] if answer["rate"] else []
     remarks = []

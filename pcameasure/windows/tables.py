@@ -26,6 +26,7 @@ MOST_SITES = 100  # far past any memory
 _BYTES_AN_ENTRY = 28  # of the pulled-back table, with all that a step holds beside it
 _BYTES_A_LONG_ENTRY = 300  # past MACHINE_BITS, and the bits themselves on top
 WORTH_COMPILING = 2**14  # entries; smaller tables do not repay the loading of numba
+COMPILING_SECONDS = 4.0  # with less time left, neither do larger ones
 _FOLD_BITS = 16  # a fold adds up to 2^7 averages, and then weighs them with REFERENCE_BITS
 _KERNELS = "pcameasure.windows.kernels"
 
@@ -147,10 +148,10 @@ class Table:
         return Table(f, self.symbols, sites, self.unit), Table(loss, self.symbols, self.sites, self.unit)
 
 
-def prepare_for(size: int) -> None:
-    """Load or compile the kernels now if tables of this size need them, so that it spoils no forecast of time."""
+def load_kernels() -> None:
+    """Load or compile them now, so that it spoils no forecast of time. From then on, small tables use them too."""
     entries = np.arange(8, dtype=np.int64)
-    if operations(entries, size) is not plain:
+    if operations(entries, WORTH_COMPILING + 1) is not plain:
         weights = Weights.of([[fmpq(1, 2), fmpq(1, 2)]] * 4, MACHINE_BITS)
         table, _ = Table(entries, 2, 3, fmpq(1)).pulled_back(weights, 1)
         table.folded(np.array([2**plain.REFERENCE_BITS, 0]), 2)[1].means(1)
