@@ -1,4 +1,4 @@
-"""Write docs/atlas.md from three surveys. Their stores are kept, so running it again resumes."""
+"""Write docs/atlas.md from surveys. Their stores are kept, so running it again resumes."""
 
 import argparse
 import os
@@ -18,6 +18,7 @@ from pcameasure.surveys.store import STATUSES
 
 DOCS = Path(__file__).resolve().parent
 SPACES = ("eca", "async", "one-p")
+NOISE = "1/10"
 CELL, PAGE, PICKED = 110, 20_000, 5  # characters of a formula in a table, and below it; classes by criterion
 
 
@@ -94,7 +95,7 @@ def atlas(surveys: Sequence[Survey], timeouts: Sequence[float]) -> Iterator[str]
     yield "# Atlas"
     yield paragraph(
         "P = P_t(1) is the density of ones after t steps, from independent sites of density rho. It is listed for",
-        "one rule of each symmetry class. `python docs/make_atlas.py` writes this page from three",
+        "one rule of each symmetry class. `python docs/make_atlas.py` writes this page from",
         f"[surveys](surveys.md); this copy ran on {os.cpu_count()} cores. `unsolved` means only that nothing was",
         "found within the budget.",
     )
@@ -122,6 +123,29 @@ def atlas(surveys: Sequence[Survey], timeouts: Sequence[float]) -> Iterator[str]
     yield from most_interesting(one_p)
 
 
+def noisy_rules(bounds: Survey, verdicts: Survey, timeouts: Sequence[float]) -> Iterator[str]:
+    lines = []
+    for row, verdict in zip(bounds, verdicts, strict=True):
+        mirrored = [label(other.rule) for other in row.equivalents if not other.complement]
+        exchanged = [label(other.rule) for other in row.equivalents if other.complement]
+        cells = [
+            label(row.rule),
+            " ".join(mirrored),
+            " ".join(exchanged),
+            "; ".join(row.remarks()),
+            verdict.status,
+        ]
+        lines.append([*cells, verdict.method or "", "; ".join(verdict.remarks())])
+    yield from ["", "## Noisy elementary rules"]
+    yield paragraph(
+        f"Rule N is `noisy:N` at epsilon = {NOISE}, from rho = 1/2. [`bound`](bounds.md) had {timeouts[0]:g} s",
+        f"for each, and `ergodic` {timeouts[1]:g} s. Of {len(verdicts)} classes, {verdicts.counts.get('ergodic', 0)}",
+        "are proved ergodic. An empty cell means that nothing narrower than [0, 1] was proved.",
+    )
+    yield ""
+    yield markdown_table(["rule", "P", "1 - P", "proved bounds", "verdict", "method", "decay"], lines)
+
+
 def main(arguments: Sequence[str] | None = None) -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.ArgumentDefaultsHelpFormatter
@@ -134,15 +158,21 @@ def main(arguments: Sequence[str] | None = None) -> None:
         "--timeouts", type=float, nargs=3, default=(30, 30, 5), help="seconds a rule, by space"
     )
     parser.add_argument("--spaces", nargs=3, default=SPACES, help="parts of the three spaces, for a trial")
+    parser.add_argument("--noisy", default="noisy", help="a part of the noisy rules, for a trial")
+    parser.add_argument(
+        "--noisy-timeouts", type=float, nargs=2, default=(5, 10), help="for bound and for ergodic"
+    )
     parser.add_argument("--workers", type=int, help="local workers; one per core if not given")
     parser.add_argument("--scheduler", help="the address of a Dask cluster")
     options = parser.parse_args(arguments)
     options.stores.mkdir(parents=True, exist_ok=True)
-    surveys = []
-    for space, timeout in zip(options.spaces, options.timeouts, strict=True):
+
+    def run(space: str, timeout: float, ask: str = "solve", **values: str) -> Survey:
         with progress_bar(space) as bar:
             survey = pm.survey(
                 space,
+                ask=ask,
+                values=values,
                 store=options.stores,
                 timeout=timeout,
                 workers=options.workers,
@@ -152,8 +182,15 @@ def main(arguments: Sequence[str] | None = None) -> None:
         print(survey, file=sys.stderr)
         if survey.stopped:
             raise SystemExit("the atlas is not written; the same command resumes")
-        surveys.append(survey)
-    write_text(options.output, "\n".join(atlas(surveys, options.timeouts)) + "\n")
+        return survey
+
+    surveys = [run(space, timeout) for space, timeout in zip(options.spaces, options.timeouts, strict=True)]
+    bounds, verdicts = (
+        run(options.noisy, timeout, ask, epsilon=NOISE, rho="1/2")
+        for ask, timeout in zip(("bound", "ergodic"), options.noisy_timeouts, strict=True)
+    )
+    lines = [*atlas(surveys, options.timeouts), *noisy_rules(bounds, verdicts, options.noisy_timeouts)]
+    write_text(options.output, "\n".join(lines) + "\n")
 
 
 if __name__ == "__main__":

@@ -15,7 +15,7 @@ from nbclient import NotebookClient
 import pcameasure as pm
 
 FOLDER = Path(__file__).parent.parent / "notebooks"
-NAMES = ["1_the_paper", "2_your_own_rule", "3_near_a_degenerate_point"]
+NAMES = ["1_the_paper", "2_your_own_rule", "3_near_a_degenerate_point", "4_without_a_formula"]
 MACHINE_PATH = re.compile(r"(?<![\w)])/(home|Users|root|tmp|usr|var|work)/|site-packages")
 
 

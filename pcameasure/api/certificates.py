@@ -26,7 +26,7 @@ def check(
     Returns what it proves, as `solve`, `bound`, `ergodic` or `invariant` would.
     Raises Refuted if it is no proof, and InputError if it is malformed.
 
-    >>> from pcameasure import rules
+    >>> from pcameasure import rules, solve
     >>> check(solve(rules.eca(128)).certificate).formula
     rho**(2*t + 1)
     """

@@ -27,6 +27,7 @@ from pcameasure.algebra.field import (
     variable,
 )
 from pcameasure.algebra.intervals import Interval
+from pcameasure.errors import quoted
 from pcameasure.model.pca import PCA
 from pcameasure.proofs.documents import Field, Json, interval_json
 from pcameasure.proofs.evidence import require
@@ -76,6 +77,8 @@ class Box:
     @classmethod
     def from_json(cls, field: Field, rule: PCA) -> "Box":
         require(len(rule.parameters) <= MOST_SIDES, f"a box has at most {MOST_SIDES} parameters")
+        if others := {name.text() for name, _ in field.items()} - set(rule.parameters):
+            raise field.error(f"has the name {quoted(min(others))}, which is no parameter")
         sides = tuple(field[name].interval() for name in rule.parameters)
         require(all(side.width > 0 for side in sides), f"{field.path} is empty")
         return cls(rule.parameters, sides)

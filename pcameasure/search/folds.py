@@ -74,7 +74,7 @@ class _Run:
 
 
 class FoldSearch:
-    """`on_step` is given the window and the step. `goal` says whether the knowledge is enough."""
+    """`goal` says whether the knowledge is enough. `on_step` is given the window and the step; `on_run` ends a run."""
 
     def __init__(
         self,
@@ -82,13 +82,20 @@ class FoldSearch:
         knowledge: Knowledge,
         goal: Callable[[], bool],
         on_step: Callable[[int, int], None],
+        on_run: Callable[[], None],
     ) -> None:
-        self._problem, self._knowledge, self._goal, self._on_step = problem, knowledge, goal, on_step
+        self._problem, self._knowledge, self._goal = problem, knowledge, goal
+        self._on_step, self._on_run = on_step, on_run
         self._symbols, self._margin = len(problem.alphabet), problem.rule.span - 1
         self._runs: list[_Run] = []
 
     def proofs(self) -> list[FoldProof]:
         return [FoldProof(run.folding, tuple(run.windows)) for run in self._runs]
+
+    @property
+    def largest_table(self) -> int:
+        """In entries, so far."""
+        return max((self._entries(max(run.windows)) for run in self._runs), default=0)
 
     def _entries(self, window: int) -> int:
         return int(self._symbols ** (window + self._margin))
@@ -128,6 +135,7 @@ class FoldSearch:
         run.width = spread + enclosure.lost.width
         if spread > enclosure.lost.width:
             run.folded += spread
+        self._on_run()
         return run
 
     def _forecast(self, last: _Run, window: int, wider: int) -> float:

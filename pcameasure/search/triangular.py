@@ -6,12 +6,26 @@ that is taken not to vanish; another branch has the points where it does.
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from math import prod
 
 from pcameasure import limits
-from pcameasure.algebra.field import Scalar, coefficients, is_number, numerator, parameters_of, size, variable
+from pcameasure.algebra.field import (
+    ONE,
+    ZERO,
+    Scalar,
+    coefficients,
+    from_polynomial,
+    is_number,
+    numerator,
+    parameters_of,
+    polynomials,
+    size,
+    variable,
+)
 from pcameasure.algebra.loci import Conditions, irreducible_factors
 
-REMAINDER_TERMS = limits.Limit("REMAINDER_TERMS", 2000, "terms in an equation for an invariant measure")
+REMAINDER_TERMS = limits.Limit("REMAINDER_TERMS", 20_000, "terms in an equation for an invariant measure")
+_LONG = 1000  # terms
 
 
 def remainder(p: Scalar, divisor: Scalar, name: str) -> Scalar:
@@ -63,22 +77,43 @@ class Decomposition:
         if not set(leading) <= set(branch.nonzero):
             yield replace(branch, pending=(lead, p - lead * variable(name) ** len(rest), *branch.pending))
 
-    def _split(self, branch: Branch) -> Iterator[Branch]:
-        """The branches for the smallest pending polynomial."""
-        p, *others = sorted(filter(None, map(branch.reduced, branch.pending)), key=size) or [None]
-        branch = replace(branch, pending=tuple(others))
-        if p is None:
-            yield branch
-            return
-        for f in () if is_number(p) else irreducible_factors(p):
+    def _eliminated(self, branch: Branch, p: Scalar) -> Scalar:
+        """If p leads with a name of the chain: the reduced resultant of the two, without repeated factors. Else 0.
+
+        It tends to have small factors, where the remainders of the one by the other would swell.
+        """
+        name, chain = max(parameters_of([p]), key=self.names.index), dict(branch.chain)
+        if name not in chain:
+            return ZERO
+        first, second = polynomials(p, chain[name])
+        resultant = from_polynomial(first.resultant(second, name))
+        factors = (f for f in irreducible_factors(resultant or ONE) if f not in branch.nonzero)
+        return resultant and branch.reduced(prod(factors, start=ONE))
+
+    def _on_zeros(self, branch: Branch, p: Scalar, source: Scalar) -> Iterator[Branch]:
+        """The branches for a reduced polynomial that is not 0. Its `source` stands in for a long factor."""
+        for f in () if is_number(p) else sorted(irreducible_factors(p), key=size):
             if f in branch.nonzero:
                 continue
             for extra in self.zeros(f):
-                if extra == (f,):
-                    yield from self._with(branch, f)
-                else:
+                if extra != (f,):
                     yield replace(branch, pending=(*extra, *branch.pending))
+                elif lower := self._eliminated(branch, f):
+                    kept = source if size(f) > _LONG else f
+                    yield from self._on_zeros(replace(branch, pending=(kept, *branch.pending)), lower, lower)
+                else:
+                    yield from self._with(branch, f)
             branch = replace(branch, nonzero=(*branch.nonzero, f))
+
+    def _split(self, branch: Branch) -> Iterator[Branch]:
+        """The branches for the smallest pending polynomial that the chain does not imply."""
+        pending = sorted(branch.pending, key=size)
+        while pending:
+            source = pending.pop(0)
+            if p := branch.reduced(source):
+                yield from self._on_zeros(replace(branch, pending=tuple(pending)), p, source)
+                return
+        yield replace(branch, pending=())
 
     def solved(self, branch: Branch) -> Iterator[Branch | None]:
         """Branches with nothing pending, which cover the given one. None stands for a part that is too large."""

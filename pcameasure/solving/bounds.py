@@ -75,7 +75,7 @@ class _Search:
         self.report, self.progress = report, progress
         self.knowledge = Knowledge(times)
         self.exact: dict[str, BoundProof] = {}
-        self.folds = FoldSearch(problem, self.knowledge, self.is_enough, self.on_step)
+        self.folds = FoldSearch(problem, self.knowledge, self.is_enough, self.on_step, self.tell)
         self.has_exact_tail = False
         self.reported = time.monotonic()
 
@@ -112,9 +112,10 @@ class _Search:
         return all(value.gives(self.digits or _ENOUGH_DIGITS) for value in self.knowledge.values().values())
 
     def is_enough(self) -> bool:
-        if self.digits is not None and self.times:
-            return self.has_values()
+        """If digits are asked for at some times, late t gets only the windows that cost next to nothing."""
         has_tail = self.has_exact_tail or self.knowledge.eventually.gives(self.digits or _ENOUGH_DIGITS)
+        if self.digits is not None and self.times:
+            has_tail = has_tail or self.folds.largest_table >= WORTH_COMPILING
         return has_tail and self.has_values()
 
     def use_formula(self, claim: Claim) -> None:

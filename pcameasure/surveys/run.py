@@ -103,7 +103,6 @@ def survey(
     mu: Measure | str | None = None,
     word: Any = "1",
     *,
-    ask: str = SOLVE,
     values: Mapping[Any, Any] | None = None,
     store: str | os.PathLike[str] | None = None,
     timeout: float = TIMEOUT,
@@ -113,6 +112,7 @@ def survey(
     solve: bool = True,
     progress: Progress | None = None,
     on_interrupt: OnInterrupt = "keep",
+    ask: str = SOLVE,
 ) -> Survey:
     """Solve one rule of each symmetry class of a space, each within `timeout` seconds and `memory` megabytes.
 

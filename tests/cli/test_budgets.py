@@ -277,3 +277,17 @@ def test_ctrl_c_keeps_the_values_or_is_raised(function):
         function(*arguments, progress=interrupt, on_interrupt="raise")
     with pytest.raises(pm.InputError, match="'keep' or 'raise'"):
         function(*arguments, on_interrupt=True)
+
+
+@linux
+@pytest.mark.parametrize(
+    ("fault", "status", "reason"),
+    [(STUCK, 0, "the time budget is spent"), ("os.kill(os.getppid(), 2) or " + STUCK, 130, "interrupted")],
+)
+def test_bound_keeps_its_best_interval_and_certificate(fault, status, reason, tmp_path):
+    program = sabotaged("pcameasure.search.folds", "load_kernels", fault)
+    options = ["--set", "epsilon=1/5,rho=1/2", "--certificate", tmp_path / "c.json", "--format", "json"]
+    done = finished([*program, "bound", "noisy:110", *options, "--timeout", 6])
+    answer = json.loads(done.stdout)
+    assert (done.returncode, answer["stopped"]) == (status, reason) and answer["window"] > 8
+    assert pm.check(tmp_path / "c.json").to_json()["eventually"] == answer["eventually"] != ["0", "1"]

@@ -38,7 +38,7 @@ def test_formula_terms_and_simulation_agree_beside_a_degenerate_point(ax):
 
 def test_an_unsolved_rule_shows_no_formula(ax):
     pm.plots.density(pm.rules.eca(30), THIRD, steps=100, scale="loglog", timeout=0.05, ax=ax)
-    assert legend(ax)[-1].startswith("simulation") and not any("formula" in text for text in legend(ax))
+    assert legend(ax)[-1] == "proved bounds" and not any("formula" in text for text in legend(ax))
     assert ax.get_xscale() == ax.get_yscale() == "log"
 
 

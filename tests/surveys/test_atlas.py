@@ -17,9 +17,10 @@ def test_the_atlas_of_a_few_rules(tmp_path):
         "--workers",
         1,
     ]
-    main([*map(str, options), "--spaces", *spaces])
+    main([*map(str, options), "--spaces", *spaces, "--noisy", "noisy:0,255"])
     page = (tmp_path / "atlas.md").read_text()
     assert "| rule | P | 1 - P at rho -\\> 1 - rho | status |" in page
     assert "| 128 |  | 254 | proved |" in page and "| 136 | 192 |  | proved |" in page
     assert "Of their 2 classes, 2 are solved" in " ".join(page.split())
     assert "| 0,0,p,1,0,0,0,1 | proved |" in page.partition("### Two rates collide")[2]
+    assert "| 0 |  | 255 | P = 0.1 from t = 1 | ergodic | envelope | rate 0 |" in page
