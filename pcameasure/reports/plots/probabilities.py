@@ -69,7 +69,6 @@ def density(
     formula: bool = True,
     exact: bool = True,
     simulation: bool = True,
-    bounds: bool | None = None,
     order: int | None = None,
     scale: str = "linear",
     seed: int = 0,
