@@ -10,6 +10,7 @@ from pcameasure.algebra.intervals import Interval
 from pcameasure.algebra.radicals import ball
 from pcameasure.errors import InputError, quoted
 from pcameasure.model.problem import Problem
+from pcameasure.proofs.decay import DecayProof
 from pcameasure.proofs.documents import Field, Json, interval_json
 from pcameasure.proofs.enclosures import MOST_BITS, FoldProof
 from pcameasure.proofs.evidence import require
@@ -42,8 +43,8 @@ class TermsProof:
         return cls(field["count"].integer(1, 10**6))
 
 
-BoundProof: TypeAlias = FoldProof | FormulaProof | TermsProof
-_KINDS: tuple[type[BoundProof], ...] = (FoldProof, FormulaProof, TermsProof)
+BoundProof: TypeAlias = FoldProof | FormulaProof | DecayProof | TermsProof
+_KINDS: tuple[type[BoundProof], ...] = (FoldProof, FormulaProof, DecayProof, TermsProof)
 
 
 def _read_proof(field: Field, problem: Problem) -> BoundProof:

@@ -64,3 +64,9 @@ def pieces_from(listed: list[Attempt], on_attempt: Callable[[Attempt], None]) ->
             piece = attempt.piece()
         if piece is not None and (best is None or piece.rate < best.rate):
             yield (best := piece)
+
+
+def quick_extinction(rule: PCA, widest: int | None) -> Piece | None:
+    """The best piece that small windows give."""
+    listed = [a for a in attempts(rule, widest) if a.trial.process.name == EXTINCTION and a.cost <= _SMALL]
+    return min(pieces_from(listed, lambda _: None), key=lambda piece: piece.rate, default=None)

@@ -36,6 +36,7 @@ _MOST_STEPS = 2**10
 _DEGREES = (1, 2, 3)  # of the weights of a program, in a range of one parameter
 _PROGRAM_SHARE = 0.25  # of the time that is left
 _COMPILED_FROM = 2  # halvings; the tables stay small, but there are many
+_CLOSE = 32  # an open end is tried only if a point passes at one part in so many of the range from it
 _KEPT_BITS = 22
 _HOPELESS_DELAY = 2  # halvings, for a box none of whose points has passed
 _MOST_WEIGHTS = 500_000  # in all, so that the certificate stays within its limit
@@ -46,6 +47,12 @@ class _Point(NamedTuple):
 
     table: Array
     steps: int
+
+
+def _near(box: Box, end: str) -> dict[str, Scalar]:
+    """A point close to one end of a range."""
+    (name,), (side,) = box.names, box.sides
+    return {name: side.low + side.width / _CLOSE if end == LOW else side.high - side.width / _CLOSE}
 
 
 class RegionSearch:
@@ -113,7 +120,7 @@ class RegionSearch:
             piece = trial.piece([hardest.table], window) or trial.piece([center.table], window)
         small = self._window(trial, min(entries, effort.programs))
         if piece is None and small and (open_end or len(passed) == len(corners)):
-            probes = [box.center] if open_end else box.corners()
+            probes = [box.center, _near(box, open_end)] if open_end else box.corners()
             if all(self._point(probe, process, small) is not None for probe in probes):
                 piece = self._programmed(trial, small, open_end)
         return piece, True

@@ -20,15 +20,22 @@ from pcameasure.interrupts import pass_on, why_stopped
 from pcameasure.model.problem import Problem
 from pcameasure.proofs.bounds import BoundCertificate, BoundProof, TermsProof, add_terms
 from pcameasure.proofs.checker import Claim
+from pcameasure.proofs.decay import DecayProof
 from pcameasure.proofs.knowledge import Knowledge
 from pcameasure.proofs.tails import FormulaProof, tails_of, values_of
 from pcameasure.search.folds import FoldSearch, window_for
+from pcameasure.search.points import quick_extinction
 from pcameasure.solving.claims import quick_claim
 from pcameasure.solving.terms import RECURSION_STEPS
 from pcameasure.windows.tables import COMPILING_SECONDS, WORTH_COMPILING, require_memory, widest_window
 
 TIMEOUT = 10.0
-_FORMULA_SHARE, _VALUES_SHARE, _TERMS_SHARE = 0.15, 0.3, 0.15  # of the time that is left
+_FORMULA_SHARE, _VALUES_SHARE, _TERMS_SHARE, _EXTINCTION_SHARE = (
+    0.15,
+    0.3,
+    0.15,
+    0.2,
+)  # of the time that is left
 _TERMS_EFFORT = 0.1
 _MOST_TERMS = 1000
 _ENOUGH_DIGITS = 20  # unless digits are asked for
@@ -141,7 +148,13 @@ class _Search:
                 self.exact[TermsProof.kind] = TermsProof(count)
                 add_terms(terms[:count], self.knowledge)
 
-    def use_exact_answers(self, is_unsolved: bool) -> None:
+    def use_extinction(self, widest: int | None) -> None:
+        if (piece := quick_extinction(self.problem.rule, widest)) is not None:
+            proof = self.exact[DecayProof.kind] = DecayProof(self.problem, piece)
+            proof.check(self.problem, self.knowledge)
+            self.has_exact_tail = True
+
+    def use_exact_answers(self, is_unsolved: bool, widest: int | None) -> None:
         with suppress(LimitError):
             with limits.share_of_budget(_FORMULA_SHARE):
                 claim = None if is_unsolved else quick_claim(self.problem)
@@ -150,6 +163,9 @@ class _Search:
                     self.use_formula(claim)
         with limits.share_of_budget(_TERMS_SHARE):
             self.use_terms()
+        if len(self.problem.rule.absorbing_symbols) == 1 and not self.has_exact_tail:
+            with suppress(LimitError), limits.share_of_budget(_EXTINCTION_SHARE):
+                self.use_extinction(widest)
         self.tell()
 
 
@@ -173,7 +189,7 @@ def bound_problem(
     with limits.time_budget(timeout):
         try:
             search.tell()
-            search.use_exact_answers(is_unsolved)
+            search.use_exact_answers(is_unsolved, window)
             if not search.is_enough():
                 search.folds.widen(window or widest_window(symbols, margin), digits is not None)
         except OutOfTime:
@@ -183,9 +199,9 @@ def bound_problem(
     return search.bounds(stopped)
 
 
-def quick_bounds(problem: Problem, times: Iterable[int] = ()) -> BoundCertificate:
+def quick_bounds(problem: Problem, times: Iterable[int], may_compile: bool = True) -> BoundCertificate:
     """For a problem that is not solved: what modest windows give, as a part of other work."""
-    entries = _QUICK_ENTRIES if limits.seconds_left() > COMPILING_SECONDS else WORTH_COMPILING
+    entries = _QUICK_ENTRIES if may_compile and limits.seconds_left() > COMPILING_SECONDS else WORTH_COMPILING
     window = window_for(problem.rule, entries)
     found = bound_problem(problem, times, window=window, is_unsolved=True)
     pass_on(found.stopped, "raise")

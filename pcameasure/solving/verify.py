@@ -184,7 +184,7 @@ class _Comparison:
         for point in self._points[:_BOUNDED_POINTS]:
             with suppress(LimitError), limits.share_of_budget(1 / _BOUNDED_POINTS):
                 with limits.share_of_budget(1 / 2):
-                    bounds = quick_bounds(self.problem.subs(point), times)
+                    bounds = quick_bounds(self.problem.subs(point), times, may_compile=False)
                 for t, interval in zip(times, bounds.values, strict=True):
                     if interval.width < 1 and (failure := self._failure_outside(t, point, interval)):
                         self.failures.append(failure)

@@ -98,6 +98,17 @@ def test_solved_rules_at_late_times(rule, with_formula, request):
     assert pm.check(found.certificate).eventually == found.eventually
 
 
+@pytest.mark.parametrize(("word", "limit"), [("1", 0), ("0?1", 0), ("0?0", 1)])
+def test_extinction_gives_bounds_that_close_in(word, limit, monkeypatch):
+    monkeypatch.setattr("pcameasure.search.folds.FoldSearch.widen", lambda *_: None)
+    monkeypatch.setattr("pcameasure.solving.bounds._Search.use_terms", lambda _: None)
+    F, mu = pm.load_rule("table:0,1/4,1/3,1/5"), pm.Bernoulli("9/10")
+    found = pm.bound(F, mu, word, [*range(21), 10**6], timeout=None)
+    assert all(map(holds, found.values, pm.series(F, mu, word, 20))) and width(found.values[20]) < 0.1
+    assert holds(found.eventually, limit) and width(found.eventually) < 1e-15 > width(found.values[-1])
+    assert pm.check(found.certificate).values == found.values
+
+
 def test_digits_are_reached_with_longer_numbers():
     F = pm.load_rule("table:2/5,9/20,1/2,21/50")
     found = pm.bound(F, HALF, at=[1000], digits=25, timeout=None)

@@ -2,9 +2,12 @@ import json
 import subprocess
 import sys
 from fractions import Fraction
+from itertools import product
+from math import prod
 from pathlib import Path
 from random import Random
 
+import numpy as np
 import oracle
 import pytest
 import sympy
@@ -131,17 +134,17 @@ def test_no_rate_is_below_the_true_one():
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_starts_come_as_close_as_the_weights_promise(seed):
-    """Two shift-invariant starts differ on a symbol by at most max g times R^t."""
+def test_no_rate_is_below_that_of_a_ring(seed):
+    """The weights shrink on any ring that holds their pull-back, so they bound its second eigenvalue."""
     rng = Random(seed)
-    entries = [Fraction(rng.randint(2, 8), 10) for _ in range(4)]
-    found = pm.ergodic(pm.rules.table(entries), timeout=None)
-    (piece,) = found.certificate["pieces"]
-    ends = [
-        oracle.probabilities(oracle.binary_rule(entries), oracle.bernoulli(rho), "1", 6) for rho in (0, 1)
+    entries = [Fraction(rng.randint(1, 9), 10) for _ in range(4)]
+    found, rule = pm.ergodic(pm.rules.table(entries), window=6, timeout=None), oracle.binary_rule(entries)
+    rings = list(product((0, 1), repeat=7))
+    steps = [
+        [prod(float(rule[old[i], old[(i + 1) % 7]][y]) for i, y in enumerate(new)) for new in rings]
+        for old in rings
     ]
-    for t, (a, b) in enumerate(zip(*ends, strict=True)):
-        assert abs(a - b) <= max(piece["weights"][0]) * Fraction(piece["rate"]) ** t
+    assert sorted(abs(np.linalg.eigvals(steps)))[-2] <= found.rate + 1e-9
 
 
 def test_the_referee_refutes_a_proof_that_is_moved_past_the_threshold(tmp_path):

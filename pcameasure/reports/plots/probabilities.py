@@ -74,6 +74,7 @@ def density(
     seed: int = 0,
     timeout: float = 10,
     ax: Axes | None = None,
+    bounds: bool | None = None,
 ) -> Axes:
     """P_t(word) against t: the formula if `solve` finds one within `timeout`, exact terms, and a simulation.
 
