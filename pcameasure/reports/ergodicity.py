@@ -10,7 +10,15 @@ from pcameasure.proofs.boxes import Box
 from pcameasure.proofs.documents import Json
 from pcameasure.proofs.ergodicity import UNKNOWN, ErgodicityCertificate
 from pcameasure.proofs.obstacles import TwoMeasures, TwoPatterns
-from pcameasure.reports.notation import AT_MOST, BELOW, EQUALS, WIDE_COMMA, decimal_or_fraction, separated
+from pcameasure.reports.notation import (
+    AT_MOST,
+    BELOW,
+    EQUALS,
+    UNEQUAL,
+    WIDE_COMMA,
+    decimal_or_fraction,
+    separated,
+)
 from pcameasure.reports.prose import Part, Prose
 from pcameasure.solving.ergodicity import Decision
 
@@ -52,6 +60,7 @@ def _inequalities(box: Box, open_ends: Collection[fmpq] = ()) -> list[Part]:
     for name, (low, high) in zip(box.names, box.sides, strict=True):
         first, second = (BELOW if end in open_ends else AT_MOST for end in (low, high))
         sides.append([number(low), first, Name(name), second, number(high)])
+        sides += [[Name(name), UNEQUAL, number(x)] for x in open_ends if low < x < high]
     return separated(sides, WIDE_COMMA)
 
 

@@ -1,12 +1,12 @@
 """Invariant measures, in words and as JSON."""
 
-from pcameasure.formulas.tree import Label
+from pcameasure.formulas.tree import Label, number
 from pcameasure.formulas.writing import formula_of
 from pcameasure.model.pca import PCA
 from pcameasure.model.words import Letters
 from pcameasure.proofs.documents import Json
 from pcameasure.proofs.invariance import KeptMeasure
-from pcameasure.reports.notation import EQUALS, NOT_ZERO, conditions
+from pcameasure.reports.notation import EQUALS, UNEQUAL, conditions
 from pcameasure.reports.prose import Part, Prose
 from pcameasure.solving.invariants import Invariants
 
@@ -24,7 +24,7 @@ def invariants_json(found: Invariants) -> dict[str, Json]:
 def _show_kept(prose: Prose, kept: KeptMeasure, rule: PCA, word: Letters) -> None:
     parts: list[Part] = conditions(kept.when)
     for p in kept.provided:
-        parts += [" and ", formula_of(p), NOT_ZERO]
+        parts += [" and ", formula_of(p), UNEQUAL, number(0)]
     prose.say(*(["If ", *parts, ", it keeps"] if parts else ["It keeps"]))
     prose.verbatim(kept.initial)
     label = rule.alphabet.label(word)

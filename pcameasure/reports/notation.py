@@ -21,9 +21,8 @@ from pcameasure.model.words import Alphabet, Letters
 from pcameasure.proofs.recursions import Family, Recursion, Term
 from pcameasure.reports.prose import Part, Prose
 
-EQUALS = Label(" = ", "=")
+EQUALS, UNEQUAL = Label(" = ", "="), Label(" != ", r"\ne")
 AT_MOST, BELOW = Label(" <= ", r"\le"), Label(" < ", "<")
-NOT_ZERO = Label(" != 0", r"\ne 0")
 WIDE_COMMA = Label(",  ", r",\quad")
 _COMMA = Label(", ", ",")
 _MOST_ROWS = 60  # that are shown

@@ -18,7 +18,7 @@ from pcameasure.reports.bounds import show_intervals
 from pcameasure.reports.long_run import approach, show_long_run
 from pcameasure.reports.notation import (
     EQUALS,
-    NOT_ZERO,
+    UNEQUAL,
     WIDE_COMMA,
     at_least,
     basis_sentence,
@@ -172,6 +172,6 @@ def cluster_prose(answer: ClusterAnswer) -> Prose:
     if answer.provided == 1:
         prose.say("The cluster expansion:")
     else:
-        prose.say("The cluster expansion, provided ", formula_of(answer.provided), NOT_ZERO, ":")
+        prose.say("The cluster expansion, provided ", formula_of(answer.provided), UNEQUAL, number(0), ":")
     _show_stated(prose, answer, answer.problem.alphabet.label(answer.problem.word))
     return prose

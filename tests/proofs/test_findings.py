@@ -137,6 +137,15 @@ def test_a_piece_cannot_count_twice_or_lose_its_open_end():
         pm.check(changed(document, ("verdict", "ergodic"), ("rate", document["pieces"][0]["rate"])))
 
 
+def test_an_open_end_inside_a_range_is_printed():
+    F = pm.load_rule("table:1 - (2p - 1)^2,0,0,0")  # it has a cycle at p = 1/2
+    halves = [pm.ergodic(F, {"p": ends}, timeout=None).certificate for ends in ((0, "1/2"), ("1/2", 1))]
+    pieces = [piece for half in halves for piece in half["pieces"]]
+    found = pm.check(changed(halves[0], ("box", "p", 1, "1"), ("pieces", pieces)))
+    assert found.verdict == "unknown" and "0 <= p <= 1,  p != 1/2" in repr(found)
+    assert not any(box["p"].low <= Fraction(1, 2) <= box["p"].high for box in found.boxes)
+
+
 def test_no_weights_prove_percolation_above_its_threshold():
     rng, document = Random(0), changed(sample("extinction"), rule_with("0", "0.71", "0.71", "0.71"))
     weights = document["pieces"][0]["weights"][0]

@@ -7,6 +7,9 @@ import pytest
 import sympy
 
 import pcameasure as pm
+from pcameasure.io.specs import load_measure
+from pcameasure.proofs.equilibria import is_measure_inside
+from pcameasure.proofs.invariance import KeptMeasure
 
 p, a, b, c, d = sympy.symbols("p a b c d")
 LIMIT = (1 - sympy.sqrt((1 - p) / (1 + 3 * p))) / 2
@@ -93,6 +96,20 @@ def test_solve_gives_the_limit_of_an_ergodic_rule_that_keeps_a_chain():
     assert solution.status == "unsolved" and is_same(solution.limit, LIMIT)
     assert [(case.when, case.limit) for case in solution.limit_cases] == [((1 - p,), None)]
     assert solution.limit_cases_complete and solution.attractor.startswith("markov:")
+
+
+@pytest.mark.parametrize(
+    ("initial", "is_measure"),
+    [
+        ("bernoulli:sqrt(p)", True),
+        ("bernoulli:2p", False),
+        ("bernoulli:1 + p", False),
+        ("bernoulli:sqrt(3p - 1)/2", False),
+    ],
+)
+def test_a_limit_needs_probabilities_on_the_whole_range(initial, is_measure):
+    F = pm.load_rule("table:0,p,1-p,1")
+    assert is_measure_inside(KeptMeasure(initial, load_measure(initial, F.alphabet)), F) == is_measure
 
 
 def test_the_exact_limit_lies_within_the_bounds():
