@@ -115,6 +115,7 @@ class Program:
             bounds=[(0, 1)] * scaled.shape[1] + [(None, None)] * potentials.shape[1] + [(0, 1)],
             method="highs-ipm",
             options={
+                "presolve": False,  # HiGHS forgets a time limit that passes while it presolves
                 "time_limit": min(max(limits.seconds_left(), 0.01), 1e6),
                 "primal_feasibility_tolerance": _TOLERANCE,
                 "dual_feasibility_tolerance": _TOLERANCE,
