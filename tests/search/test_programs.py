@@ -20,6 +20,6 @@ def test_a_program_stops_at_a_budget_that_ends_at_once(monkeypatch):
     monkeypatch.setattr(programs, "linprog", watched)
     monkeypatch.setattr(limits, "seconds_left", lambda: 0.0)
     rule = pm.load_rule("async:50")
-    trial = Trial(rule, processes_of(rule)[0], Box(("p",), (Interval(fmpq(1, 4), fmpq(1, 2)),)))
+    trial = Trial(rule, processes_of(rule)[0], Box(("alpha",), (Interval(fmpq(1, 4), fmpq(1, 2)),)))
     assert trial.programmed(window=6, degree=3) is None
     assert statuses == [OUT_OF_TIME]
