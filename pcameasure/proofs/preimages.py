@@ -10,9 +10,8 @@ the second condition is a zero test. There is one automaton for each residue of 
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import product
-from typing import ClassVar, TypeAlias
+from typing import ClassVar
 
-from pcameasure import limits
 from pcameasure.algebra.automata import START, Automaton, first_witness
 from pcameasure.algebra.field import ONE, ZERO, Scalar
 from pcameasure.algebra.generating import Z
@@ -23,13 +22,8 @@ from pcameasure.model.problem import Problem
 from pcameasure.model.words import Alphabet
 from pcameasure.proofs.documents import Field, Json, matrix_json, vector_json
 from pcameasure.proofs.evidence import Evidence, require
+from pcameasure.proofs.layers import Ends, blocks
 
-_Ends: TypeAlias = tuple[bytes, bytes]  # the outermost symbols of a cone, on each side
-
-
-def blocks(symbols: int, length: int) -> list[bytes]:
-    limits.TABLE_ROWS.check(symbols ** min(length, 64))
-    return [bytes(block) for block in product(range(symbols), repeat=length)]
 
 
 def cone_automaton(
@@ -62,7 +56,7 @@ def unequal_cone(
     on_image = {x: _spread(on_layers.get(x, {}), 1) for x in layers}
     difference = {2 * i: x for i, x in h.final.items()} | {2 * i + 1: -x for i, x in h.final.items()}
 
-    def starts() -> Iterator[tuple[tuple[bytes, ...], _Ends, Vector]]:
+    def starts() -> Iterator[tuple[tuple[bytes, ...], Ends, Vector]]:
         for middle, layer in product(blocks(step.symbols, core), layers):
             cone = layer[:left] + middle + layer[left:]
             mine = times(on_cores.get(middle, {}), on_layers.get(layer, {}))
@@ -70,7 +64,7 @@ def unequal_cone(
             vector = {2 * i: x for i, x in mine.items()} | {2 * i + 1: x for i, x in image.items()}
             yield (middle, layer), (cone[:width], cone[len(cone) - width :]), vector
 
-    def successors(ends: _Ends, vector: Vector) -> Iterator[tuple[bytes, _Ends, Vector]]:
+    def successors(ends: Ends, vector: Vector) -> Iterator[tuple[bytes, Ends, Vector]]:
         for layer in layers:
             first = layer[:left] + ends[0]
             last = ends[1] + layer[left:]

@@ -11,7 +11,8 @@ from pcameasure.algebra.field import Scalar, rational_from_residue
 from pcameasure.model.deterministic import BlockMap, matches
 from pcameasure.model.pca import PCA
 from pcameasure.model.problem import Problem
-from pcameasure.proofs.preimages import PreimageProof, blocks, layers_of, unequal_cone
+from pcameasure.proofs.layers import blocks
+from pcameasure.proofs.preimages import PreimageProof, layers_of, unequal_cone
 from pcameasure.search.hankel import Hankel, Hypothesis, NotFound, Spelling
 
 _RANDOM_TESTS = 60
