@@ -1,7 +1,7 @@
 """Sparse linear algebra over any field. A vector is a dict that holds no zero; a matrix is a dict of rows."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Collection, Hashable, Iterable, Mapping
 from heapq import heapify, heappop, heappush
 from typing import Any, TypeAlias
 
@@ -134,20 +134,17 @@ def echelon(vectors: Iterable[Vector]) -> Matrix:
     return {pivot: rows[pivot] for pivot in sorted(rows)}
 
 
-def star(matrix: Matrix, vector: Vector, wanted: Hashable | None = None) -> Vector:
-    """The solution x of x = vector + matrix x, or only its entry `wanted`.
+def _eliminated(rows: Matrix, kept: Collection[Key]) -> list[tuple[Key, Vector]]:
+    """Substitute the equations x_i = rows[i] . x into each other, least fill-in first, but not the `kept` ones.
 
-    States are eliminated one at a time, least fill-in first. Every pivot 1 - matrix[i][i] must be non-zero,
-    as it is when the series vector + matrix vector + ... converges as a formal power series.
+    Those stay in `rows`. The others are returned in their order, each free of itself and of all before it.
     """
-    constant = object()
-    rows: Matrix = defaultdict(dict, {i: dict(row) for i, row in matrix.items()})
-    for i, x in vector.items():
-        rows[i][constant] = x
     users: dict[Key, dict[Key, None]] = defaultdict(dict)
     for i, j, _ in entries_of(rows):
         users[j][i] = None
-    states = [i for i in dict.fromkeys([*rows, *users]) if i is not constant and i != wanted]
+    states = [i for i in dict.fromkeys([*rows, *users]) if i not in kept]
+    for i in states:
+        rows.setdefault(i, {})
 
     def cost(i: Key) -> int:
         return (len(rows[i]) - (i in rows[i])) * (len(users[i]) - (i in users[i]))
@@ -171,14 +168,33 @@ def star(matrix: Matrix, vector: Vector, wanted: Hashable | None = None) -> Vect
                 for j in row:
                     users[j][i] = None
         solved.append((state, row))
-    if wanted is not None:
-        return collect([(wanted, _without_loop(rows[wanted], wanted).get(constant, ZERO))])
-    solution: Vector = {constant: ONE}
-    for state, row in reversed(solved):
-        if value := dot(row, solution):
-            solution[state] = value
-    del solution[constant]
+    return solved
+
+
+def in_terms_of(free: Collection[Key], equations: Matrix) -> Matrix:
+    """Solve x_i = equations[i] . x for every x_i, as a combination of the free ones. Pivots are as in `star`."""
+    solution: Matrix = {key: {key: ONE} for key in free}
+    for state, row in reversed(_eliminated({i: dict(row) for i, row in equations.items()}, free)):
+        tick()
+        solution[state] = times(row, solution)
     return solution
+
+
+def star(matrix: Matrix, vector: Vector, wanted: Hashable | None = None) -> Vector:
+    """The solution x of x = vector + matrix x, or only its entry `wanted`.
+
+    Every pivot 1 - matrix[i][i] must be non-zero, as it is when the series vector + matrix vector + ...
+    converges as a formal power series.
+    """
+    constant = object()
+    rows = {i: dict(row) for i, row in matrix.items()}
+    for i, x in vector.items():
+        rows.setdefault(i, {})[constant] = x
+    if wanted is None:
+        solution = in_terms_of([constant], rows)
+        return {i: row[constant] for i, row in solution.items() if row and i is not constant}
+    _eliminated(rows, [constant, wanted])
+    return collect([(wanted, _without_loop(rows.get(wanted, {}), wanted).get(constant, ZERO))])
 
 
 def _without_loop(row: Vector, state: Key) -> Vector:

@@ -89,6 +89,13 @@ class Field:
             entries[word] = item
         return entries
 
+    def by_block(self, alphabet: Alphabet) -> dict[bytes, "Field"]:
+        """The entries of an object whose keys are words of plain symbols."""
+        words = self.by_word(alphabet)
+        if any(letter < 0 for word in words for letter in word):
+            raise self.error("must have keys that consist of symbols")
+        return {bytes(word): entry for word, entry in words.items()}
+
     def text(self) -> str:
         return self._as(str, "a string")
 

@@ -5,19 +5,35 @@ together as `power` steps of the rule remove. So the image of a cone has a core 
 less. A new layer of the cone adds one to its image, which depends on the cone only through its outermost symbols.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from itertools import product
 from typing import TypeAlias
 
 from pcameasure import limits
+from pcameasure.algebra.field import ONE, Scalar
 from pcameasure.model.deterministic import BlockMap
+from pcameasure.model.measures import Measure
 
 Ends: TypeAlias = tuple[bytes, bytes]  # the outermost symbols of a cone, on each side
+Hidden: TypeAlias = tuple[int, int]  # the states of the measure at the two ends of a cone
 
 
 def blocks(symbols: int, length: int) -> list[bytes]:
     limits.TABLE_ROWS.check(symbols ** min(length, 64))
     return [bytes(block) for block in product(range(symbols), repeat=length)]
+
+
+def passes(measure: Measure, block: bytes) -> list[tuple[int, int, Scalar]]:
+    """The probability of emitting the block, from each hidden state to each."""
+    hidden = range(measure.automaton.size)
+    return [(a, b, p) for a in hidden for b, p in measure.after({a: ONE}, tuple(block)).items()]
+
+
+def outward(measure: Measure, layer: bytes, left: int) -> Iterator[tuple[Hidden, Hidden, Scalar]]:
+    """The hidden states inside a layer and those outside it, with the factor that it adds to a cone's weight."""
+    for outer_left, inner_left, p in passes(measure, layer[:left]):
+        for inner_right, outer_right, q in passes(measure, layer[left:]):
+            yield (inner_left, inner_right), (outer_left, outer_right), p * q
 
 
 class Fold:

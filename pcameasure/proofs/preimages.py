@@ -22,8 +22,7 @@ from pcameasure.model.problem import Problem
 from pcameasure.model.words import Alphabet
 from pcameasure.proofs.documents import Field, Json, matrix_json, vector_json
 from pcameasure.proofs.evidence import Evidence, require
-from pcameasure.proofs.layers import Ends, blocks
-
+from pcameasure.proofs.layers import Ends, blocks, outward, passes
 
 
 def cone_automaton(
@@ -83,21 +82,14 @@ def _expectation(h: Automaton[bytes], measure: Measure, left: int, mark: Scalar)
     """The sum over all cones of probability * h * mark^layers; a state also holds the two hidden ends."""
     hidden = range(measure.automaton.size)
 
-    def passes(block: bytes) -> list[tuple[int, int, Scalar]]:
-        """The probability of emitting the block, from each hidden state to each."""
-        return [(a, b, p) for a in hidden for b, p in measure.after({a: ONE}, tuple(block)).items()]
-
     starts = []
     for core, vector in cores_of(h).items():
-        starts += [((i, a, b), x * p) for a, b, p in passes(core) for i, x in vector.items()]
+        starts += [((i, a, b), x * p) for a, b, p in passes(measure, core) for i, x in vector.items()]
     steps = []
     for layer, moves in layers_of(h).items():
-        for (outer_left, inner_left, p), (inner_right, outer_right, q) in product(
-            passes(layer[:left]), passes(layer[left:])
-        ):
-            weight = p * q * mark
-            for i, j, x in entries_of(moves):
-                steps.append(((i, inner_left, inner_right), (j, outer_left, outer_right), x * weight))
+        for inner, outer, p in outward(measure, layer, left):
+            weight = p * mark
+            steps += [((i, *inner), (j, *outer), x * weight) for i, j, x in entries_of(moves)]
     stationary = measure.automaton.initial
     final = {(i, a, b): x * p for i, x in h.final.items() for a, p in stationary.items() for b in hidden}
     return path_sum(collect(starts), matrix_of(steps), final)
@@ -140,15 +132,9 @@ class PreimageProof:
 
     @classmethod
     def from_json(cls, field: Field, alphabet: Alphabet) -> "PreimageProof":
-        def by_block(entries: Field) -> dict[bytes, Field]:
-            words = entries.by_word(alphabet)
-            if any(letter < 0 for word in words for letter in word):
-                raise entries.error("must have keys that consist of symbols")
-            return {bytes(word): entry for word, entry in words.items()}
-
         def automaton(h: Field) -> Automaton[bytes]:
-            cores = {core: entry.vector() for core, entry in by_block(h["cores"]).items()}
-            layers = {layer: entry.matrix() for layer, entry in by_block(h["layers"]).items()}
+            cores = {core: entry.vector() for core, entry in h["cores"].by_block(alphabet).items()}
+            layers = {layer: entry.matrix() for layer, entry in h["layers"].by_block(alphabet).items()}
             return cone_automaton(cores, layers, h["final"].vector())
 
         return cls(field["left"].integer(), tuple(map(automaton, field["automata"])))
