@@ -1,10 +1,9 @@
-"""The power series in z that names stand for, known to some order modulo a prime, and their relations.
+"""The power series in z that names stand for, known to some order modulo a prime.
 
 A polynomial in the names has finitely many values as an algebraic function; the series say which one is meant.
 They are images under a homomorphism, so what they show to be non-zero is non-zero. They never show a zero.
 """
 
-from collections.abc import Iterable, Iterator
 from math import prod
 
 from flint import nmod_poly
@@ -17,19 +16,12 @@ from pcameasure.algebra.field import (
     coefficients,
     denominator,
     factor,
-    from_polynomial,
-    horner,
     modulo,
     numerator,
     parameters_of,
-    polynomials,
-    size,
-    variable,
 )
 from pcameasure.algebra.generating import Z_NAME
 from pcameasure.errors import LimitError
-
-EQUATION_TERMS = limits.Limit("EQUATION_TERMS", 150_000, "terms that a resultant could have")
 
 _ORDER = 160
 
@@ -46,16 +38,6 @@ def degree_in(p: Scalar, name: str) -> int:
     if name not in parameters_of([p]):
         return 0
     return int(p.num.degrees()[p.num.context().variable_to_index(name)])
-
-
-def resultant(p: Scalar, q: Scalar, name: str) -> Scalar:
-    """No time budget can interrupt it, so one that could be long is refused."""
-    limits.tick()
-    m, n = degree_in(p, name), degree_in(q, name)
-    others = (other for other in parameters_of([p, q]) if other != name)
-    EQUATION_TERMS.check(prod(degree_in(p, x) * n + degree_in(q, x) * m + 1 for x in others))
-    a, b = polynomials(p, q)
-    return from_polynomial(a.resultant(b, name))
 
 
 class Branch:
@@ -91,32 +73,18 @@ class Branch:
         inverse = below.right_shift(valuation).inverse_series_trunc(self.order)
         self.series[name] = above.right_shift(valuation).mul_low(inverse, self.order)
 
+    def define_root(self, name: str, radicand: Scalar) -> None:
+        """Let the name stand for the square root that is 1 at z = 0, by Newton's method."""
+        self.define(name, radicand)
+        square, root = self.series[name], nmod_poly([1], PRIME)
+        for _ in range(self.order.bit_length()):
+            root = (root + square.mul_low(root.inverse_series_trunc(self.order), self.order)) * self.residue(
+                ONE / 2
+            )
+        self.series[name] = root
+
     def vanishing_part(self, p: Scalar) -> Scalar:
         """For a polynomial that is known to vanish: the product of its factors that may."""
         if not p:
             return p
         return prod((f for f, e in factor(p)[1] if e > 0 and not self.is_nonzero(f)), start=ONE)
-
-    def triangular(self, relations: Iterable[Scalar], names: Iterable[str]) -> Iterator[tuple[str, Scalar]]:
-        """From polynomials that vanish, one for each name that holds it and no earlier name (Wu's method)."""
-        relations = [self.vanishing_part(p) for p in relations]
-        for name in names:
-            while len(having := [p for p in relations if degree_in(p, name)]) > 1:
-                low, *_, high = sorted(having, key=lambda p: (degree_in(p, name), size(p)))
-                relations.remove(high)
-                relations.append(self.vanishing_part(pseudo_remainder(high, low, name)))
-            if not having:
-                raise Degenerate
-            relations.remove(having[0])
-            yield name, having[0]
-
-
-def pseudo_remainder(p: Scalar, q: Scalar, name: str) -> Scalar:
-    """A combination of the two polynomials, of lower degree in the name than q."""
-    rest, (*lower, lead) = coefficients(p, name), coefficients(q, name)
-    while len(rest) > len(lower):
-        top = rest.pop()
-        rest = [c * lead for c in rest]
-        for k, c in enumerate(lower, len(rest) - len(lower)):
-            rest[k] -= top * c
-    return horner(rest, variable(name))

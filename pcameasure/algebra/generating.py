@@ -11,8 +11,11 @@ from pcameasure.algebra.field import (
     Scalar,
     coefficients,
     denominator,
+    from_polynomial,
     horner,
     numerator,
+    polynomials,
+    substitute,
     variable,
 )
 
@@ -41,6 +44,16 @@ def tail(g: Scalar, start: int) -> tuple[list[Scalar], Scalar]:
     """The first `start` terms, and the generating function of those after them."""
     early = list(islice(terms_of(g), start))
     return early, (g - horner(early, Z)) / Z**start
+
+
+def sections(g: Scalar, period: int) -> list[Scalar]:
+    """The g_r for which g is the sum of z^r g_r(z^period), over r below the period."""
+    if period == 1:
+        return [g]
+    below, powers = polynomials(substitute(denominator(g), {Z_NAME: Y}), Y**period - Z)
+    norm = from_polynomial(below.resultant(powers, Y_NAME))
+    above = coefficients(g * substitute(norm, {Z_NAME: Z**period}), Z_NAME)
+    return [horner(above[r::period], Z) / norm for r in range(period)]
 
 
 def transient(g: Scalar) -> int:

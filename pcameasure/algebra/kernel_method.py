@@ -11,7 +11,17 @@ from collections.abc import Iterable, Iterator, Sequence
 from pcameasure import limits
 from pcameasure.algebra.branches import Branch, Degenerate, degree_in
 from pcameasure.algebra.extensions import Element, Root, scalars_in
-from pcameasure.algebra.field import ONE, ZERO, Scalar, coefficients, denominator, factor, horner, parameters_of, size
+from pcameasure.algebra.field import (
+    ONE,
+    ZERO,
+    Scalar,
+    coefficients,
+    denominator,
+    factor,
+    horner,
+    parameters_of,
+    size,
+)
 from pcameasure.algebra.generating import Y_NAME, Y, Z
 from pcameasure.algebra.kernels import Kernel, remainder_in_y, small_roots
 from pcameasure.algebra.linear import Key, Matrix, Vector, add_scaled, collect, in_terms_of, matrix_of, times

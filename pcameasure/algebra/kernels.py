@@ -49,7 +49,11 @@ class Kernel:
     @cached_property
     def oriented(self) -> Scalar:
         """The polynomial whose small roots are named."""
-        return horner(reversed(coefficients(self.polynomial, Y_NAME)), Y) if self.is_reversed else self.polynomial
+        return (
+            horner(reversed(coefficients(self.polynomial, Y_NAME)), Y)
+            if self.is_reversed
+            else self.polynomial
+        )
 
     @cached_property
     def names(self) -> tuple[str, ...]:

@@ -134,6 +134,32 @@ def echelon(vectors: Iterable[Vector]) -> Matrix:
     return {pivot: rows[pivot] for pivot in sorted(rows)}
 
 
+def combination_giving(wanted: Vector, vectors: Matrix) -> Vector | None:
+    """Coefficients with which the vectors sum to the wanted one, if there are any.
+
+    Unlike `Span` it inverts no matrix, and takes the simplest pivot of all, which matters for large entries.
+    """
+    constant = object()
+    equations = list(transpose({**vectors, constant: wanted}).values())
+    solved = []
+    while pivots := [(row, key) for row in equations for key in row if key is not constant]:
+        row, pivot = min(pivots, key=lambda entry: size(entry[0][entry[1]]))
+        equations.remove(row)
+        scale = -ONE / row.pop(pivot)
+        row = {key: x * scale for key, x in row.items()}
+        for other in equations:
+            if pivot in other:
+                tick()
+                add_scaled(other, row, other.pop(pivot))
+        solved.append((pivot, row))
+    if any(equations):
+        return None
+    values: Vector = {constant: -ONE}
+    for pivot, row in reversed(solved):
+        values[pivot] = dot(row, values)
+    return {key: x for key, x in values.items() if x and key is not constant}
+
+
 def _eliminated(rows: Matrix, kept: Collection[Key]) -> list[tuple[Key, Vector]]:
     """Substitute the equations x_i = rows[i] . x into each other, least fill-in first, but not the `kept` ones.
 

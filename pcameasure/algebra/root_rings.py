@@ -4,7 +4,6 @@ A kernel of degree d with m names gives the dimension C(d, m). The monomials of 
 """
 
 from collections.abc import Sequence
-from functools import cache
 from itertools import combinations_with_replacement, count, product
 from math import comb, prod
 
@@ -20,7 +19,7 @@ from pcameasure.algebra.field import (
     variable,
 )
 from pcameasure.algebra.kernels import Kernel
-from pcameasure.algebra.linear import Span, Vector, dot
+from pcameasure.algebra.linear import Span, Vector, combination_giving, dot
 
 EQUATION_DEGREE = limits.Limit("EQUATION_DEGREE", 20, "degree of the algebra of the small roots")
 
@@ -45,15 +44,15 @@ class _Ring:
         top = kernel.degree - len(self.names)
         self.basis = [m for degree in range(top + 1) for m in _monomials(self.names, degree)]
         self.normal = {m: m for m in self.basis} | self._border(kernel.relations(), top + 1)
-        self.traces = {
-            m: sum((self._coefficient(m * b, b) for b in self.basis), ZERO) for m in self.basis
-        }
+        self.traces = {m: sum((self._coefficient(m * b, b) for b in self.basis), ZERO) for m in self.basis}
 
     def _border(self, relations: list[Scalar], degree: int) -> Vector:
         """The monomials just above the basis, each less a combination of multiples of the relations."""
         border, multiples = _monomials(self.names, degree), list[Vector]()
         for extra in count():
-            multiples += [by_monomial(m * r, self.names) for m in _monomials(self.names, extra) for r in relations]
+            multiples += [
+                by_monomial(m * r, self.names) for m in _monomials(self.names, extra) for r in relations
+            ]
             span = Span(coordinates=True)
             first = sum(map(span.add, multiples))
             for b in self.basis:
@@ -119,10 +118,9 @@ class RootRing:
         return cs[::-1]
 
     def _divided(self, above: Scalar, below: Scalar) -> Scalar | None:
-        span = Span(coordinates=True)
-        used = [b for b in self.basis if span.add(by_monomial(self.reduced(below * b), self.names))]
-        rest, coordinates = span.reduce(by_monomial(self.reduced(above), self.names))
-        return None if rest else dot(coordinates, dict(enumerate(used)))
+        columns = {b: by_monomial(self.reduced(below * b), self.names) for b in self.basis}
+        coordinates = combination_giving(by_monomial(self.reduced(above), self.names), columns)
+        return None if coordinates is None else sum((b * c for b, c in coordinates.items()), ZERO)
 
     def quotient(self, x: Scalar) -> Scalar:
         """An element that equals a fraction at every choice of the roots at which its denominator is not 0."""

@@ -20,6 +20,7 @@ from pcameasure.proofs.documents import Json
 from pcameasure.proofs.statements import Statement
 from pcameasure.reports.derivations import derivation_prose
 from pcameasure.reports.documents import answer_json, family_json
+from pcameasure.reports.equations import equation_formula, equation_variables
 from pcameasure.reports.prose import Prose
 from pcameasure.reports.statements import answer_prose, cluster_prose, family_prose
 from pcameasure.solving.answers import Answer, Attempt, ClusterAnswer, FamilyAnswer, Stated
@@ -133,6 +134,15 @@ class Solution(Result[Answer]):
     def first_values(self) -> tuple[Expression, ...]:
         """The first exact terms, where there is no proved formula."""
         return _expressions(self._data.first)
+
+    @cached_property
+    def equation(self) -> Expression | None:
+        """A polynomial in z and G that is proved to vanish at G = the sum of P_t z^t.
+
+        If a parameter has one of those names, ours is numbered, as in z1.
+        """
+        equation = self._data.equation
+        return equation and expression_of(equation_formula(equation, *equation_variables(self.parameters)))
 
     @property
     def _asymptotics(self) -> Asymptotics:

@@ -8,7 +8,7 @@ infinitely many identities between observables, and linear algebra decides it.
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from pcameasure.algebra.automata import Automaton, first_witness
+from pcameasure.algebra.automata import Automaton, first_witness, linear_combination
 from pcameasure.algebra.field import ONE, Scalar, variable
 from pcameasure.algebra.linear import (
     Key,
@@ -51,6 +51,14 @@ def pattern_series(pattern: Pattern, marks: Sequence[Scalar], symbols: int) -> A
 
 def word_series(word: Letters, symbols: int) -> Automaton[int]:
     return pattern_series(Pattern((word,)), [], symbols)
+
+
+def members_from(pattern: Pattern, first: int, mark: Scalar, symbols: int) -> Automaton[int]:
+    """The sum over k >= 0 of mark^k times the pattern's word at first + k."""
+    if not pattern.indices:
+        return linear_combination([(ONE / (1 - mark), word_series(pattern.at(), symbols))])
+    before, run, after = pattern.parts
+    return pattern_series(Pattern((before + run * first, run, after)), [mark], symbols)
 
 
 def pulled_back(series: Automaton[int], rule: PCA) -> Automaton[int]:

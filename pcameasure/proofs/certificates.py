@@ -13,6 +13,7 @@ from pcameasure.model.problem import Problem
 from pcameasure.proofs.additive import AdditiveProof
 from pcameasure.proofs.closed_languages import ClosedLanguageProof
 from pcameasure.proofs.complete_sets import CompleteSetProof
+from pcameasure.proofs.counters import CounterProof
 from pcameasure.proofs.documents import Field, Json
 from pcameasure.proofs.evidence import Proof
 from pcameasure.proofs.headers import FORMULA, header_json, problem_json, read_claim, read_problem
@@ -25,10 +26,12 @@ KINDS: tuple[type[Proof], ...] = (
     CompleteSetProof,
     ClosedLanguageProof,
     PreimageProof,
+    CounterProof,
     ResolventProof,
     AdditiveProof,
     FiniteOrbitProof,
 )
+_SINCE_VERSION_2 = (CounterProof,)
 
 
 def statement_json(statement: Statement, parameters: Collection[str]) -> dict[str, Json]:
@@ -69,7 +72,7 @@ class Certificate:
 
     def to_json(self) -> dict[str, Json]:
         return {
-            **header_json(FORMULA),
+            **header_json(FORMULA, 2 if isinstance(self.proof, _SINCE_VERSION_2) else 1),
             **problem_json(self.problem),
             **statement_json(self.general, self.problem.parameters),
             "cases": [statement_json(case, self.problem.parameters) for case in self.cases],

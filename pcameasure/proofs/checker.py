@@ -12,8 +12,9 @@ from pcameasure.limits import FRACTION_SIZE
 from pcameasure.model.problem import Problem
 from pcameasure.proofs.brute_force import compare_with_sums
 from pcameasure.proofs.certificates import Certificate, as_read
+from pcameasure.proofs.equations import with_equation
 from pcameasure.proofs.evidence import Evidence, Proof, require
-from pcameasure.proofs.statements import NOTHING_STATED, Statement, check_statements
+from pcameasure.proofs.statements import NOTHING_STATED, Statement, check_statements, require_covered
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,11 @@ class Claim:
         """Whether P_t is proved to be a sum of exponentials times polynomials, written out or not."""
         return self.evidence.generating_function is not None or self.evidence.is_too_large
 
+    @property
+    def is_algebraic(self) -> bool:
+        """Whether the generating function has a proved equation, from a walk."""
+        return self.evidence.algebraic is not None
+
     def terms(self) -> Iterator[Scalar]:
         return self.evidence.terms()
 
@@ -49,18 +55,22 @@ def _check_proof(certificate: Certificate) -> Evidence:
 
 def _check_formula(certificate: Certificate, evidence: Evidence, formula: Formula) -> None:
     general, cases = certificate.general, certificate.cases
+    everywhere = Locus.everywhere(certificate.problem.probabilities())
+    for case in cases:
+        require(case.when, "a case has no condition")
+        require(all(is_number(denominator(p)) for p in case.when), "a condition must be a polynomial")
     if evidence.generating_function is not None:
-        for case in cases:
-            require(case.when, "a case has no condition")
-            require(all(is_number(denominator(p)) for p in case.when), "a condition must be a polynomial")
-        everywhere = Locus.everywhere(certificate.problem.probabilities())
         check_statements((*cases, general), evidence.generating_function, everywhere)
         return
     if evidence.is_too_large:
         raise LimitError(
             f"the generating function is too large; set {FRACTION_SIZE.variable} to raise the limit"
         )
-    require(not cases, "this proof has no special cases")
+    require(evidence.divisors or not cases, "this proof has no special cases")
+    for case in cases:
+        require(case.formula is None and not case.early_values, "a case of this proof can state nothing")
+    for divisor in evidence.divisors:
+        require_covered(general, divisor, everywhere, cases)
     is_given = evidence.formula is not None and is_rearrangement(formula, evidence.formula)
     require(
         is_given and general.valid_from >= evidence.valid_from,
@@ -83,7 +93,7 @@ def _check_claim(certificate: Certificate, evidence: Evidence) -> Claim:
 
 def check(certificate: Certificate) -> Claim:
     """The claim of a certificate that was read from JSON, or Refuted."""
-    return _check_claim(certificate, _check_proof(certificate))
+    return _check_claim(certificate, with_equation(_check_proof(certificate)))
 
 
 class CheckedProof:
@@ -92,6 +102,10 @@ class CheckedProof:
     def __init__(self, problem: Problem, proof: Proof) -> None:
         self._bare = Certificate.from_json(Certificate(problem, proof, NOTHING_STATED).to_json())
         self.evidence = _check_proof(self._bare)
+
+    def derive_equation(self) -> None:
+        """This may be slow, so the recursion of a walk can be claimed before it."""
+        self.evidence = with_equation(self.evidence)
 
     def claim(self, statements: Sequence[Statement]) -> Claim:
         """The cases and last the general statement, also checked as they would be read; or Refuted."""

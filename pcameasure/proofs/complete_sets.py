@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from functools import partial
 from typing import ClassVar
 
-from pcameasure.algebra.automata import Automaton, linear_combination
-from pcameasure.algebra.field import ONE, Scalar
+from pcameasure.algebra.automata import linear_combination
+from pcameasure.algebra.field import ONE
 from pcameasure.algebra.generating import Y
 from pcameasure.algebra.linear import Vector, add_scaled
 from pcameasure.formulas.writing import text_of
@@ -18,30 +18,23 @@ from pcameasure.limits import unless_too_large
 from pcameasure.model.bases import Basis, basis_named
 from pcameasure.model.patterns import Pattern
 from pcameasure.model.pca import PCA
-from pcameasure.model.power_series import pattern_series, pulled_back, word_outside, word_series
+from pcameasure.model.power_series import members_from, pulled_back, word_outside
 from pcameasure.model.problem import Problem
 from pcameasure.model.reduction import reduce_terms
 from pcameasure.model.words import Alphabet
 from pcameasure.proofs.documents import Field, Json, combination_json, pattern_json
 from pcameasure.proofs.evidence import Evidence, orbit, require
 from pcameasure.proofs.finite_sums import finite_sum
+from pcameasure.proofs.ladders import walk_of_set
 from pcameasure.proofs.recursions import Family, Recursion, Term
 from pcameasure.proofs.toeplitz import FiniteSystem, thresholds
 
 
-def _from(pattern: Pattern, first: int, mark: Scalar, symbols: int) -> Automaton[int]:
-    """The sum over k >= 0 of mark^k times the pattern's word at first + k."""
-    if not pattern.indices:
-        return linear_combination([(ONE / (1 - mark), word_series(pattern.at(), symbols))])
-    before, run, after = pattern.parts
-    return pattern_series(Pattern((before + run * first, run, after)), [mark], symbols)
-
-
 def family_row_holds(rule: PCA, pattern: Pattern, family: Family, basis: Basis) -> bool:
     symbols = len(rule.alphabet)
-    difference = [(ONE, pulled_back(_from(pattern, family.start, Y, symbols), rule))]
+    difference = [(ONE, pulled_back(members_from(pattern, family.start, Y, symbols), rule))]
     for term in family.terms:
-        claimed = _from(term.pattern, family.start + term.shift, term.ratio * Y, symbols)
+        claimed = members_from(term.pattern, family.start + term.shift, term.ratio * Y, symbols)
         difference.append((-term.coefficient, claimed))
     return word_outside(linear_combination(difference), basis) is None
 
@@ -86,7 +79,8 @@ class CompleteSetProof:
         terms = partial(orbit, self.target, self.recursion.step, problem.measure)
         firsts = thresholds(self.recursion)
         if firsts is None:
-            return Evidence(terms, formula=finite_sum(self.recursion, self.target, problem))
+            walk = walk_of_set(self.recursion, self.target, problem.measure)
+            return Evidence(terms, formula=finite_sum(self.recursion, self.target, problem), walk=walk)
         with unless_too_large():
             system = FiniteSystem(self.recursion, firsts, problem.measure)
             return Evidence.rational(system.generating_function(self.target))

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
+from math import inf
 from typing import NamedTuple
 
 from pcameasure import limits
@@ -57,6 +58,11 @@ class CounterMachine:
         for rows in self.rows:
             reached += [move.after(counter) for counter, row in enumerate(rows) for move in row.moves]
         return all(self.rows) and all(state < len(self.rows) and counter >= 0 for state, counter in reached)
+
+    @property
+    def is_finite(self) -> bool:
+        """Whether the counter is never read."""
+        return self.height == 1
 
     @cached_property
     def height(self) -> int:
@@ -124,14 +130,17 @@ class _Outlines:
                     yield _Outline(ends, Configuration(mine.state, n), Configuration(theirs.state, m), kept)
 
 
-def is_invariant(machine: CounterMachine, fold: Fold) -> bool:
-    """Whether the automaton is seen to accept a cone just when it accepts the image. True is always right."""
+def is_invariant(machine: CounterMachine, fold: Fold, patience: float = inf) -> bool:
+    """Whether the automaton is seen to accept a cone just when it accepts the image. True is always right.
+
+    It is False once there are more outlines than the patience.
+    """
     outlines = _Outlines(machine, fold)
     seen = set(outlines.first())
     queue = list(seen)
     for outline in queue:  # the list grows on the way
         limits.tick()
-        if machine.row(*outline.cone).accepts != machine.row(*outline.image).accepts:
+        if machine.row(*outline.cone).accepts != machine.row(*outline.image).accepts or len(seen) > patience:
             return False
         new = set(outlines.after(outline)) - seen
         seen |= new

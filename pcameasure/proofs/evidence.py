@@ -5,9 +5,11 @@ from dataclasses import dataclass
 from functools import partial
 from typing import ClassVar, Protocol, Self
 
+from pcameasure.algebra.algebraic import AlgebraicFunction
 from pcameasure.algebra.field import Scalar
 from pcameasure.algebra.generating import terms_of
 from pcameasure.algebra.linear import Vector
+from pcameasure.algebra.walks import Walk
 from pcameasure.errors import Refuted
 from pcameasure.formulas.tree import Formula
 from pcameasure.model.measures import Measure
@@ -22,7 +24,8 @@ class Evidence:
 
     `terms` yields it, in polynomial time; it is a partial call of a named function, so that it pickles. Some
     proofs also give its rational `generating_function`, and some give a `formula` with finite sums, which holds
-    from `valid_from` on for all values of the parameters.
+    from `valid_from` on wherever none of its `divisors` vanishes. Some give a `walk`, from which
+    equations.py derives an `algebraic` generating function.
     `is_too_large` says that the generating function is rational, but past the limits on size.
     """
 
@@ -30,7 +33,10 @@ class Evidence:
     generating_function: Scalar | None = None
     formula: Formula | None = None
     valid_from: int = 0
+    divisors: tuple[Scalar, ...] = ()
     is_too_large: bool = False
+    walk: Walk | None = None
+    algebraic: AlgebraicFunction | None = None
 
     @classmethod
     def rational(cls, g: Scalar) -> "Evidence":

@@ -20,9 +20,9 @@ FORMAT = "pcameasure certificate"
 FORMULA, BOUND, ERGODICITY, INVARIANCE = "formula", "bound", "ergodicity", "invariance"
 
 
-def header_json(claim: str) -> dict[str, Json]:
-    """Version 1 knows only formulas. They are still written in it, so that every release reads them."""
-    if claim == FORMULA:
+def header_json(claim: str, version: int = 2) -> dict[str, Json]:
+    """Version 1 knows only formulas. Those that it can hold are written in it, so that every release reads them."""
+    if version == 1:
         return {"format": FORMAT, "version": 1}
     return {"format": FORMAT, "version": 2, "claim": claim}
 
@@ -39,7 +39,7 @@ def read_claim(document: Field) -> str:
         raise InputError(f"certificate version {version} is unknown; this release reads versions 1 and 2")
     if version == 1:
         return FORMULA
-    known = (BOUND, ERGODICITY, INVARIANCE)
+    known = (FORMULA, BOUND, ERGODICITY, INVARIANCE)
     if (claim := document["claim"].text()) not in known:
         raise InputError(f"unknown claim {quoted(claim)}; this release knows {', '.join(known)}")
     return claim

@@ -66,7 +66,7 @@ def _parent(when: Conditions, known: dict[Conditions, Scalar], otherwise: Scalar
     return otherwise
 
 
-def _require_covered(
+def require_covered(
     statement: Statement, divisor: Scalar, locus: Locus, earlier: Sequence[Statement]
 ) -> None:
     for extra in locus.zeros(divisor):
@@ -99,4 +99,4 @@ def check_statements(
         require(_is_zero_on(locus, difference), f"{statement.place} does not give P_t")
         known[statement.when] = stated
         for divisor in divisors:
-            _require_covered(statement, divisor, locus, statements[:position])
+            require_covered(statement, divisor, locus, statements[:position])

@@ -3,7 +3,6 @@
 from pcameasure.algebra.automata import START
 from pcameasure.algebra.field import Scalar, denominator, numerator, substitute, variable
 from pcameasure.algebra.generating import Z_NAME
-from pcameasure.formulas.latex import to_latex
 from pcameasure.formulas.tree import Label, T, add, factors_of, multiply, number
 from pcameasure.formulas.writing import collected, factored, formula_of
 from pcameasure.model.problem import Problem
@@ -12,10 +11,16 @@ from pcameasure.proofs.additive import AdditiveProof
 from pcameasure.proofs.checker import Claim
 from pcameasure.proofs.closed_languages import ClosedLanguageProof
 from pcameasure.proofs.complete_sets import CompleteSetProof
+from pcameasure.proofs.counter_machines import Move, Row
+from pcameasure.proofs.counters import CounterProof
+from pcameasure.proofs.finite_sums import finite_sum
+from pcameasure.proofs.layers import blocks
 from pcameasure.proofs.orbits import FiniteOrbitProof
 from pcameasure.proofs.preimages import PreimageProof, cores_of, layers_of
 from pcameasure.proofs.resolvents import ResolventProof
-from pcameasure.reports.notation import EQUALS, word_at
+from pcameasure.proofs.toeplitz import thresholds
+from pcameasure.reports.equations import series_of_word
+from pcameasure.reports.notation import EQUALS
 from pcameasure.reports.prose import Prose
 from pcameasure.reports.settings import (
     chain_product,
@@ -28,20 +33,24 @@ from pcameasure.reports.settings import (
 from pcameasure.reports.statements import answer_prose, show_complete_set, show_roots
 from pcameasure.solving.answers import Answer
 
+_MOST_MOVES = 100  # that are listed
+
 
 def _complete_set(prose: Prose, claim: Claim, problem: Problem) -> None:
+    proof = claim.certificate.proof
+    assert isinstance(proof, CompleteSetProof)
     show_complete_set(prose, claim, problem)
     prose.say(
         "The row of a single word is its pull-back, reduced by the consistency conditions. For a family, multiply "
         "the difference of the two sides by the n-th power of a formal variable and sum over n. The result is a "
         "weighted automaton, and it vanishes on a basis of its reachable vectors, so the row holds for every n."
     )
-    if claim.evidence.generating_function is not None:
+    if claim.evidence.generating_function is not None and thresholds(proof.recursion) is not None:
         prose.say(
             "At t = 0 the members of each family obey a linear recurrence in n. The rows do not depend on n and refer "
             "to no smaller n, so the recurrence holds at every t, and the system becomes a finite one."
         )
-    elif claim.evidence.formula:
+    elif finite_sum(proof.recursion, proof.target, problem):
         prose.say(
             "At t = 0 the family is geometric in n. If its coefficients are geometric too, it stays so, which gives a "
             "product. If its row refers to n - 1, the kernel method counts the walks that first reach the boundary. "
@@ -90,6 +99,62 @@ def _preimages(prose: Prose, claim: Claim, problem: Problem) -> None:
         "induction on the layers, the value is 1 exactly on the preimages of the word. Weighting each layer by its "
         "probability gives a transfer matrix."
     )
+
+
+def _counter_row(row: Row, problem: Problem, layers: list[bytes]) -> str:
+    def target(move: Move) -> str:
+        return (
+            f"{move.state}, {move.amount}"
+            if move.resets
+            else f"{move.state}, n{move.amount:+}".removesuffix("+0")
+        )
+
+    moves = (
+        f"{problem.alphabet.text(tuple(layer))} to ({target(move)})"
+        for layer, move in zip(layers, row.moves, strict=True)
+    )
+    return f"{'accepts' if row.accepts else 'rejects'}; {', '.join(moves)}"
+
+
+def _counters(prose: Prose, claim: Claim, problem: Problem) -> None:
+    proof = claim.certificate.proof
+    assert isinstance(proof, CounterProof)
+    power = len(proof.machines)
+    width = power * (problem.rule.span - 1)
+    layers = blocks(len(problem.alphabet), width)
+    prose.say(
+        f"Read the light cone from its core outward. Each layer adds {proof.left} symbol(s) on the left and "
+        f"{width - proof.left} on the right, as many as {power} step(s) remove. An automaton reads the core and then "
+        "the layers. It has a state and a counter n, written as a pair."
+    )
+    for residue, machine in enumerate(proof.machines):
+        times = f"For t = {residue} modulo {power}, the" if power > 1 else "The"
+        cores = (f"{problem.alphabet.text(tuple(core))} to {tuple(at)}" for core, at in machine.cores.items())
+        prose.say(f"{times} cores lead from {', '.join(cores)}.")
+        if sum(map(len, machine.rows)) * len(layers) > _MOST_MOVES:
+            prose.say(f"The certificate lists the moves of its {len(machine.rows)} states.")
+            continue
+        for state, rows in enumerate(machine.rows):
+            for n, row in enumerate(rows):
+                counters = f"n = {n}" if n < len(rows) - 1 else f"n from {n} on"
+                prose.say(f"- State {state}, {counters}: {_counter_row(row, problem, layers)}.")
+    prose.say(
+        "It accepts a core just if the core yields the word. Run it on a cone and on the image of the cone side by "
+        "side, and keep of the two counters only small values and their difference. That leaves finitely many "
+        "outlines, and in each that can be reached both runs accept or both reject. By induction on the layers, it "
+        "accepts exactly the preimages of the word. Weighting each layer by its probability makes the counter a "
+        "random walk."
+    )
+
+
+def _kernel_method(prose: Prose) -> None:
+    z, y = prose.ours("z"), prose.ours("y")
+    prose.say(
+        "Mark the time by ", z, " and the height of the walk by ", y, ". The recursion gives the series of all "
+        "heights as a fraction, which is linear in the series of finitely many low heights. It is a power series, so "
+        "its numerator vanishes at each root of its denominator that vanishes at ", z, EQUALS, number(0), ". Those "
+        "conditions determine the low heights, and eliminating the roots gives the equation.",
+    )  # fmt: skip
 
 
 def _resolvent(prose: Prose, claim: Claim, problem: Problem) -> None:
@@ -149,6 +214,7 @@ _PROOFS = {
     CompleteSetProof.kind: _complete_set,
     ClosedLanguageProof.kind: _closed_language,
     PreimageProof.kind: _preimages,
+    CounterProof.kind: _counters,
     ResolventProof.kind: _resolvent,
     AdditiveProof.kind: _additive,
 }
@@ -159,9 +225,7 @@ def _generating_function(prose: Prose, g: Scalar, problem: Problem) -> None:
     g = substitute(g, {Z_NAME: variable(z.name)})
     scale, below, _ = factors_of([factored(denominator(g))])
     prose.say("Solving gives the generating function")
-    term = word_at(problem)
-    left = Label(f"sum over t of {term.text} {z.name}**t", rf"\sum_{{t \ge 0}} {term.latex} {to_latex(z**T)}")
-    prose.show(left, EQUALS, multiply([collected(numerator(g) / scale, z.name)], below))
+    prose.show(series_of_word(problem, z), EQUALS, multiply([collected(numerator(g) / scale, z.name)], below))
     prose.say(
         "Its partial fractions are the formula, one term per eigenvalue. They are singular only where eigenvalues "
         "meet or vanish. The generating function is regular there, and its partial fractions give the cases."
@@ -184,6 +248,8 @@ def derivation_prose(answer: Answer, with_proof: bool = True) -> Prose:
         show_roots(prose, answer)
     if claim.method in _PROOFS:
         _PROOFS[claim.method](prose, claim, problem)
+    if claim.evidence.walk is not None and (answer.algebraic or answer.generating_function):
+        _kernel_method(prose)
     if answer.generating_function is not None:
         _generating_function(prose, answer.generating_function, problem)
     return prose

@@ -12,6 +12,7 @@ from pcameasure.proofs.documents import Json
 from pcameasure.proofs.rates import checked_roots
 from pcameasure.proofs.statements import Statement
 from pcameasure.reports.bounds import intervals_json
+from pcameasure.reports.equations import equation_formula, equation_variables
 from pcameasure.solving.answers import Answer, FamilyAnswer
 
 
@@ -42,6 +43,13 @@ def _asymptotics_json(known: Asymptotics | None, parameters: Collection[str]) ->
     }
 
 
+def _equation_json(answer: Answer) -> dict[str, Json]:
+    if (equation := answer.equation) is None:
+        return {"equation": None, "equation_variables": None}
+    z, g = equation_variables(answer.problem.parameters)
+    return {"equation": to_text(equation_formula(equation, z, g)), "equation_variables": [z, g]}
+
+
 def answer_json(answer: Answer, values: Iterable[Formula] = ()) -> dict[str, Json]:
     parameters = answer.problem.parameters
     return {
@@ -50,6 +58,7 @@ def answer_json(answer: Answer, values: Iterable[Formula] = ()) -> dict[str, Jso
         **statement_json(answer.general, parameters),
         "cases": [statement_json(case, parameters) for case in answer.cases],
         **_asymptotics_json(answer.asymptotics, parameters),
+        **_equation_json(answer),
         "bounds": answer.bounds and intervals_json(answer.bounds),
         "attractor": answer.attractor,
         "values": [to_text(value, parameters) for value in values],

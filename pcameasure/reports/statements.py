@@ -15,6 +15,7 @@ from pcameasure.proofs.complete_sets import CompleteSetProof
 from pcameasure.proofs.rates import Rate
 from pcameasure.proofs.statements import Statement
 from pcameasure.reports.bounds import show_intervals
+from pcameasure.reports.equations import show_algebraic
 from pcameasure.reports.long_run import approach, show_long_run
 from pcameasure.reports.notation import (
     EQUALS,
@@ -39,7 +40,8 @@ _SCREENFUL = 2000  # characters of a first value
 
 def _promise(answer: Answer) -> str:
     if answer.status == "recursion":
-        return "recursion: proved, with exact values in polynomial time"
+        also = " an algebraic generating function and" if answer.algebraic else ""
+        return f"recursion: proved, with{also} exact values in polynomial time"
     return {"proved": "proved for all t", "conjectured": "conjectured, not proved"}.get(
         answer.status, answer.status
     )
@@ -49,6 +51,8 @@ def _why_no_formula(answer: Answer, claim: Claim) -> str:
     if claim.is_rational:
         reason = f": {answer.attempts[-1][1]}" if answer.attempts else ""
         return f"It has a closed form, which is not printed{reason}."
+    if claim.is_algebraic:
+        return "No formula for the terms is claimed."
     return "No closed form was found." if answer.attempts else "No closed form is claimed."
 
 
@@ -109,6 +113,10 @@ def _show_answer(prose: Prose, answer: Answer) -> None:
         _show_stated(
             prose, answer, problem.alphabet.label(problem.word), long_run.case_rates if long_run else ()
         )
+    if answer.roots and (answer.guess or answer.algebraic or answer.status == "recursion"):
+        show_roots(prose, answer)
+    if answer.algebraic is not None:
+        show_algebraic(prose, answer.algebraic, problem)
     if answer.attractor is not None:
         where = (
             f"For {problem.rule.parameters[0]} strictly between 0 and 1, it"
@@ -122,8 +130,6 @@ def _show_answer(prose: Prose, answer: Answer) -> None:
     if answer.bounds is not None:
         prose.say("Proved bounds:")
         show_intervals(prose, answer.bounds)
-    if answer.roots and (answer.guess or answer.status == "recursion"):
-        show_roots(prose, answer)
     if answer.guess is not None:
         _show_guess(prose, answer.guess, problem)
     if answer.status == "recursion" and answer.claim is not None:

@@ -132,4 +132,7 @@ def statements(evidence: Evidence, problem: Problem) -> list[Statement]:
             return statements_of(evidence.generating_function, problem)
     if evidence.formula is None:
         return first_values(evidence, problem)
-    return [Statement((), evidence.formula, tuple(islice(evidence.terms(), evidence.valid_from)))]
+    everywhere = Locus.everywhere(problem.probabilities())
+    singular = dict.fromkeys(when for divisor in evidence.divisors for when in everywhere.zeros(divisor))
+    general = Statement((), evidence.formula, tuple(islice(evidence.terms(), evidence.valid_from)))
+    return [*(Statement(when, None) for when in singular), general]

@@ -12,6 +12,9 @@ from pcameasure.model.words import Letters
 from pcameasure.proofs.layers import Ends, Fold, blocks
 from pcameasure.search.hankel import NotFound
 
+# Edges of diagrams. With one counter, those of depth d have about a constant times d^2 nodes.
+_WORK, _MOST_WORK = 100, 400_000
+
 
 class Graph(NamedTuple):
     """Classes in the order of a breadth-first search; `levels` lists those that each number of layers first reaches.
@@ -26,10 +29,10 @@ class Graph(NamedTuple):
 
 
 class Diagrams:
-    """For the times that are `residue` modulo the power. `work` counts the edges that were made."""
+    """For the times that are `residue` modulo the power."""
 
     def __init__(self, fold: Fold, word: Letters, residue: int) -> None:
-        self._fold, self.work = fold, 0
+        self._fold, self._work = fold, 0
         self._nodes: list[tuple[bool, tuple[int, ...]]] = []
         self._numbers: dict[tuple[bool, tuple[int, ...]], int] = {}
         self._preimages: dict[tuple[int, Ends], int] = {}
@@ -48,16 +51,16 @@ class Diagrams:
         known = self._preimages.get((node, ends))
         if known is None:
             accepts, children = self._nodes[node]
-            self.work += len(children)
+            self._work += len(children)
             moves = self._fold.moves(ends) if children else ()
             known = self._node(accepts, tuple([self._preimage(children[i], new) for i, new in moves]))
             self._preimages[node, ends] = known
         return known
 
-    def deepen(self, depth: int, most_work: int) -> None:
+    def deepen(self, depth: int) -> None:
         while len(self._roots) <= depth:
             tick()
-            if self.work > most_work:
+            if self._work > min(_MOST_WORK, _WORK * len(self._fold.layers) * len(self._roots) ** 2):
                 raise NotFound("the classes multiply too fast")
             roots = {}
             for core, starts in self._starts.items():

@@ -98,6 +98,11 @@ def _machine(graph: Graph, shift: _Shift, starts: list[int]) -> CounterMachine:
     return CounterMachine({core: places[c] for core, c in graph.cores.items()}, tuple(map(rows_of, orbits)))
 
 
+def finite_machine(graph: Graph) -> CounterMachine:
+    """That of a closed graph."""
+    return _machine(graph, {}, list(range(len(graph.successors))))
+
+
 def machines_of(graph: Graph) -> Iterator[CounterMachine]:
     """Automata that may continue a graph which is not closed."""
     for first in range(len(graph.levels) - 3):

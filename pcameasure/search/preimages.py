@@ -89,7 +89,7 @@ def _learn(
     return hankel.learn(counterexample, most).automaton.mapped(_lifted)
 
 
-def _folds(problem: Problem, power: int) -> Iterator[int]:
+def folds(problem: Problem, power: int) -> Iterator[int]:
     """The number of left symbols in a layer, the most even split first."""
     n, margin = len(problem.alphabet), problem.rule.span - 1
     width = power * margin
@@ -116,7 +116,7 @@ def find_preimage_automaton(problem: Problem, effort: Effort) -> PreimageProof:
         raise NotFound("the rule is not deterministic")
     reason = "the alphabet, the neighborhood or the word is too large"
     for power in powers:
-        for left in _folds(problem, power):
+        for left in folds(problem, power):
             try:
                 automata = [_learn(problem, power, left, residue, most, queries) for residue in range(power)]
                 return PreimageProof(left, tuple(automata))

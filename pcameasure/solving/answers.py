@@ -5,7 +5,8 @@ from dataclasses import dataclass, field, replace
 from itertools import repeat
 from typing import TYPE_CHECKING, TypeAlias
 
-from pcameasure.algebra.field import Scalar, substitute
+from pcameasure.algebra.algebraic import AlgebraicFunction, G
+from pcameasure.algebra.field import Scalar, denominator, numerator, size, substitute
 from pcameasure.algebra.radicals import reduced
 from pcameasure.model.patterns import Pattern
 from pcameasure.model.problem import Problem
@@ -20,6 +21,8 @@ if TYPE_CHECKING:  # it loads NumPy
     from pcameasure.proofs.bounds import BoundCertificate
 
 Attempt: TypeAlias = tuple[str, str]  # a method that gave nothing, and its reason
+
+_LARGEST_FRACTION = 3000  # terms
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -76,6 +79,22 @@ class Answer(Stated):
         """That of the formula, if there is a formula and it is a sum of exponentials."""
         source = self.claim.evidence if self.claim else self.guess
         return None if source is None or self.general.formula is None else source.generating_function
+
+    @property
+    def algebraic(self) -> AlgebraicFunction | None:
+        return None if self.claim is None else self.claim.evidence.algebraic
+
+    @property
+    def equation(self) -> Scalar | None:
+        """A polynomial that is proved to vanish at the generating function. A huge rational one is left out."""
+        if self.claim is None:
+            return None
+        if self.algebraic is not None:
+            return reduced(substitute(self.algebraic.equation, self.roots))
+        g = self.claim.evidence.generating_function
+        if g is None or size(g) > _LARGEST_FRACTION:
+            return None
+        return reduced(substitute(denominator(g) * G - numerator(g), self.roots))
 
     def terms(self) -> Iterator[Scalar]:
         source = self.claim or self.guess

@@ -16,14 +16,17 @@ from pcameasure.solving.methods import METHODS, Method
 def _claims(problem: Problem, proof: Proof) -> Iterator[Claim]:
     """What the checker accepts from one proof: the recursion at once, then any closed form, which may be slow."""
     checked = CheckedProof(problem, proof)
+    if checked.evidence.walk is not None:
+        yield checked.claim(statements(checked.evidence, problem))
+        checked.derive_equation()
     if checked.evidence.generating_function is not None:
         yield checked.claim(first_values(checked.evidence, problem))
     yield checked.claim(statements(checked.evidence, problem))
 
 
 def _is_final(claim: Claim | None) -> bool:
-    """Every method finds the same generating function, so none would do better with a rational one."""
-    return claim is not None and (claim.status == "proved" or claim.is_rational)
+    """Every method finds the same generating function, so none would do better with an algebraic one."""
+    return claim is not None and (claim.status == "proved" or claim.is_rational or claim.is_algebraic)
 
 
 def best_claim(
@@ -53,7 +56,8 @@ def best_claim(
                     reason = f"the checker rejected its proposal: {error}"
                     continue
                 if _is_final(best):
-                    reason = "the formula is too large to write; fix some parameters"
+                    if best is not None and best.is_rational:
+                        reason = "the formula is too large to write; fix some parameters"
                     break
         except OutOfTime as error:
             attempts.append((method.name, str(error)))

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from pcameasure.model.problem import Problem
 from pcameasure.proofs.evidence import Proof
 from pcameasure.search.additive import find_additive
+from pcameasure.search.counters import counter_automata
 from pcameasure.search.families import LARGE_SLACK, complete_sets
 from pcameasure.search.languages import geometric_languages
 from pcameasure.search.orbits import find_finite_orbit
@@ -31,6 +32,8 @@ METHODS = (
     Method("preimage automaton", lambda p: [find_preimage_automaton(p, QUICK)], is_quick=True),
     Method("finite orbit", lambda p: [find_finite_orbit(p)], is_quick=True),
     Method("resolvent automaton", lambda p: [find_resolvent(p)], is_quick=True),
+    Method("counter automaton", lambda p: counter_automata(p, 1), is_quick=True),
+    Method("counter automaton of a power", lambda p: counter_automata(p, 2)),
     Method("large preimage automaton", lambda p: [find_preimage_automaton(p, LARGE)]),
     Method("preimage automaton of a power", lambda p: [find_preimage_automaton(p, OF_POWERS)]),
     Method("large complete set", lambda p: complete_sets(p, LARGE_SLACK)),

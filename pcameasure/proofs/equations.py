@@ -1,0 +1,26 @@
+"""What the recursion of a walk proves: the equation of its generating function, and perhaps a formula."""
+
+from dataclasses import replace
+
+from pcameasure.algebra.algebraic import G_NAME, algebraic_function
+from pcameasure.algebra.field import coefficients
+from pcameasure.limits import unless_too_large
+from pcameasure.proofs.binomial_sums import binomial_formula
+from pcameasure.proofs.evidence import Evidence
+
+
+def with_equation(evidence: Evidence) -> Evidence:
+    """As much more as the limits on size allow. A formula that the evidence has stays."""
+    if evidence.walk is None:
+        return evidence
+    with unless_too_large():
+        function = algebraic_function(evidence.walk)
+        if evidence.formula is None and function.degree == 1:
+            constant, slope = coefficients(function.equation, G_NAME)
+            return replace(Evidence.rational(-constant / slope), walk=evidence.walk)
+        evidence = replace(evidence, algebraic=function)
+        if evidence.formula is None and (found := binomial_formula(function)) is not None:
+            return replace(
+                evidence, formula=found.formula, valid_from=found.valid_from, divisors=found.divisors
+            )
+    return evidence
