@@ -6,28 +6,31 @@ an invariant measure, and a periodic configuration under a deterministic rule, h
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 from typing import ClassVar
 
 from pcameasure.algebra.automata import Automaton
-from pcameasure.algebra.field import horner
+from pcameasure.algebra.field import horner, modulo
 from pcameasure.algebra.generating import Z
+from pcameasure.limits import Limit
 from pcameasure.model.measures import on_letters
-from pcameasure.model.pca import image_chain
+from pcameasure.model.pca import PCA, image_chain
 from pcameasure.model.problem import Problem
 from pcameasure.model.words import Alphabet
 from pcameasure.proofs.documents import Field, Json
 from pcameasure.proofs.evidence import Evidence, require
 
+ORBIT_STATES = Limit("ORBIT_STATES", 24, "hidden states that a measure gains along a finite orbit")
 
-def measures(problem: Problem, most: int | None = None) -> Iterator[Automaton[int]]:
+
+def measures(rule: PCA, automaton: Automaton[int], most: int) -> Iterator[Automaton[int]]:
     """The measure at t = 0, 1, ...; OverflowError if one needs more than `most` states."""
-    automaton = problem.measure.automaton
     while True:
         automaton = automaton.minimized(most)
         yield automaton
-        automaton = image_chain(problem.rule, automaton)
+        automaton = image_chain(rule, automaton)
 
 
 @dataclass(frozen=True)
@@ -38,9 +41,22 @@ class FiniteOrbitProof:
     period: int
     kind: ClassVar[str] = "finite orbit"
 
-    def check(self, problem: Problem) -> Evidence:
-        *orbit, last = islice(measures(problem), self.first + self.period + 1)
+    def _orbit(self, rule: PCA, initial: Automaton[int]) -> list[Automaton[int]]:
+        most = initial.size + ORBIT_STATES.value
+        try:
+            *orbit, last = islice(measures(rule, initial, most), self.first + self.period + 1)
+        except OverflowError:
+            ORBIT_STATES.check(ORBIT_STATES.value + 1)
         require(last == orbit[self.first], "the measure does not come back")
+        return orbit
+
+    def check(self, problem: Problem) -> Evidence:
+        if (point := next(problem.sample_points(), None)) is not None:
+            # A false claim fails modulo a prime, where no fraction swells.
+            with suppress(ZeroDivisionError):
+                sample = problem.subs(point)
+                self._orbit(sample.rule, sample.measure.automaton.mapped(modulo()))
+        orbit = self._orbit(problem.rule, problem.measure.automaton)
         values = [on_letters(automaton)(problem.word) for automaton in orbit]
         cycle = Z**self.first * horner(values[self.first :], Z) / (1 - Z**self.period)
         return Evidence.rational(horner(values[: self.first], Z) + cycle)

@@ -23,7 +23,8 @@ def find_finite_orbit(problem: Problem) -> FiniteOrbitProof:
         raise NotFound("the measure or the neighborhood is too large")
     steps = _STEPS if problem.rule.is_deterministic else _STEPS_WITH_NOISE
     try:
-        for t, measure in enumerate(islice(measures(problem, size + _SPARE_STATES), steps)):
+        orbit = measures(problem.rule, problem.measure.automaton, size + _SPARE_STATES)
+        for t, measure in enumerate(islice(orbit, steps)):
             if measure in seen:
                 return FiniteOrbitProof(seen.index(measure), t - seen.index(measure))
             seen.append(measure)

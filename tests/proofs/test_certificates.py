@@ -1,6 +1,8 @@
 import copy
 import json
+from itertools import islice
 from pathlib import Path
+from random import Random
 
 import pytest
 from hypothesis import given, settings
@@ -8,6 +10,7 @@ from hypothesis import strategies as st
 
 import pcameasure as pm
 from pcameasure.formulas.parsing import parse
+from pcameasure.proofs.certificates import KINDS, Certificate
 
 SAMPLES = {
     path.stem: path for path in sorted((Path(__file__).parents[1] / "data" / "certificates").glob("*.json"))
@@ -44,8 +47,6 @@ def is_refuted(document):
 
 
 def test_there_is_a_sample_of_every_kind():
-    from pcameasure.proofs.certificates import KINDS
-
     assert {load(name)["proof"]["kind"] for name in SAMPLES} == {kind.kind for kind in KINDS}
 
 
@@ -67,7 +68,8 @@ def test_a_changed_claim_is_refuted(name):
     mutants = [changed(document, ("formula",), text) for text in wrong]
     mutants.append(changed(document, ("word",), document["word"] + "1"))
     mutants.append(changed(document, ("valid_from",), document["valid_from"] + 1))
-    mutants += [changed(document, ("formula",), None)] * bool(formula)
+    if formula and document["valid_from"] < 2:  # two early values make a recursion
+        mutants.append(changed(document, ("formula",), None))
     for path, text in leaves({key: document[key] for key in ("measure", "early_values")}):
         if isinstance(text, str) and path[-1] != "type":
             mutants.append(changed(document, path, f"({text})/2 + 1/11"))
@@ -87,7 +89,7 @@ def test_a_changed_rule_is_refuted(name):
 
 
 @pytest.mark.parametrize(
-    "name", [name for name in SAMPLES if not name.startswith(("language", "geometric", "orbit"))]
+    "name", [name for name in SAMPLES if not name.startswith(("language", "geometric", "orbit", "counter"))]
 )
 def test_every_changed_coefficient_is_refuted(name):
     document = load(name)
@@ -96,6 +98,23 @@ def test_every_changed_coefficient_is_refuted(name):
             assert is_refuted(changed(document, path, f"{text} + 1/3")), path
         elif path[-1] == "shift":
             assert is_refuted(changed(document, path, text + 1)), path
+
+
+@pytest.mark.parametrize("name", [name for name in SAMPLES if name.startswith("counter")])
+def test_a_changed_counter_automaton_is_refuted_unless_it_accepts_the_same_cones(name):
+    document = load(name)
+    entries = list(leaves(document["proof"]["automata"], ("proof", "automata")))
+    problem = pm.check(document)._data.problem.subs({"rho": "2/7"})
+    exact = pm.series(problem.rule, problem.measure, document["word"], 9)
+    refuted = 0
+    for path, value in Random(1).sample(entries, 40):
+        other = {"set": "add", "add": "set"}.get(value) or (value - 1 if value > 0 else 1)
+        proof = Certificate.from_json(changed(document, path, other)).proof
+        try:
+            assert list(map(str, islice(proof.check(problem).terms(), 10))) == list(map(str, exact)), path
+        except pm.Refuted:
+            refuted += 1
+    assert refuted >= 20
 
 
 def test_sets_that_do_not_close_are_refuted():
@@ -109,6 +128,12 @@ def test_sets_that_do_not_close_are_refuted():
         assert is_refuted(changed(toeplitz, ("proof", "families", 0, "start"), start))
     assert is_refuted(changed(toeplitz, ("proof", "rows"), {}))
     assert is_refuted(changed(load("orbit-v1"), ("proof", "period"), 3))
+
+
+def test_an_orbit_whose_measures_swell_is_refused_quickly():
+    document = changed(load("orbit-v1"), ("rule", "table", "000", 0), "1/2")
+    with pytest.raises(pm.PCAError, match="PCAMEASURE_MAX_ORBIT_STATES"):
+        pm.check(changed(document, ("proof", "period"), 40))
 
 
 def test_special_cases_are_checked():

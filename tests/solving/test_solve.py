@@ -257,7 +257,8 @@ def test_invariant_and_periodic_measures():
     )
 
 
-def test_a_conjecture_is_labelled_and_right():
+def test_a_conjecture_is_labelled_and_right(monkeypatch):
+    monkeypatch.setattr("pcameasure.solving.solve.METHODS", ())
     solution = pm.solve(pm.rules.eca(184), word="10", timeout=None)
     assert (solution.status, solution.certificate) == ("conjectured", None)
     compare(solution, pm.rules.eca(184), [{"rho": "1/3"}], "10", 5, status="conjectured")
