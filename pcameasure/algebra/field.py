@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping
 from functools import lru_cache
 from hashlib import sha256
-from math import comb, isqrt, prod
+from math import comb, gcd, isqrt, lcm, prod
 from typing import TypeAlias, TypeGuard
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz, nmod
@@ -318,6 +318,12 @@ def ordered_terms(p: Scalar) -> list[tuple[fmpq, Monomial]]:
 
 def _written_order(exponents: tuple[int, ...]) -> tuple[int, list[int]]:
     return sum(exponents), [-e for e in exponents]
+
+
+def primitive(p: Scalar) -> Scalar:
+    """The multiple of a polynomial that has coprime whole coefficients."""
+    numbers = p.num.coeffs()
+    return p * lcm(*(int(c.q) for c in numbers)) / gcd(*(int(c.p) for c in numbers))
 
 
 def upright(p: Scalar) -> Scalar:

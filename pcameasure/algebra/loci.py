@@ -152,6 +152,10 @@ class Locus:
             found += [extra + forced for forced in self.where(extra).consequences()]
         return found
 
+    def all_zeros(self, xs: Iterable[Scalar]) -> list[Conditions]:
+        """`zeros`, for the points where any of the scalars vanishes."""
+        return list(dict.fromkeys(extra for x in xs for extra in self.zeros(x)))
+
     def consequences(self) -> list[Conditions]:
         """Lists of further conditions that cover the locus; none if it is seen to be empty.
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
 from pcameasure.algebra.decimals import Decimal, to_mpf
 from pcameasure.algebra.field import Scalar
 from pcameasure.api.displayed import Displayed
+from pcameasure.errors import InputError
 from pcameasure.formulas.scalars import Given, Values
 from pcameasure.formulas.symbolic import Expression, expression_of, to_sympy
 from pcameasure.formulas.tree import Formula
@@ -21,13 +22,14 @@ from pcameasure.proofs.statements import Statement
 from pcameasure.reports.derivations import derivation_prose
 from pcameasure.reports.documents import answer_json, family_json
 from pcameasure.reports.equations import equation_formula, equation_variables
+from pcameasure.reports.long_run import leading_term
 from pcameasure.reports.prose import Prose
 from pcameasure.reports.statements import answer_prose, cluster_prose, family_prose
 from pcameasure.solving.answers import Answer, Attempt, ClusterAnswer, FamilyAnswer, Stated
 from pcameasure.solving.clusters import expand_in_clusters
 from pcameasure.solving.families import solve_family_problem
 from pcameasure.solving.solve import TIMEOUT, solve_problem
-from pcameasure.solving.values import decimal_at, exact_at, shown_at
+from pcameasure.solving.values import decimal_at, exact_at, limit_decimals, shown_at, shown_limits
 
 if TYPE_CHECKING:
     from pcameasure.api.findings import Bound
@@ -66,8 +68,17 @@ class LimitCase(NamedTuple):
     cycle: tuple[Expression, ...] | None
 
 
+class Decay(NamedTuple):
+    """Where all of `when` vanish, but not all of any of `unless`, P_t less its limit is `term` + o(t^-exponent)."""
+
+    when: tuple[Expression, ...]
+    unless: tuple[tuple[Expression, ...], ...]
+    term: Expression
+    exponent: Expression
+
+
 def _limit_case(long_run: LongRun) -> LimitCase:
-    cycle = _expressions(long_run.cycle)
+    cycle = tuple(map(expression_of, long_run.formulas))
     return LimitCase(
         _expressions(long_run.when), cycle[0] if len(cycle) == 1 else None, cycle if cycle[1:] else None
     )
@@ -170,9 +181,33 @@ class Solution(Result[Answer]):
 
     @property
     def rate(self) -> Expression | None:
-        """If there is a limit: the largest modulus of an eigenvalue other than 1, if none is of degree above 2."""
+        """If there is a limit: the largest modulus of an eigenvalue other than 1, if none is of degree above 2.
+
+        For an algebraic generating function, the reciprocals of its singular points stand for the eigenvalues.
+        """
         rate = self._asymptotics.rate
         return None if rate is None else _expression(rate.formula)
+
+    @property
+    def decay(self) -> tuple[Decay, ...]:
+        """Where the limit or the cycle is approached like a power of t."""
+        return tuple(
+            Decay(
+                _expressions(law.when),
+                tuple(map(_expressions, law.unless)),
+                expression_of(term),
+                to_sympy(law.exponent),
+            )
+            for law in self._asymptotics.power_laws
+            if (term := leading_term(law, self.parameters)) is not None
+        )
+
+    def limit_digits(self, digits: int) -> Decimal:
+        """The limit as an mpmath number whose `digits` digits are all right, also for an infinite product."""
+        decimals = limit_decimals(self._data, digits)
+        if len(decimals) != 1:
+            raise InputError("P_t ends up in a cycle" if decimals else "no limit is proved")
+        return to_mpf(decimals[0], digits)
 
     @property
     def bounds(self) -> "Bound | None":
@@ -219,7 +254,8 @@ class Solution(Result[Answer]):
 
     def to_json(self, at: Iterable[int] = (), digits: int | None = None) -> dict[str, Json]:
         """The JSON of `pcameasure solve`. Every exact value is a string in SymPy syntax."""
-        return answer_json(self._data, [shown_at(self._data, t, digits) for t in at])
+        values = [shown_at(self._data, t, digits) for t in at]
+        return answer_json(self._data, values, shown_limits(self._data, digits))
 
     def _prose(self) -> Prose:
         return answer_prose(self._data)

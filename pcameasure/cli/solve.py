@@ -4,7 +4,7 @@ import json
 import re
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from math import inf
 from typing import TYPE_CHECKING, Annotated
@@ -52,19 +52,23 @@ class _Layout:
     derivation: bool
     fragment: bool
     times: list[int]
+    limits: Sequence["Formula"] = ()  # as decimals
 
     def __call__(self, answer: "Answer", values: Sequence["Formula"] = (), stopped: str | None = None) -> str:
         """`stopped` says why there are fewer values than times."""
         from pcameasure.reports.derivations import derivation_prose
         from pcameasure.reports.documents import answer_json
+        from pcameasure.reports.long_run import show_limit_digits
         from pcameasure.reports.statements import answer_prose, show_values
 
         if self.format_ == Format.json:
             return json.dumps(
-                answer_json(answer, values) | ({"stopped": stopped} if stopped else {}), indent=2
+                answer_json(answer, values, self.limits) | ({"stopped": stopped} if stopped else {}), indent=2
             )
         is_article = self.format_ == Format.latex and not self.fragment
         prose = derivation_prose(answer) if self.derivation or is_article else answer_prose(answer)
+        if self.limits:
+            show_limit_digits(prose, self.limits)
         if values:
             show_values(prose, answer, zip(self.times, values, strict=False))
         if self.format_ == Format.text:
@@ -91,7 +95,7 @@ def _solve_family(problem: "Problem", family: str, timeout: float, format_: Form
 
 
 def _print_with_values(answer: "Answer", layout: _Layout, digits: int | None, timeout: float | None) -> None:
-    from pcameasure.solving.values import shown_at
+    from pcameasure.solving.values import shown_at, shown_limits
 
     values: list[Formula] = []
     stopped, kept_at = None, -inf
@@ -102,6 +106,8 @@ def _print_with_values(answer: "Answer", layout: _Layout, digits: int | None, ti
                     layout.keep(answer, values)
                     kept_at = time.monotonic() if values else -inf
                 values.append(shown_at(answer, t, digits))
+            layout.keep(answer, values)
+            layout = replace(layout, limits=shown_limits(answer, digits))
     except (OutOfTime, MemoryError) as error:
         stopped = why_stopped(error)
     except LimitError as error:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple, TypeAlias
 
-from flint import acb, ctx, fmpq, fmpq_poly, fmpz
+from flint import acb, arb, ctx, fmpq, fmpq_poly, fmpz
 
 from pcameasure import limits
 from pcameasure.algebra.extensions import Algebraic, Root, ZeroDivisor, scalars_in
@@ -21,10 +21,12 @@ from pcameasure.algebra.field import (
     power,
     variable,
 )
+from pcameasure.algebra.real_roots import real_roots
 from pcameasure.errors import InputError
 from pcameasure.formulas.tree import (
     Add,
     Call,
+    Constant,
     Formula,
     Index,
     Lambda,
@@ -35,6 +37,7 @@ from pcameasure.formulas.tree import (
     Power,
     Product,
     Quotient,
+    RealRoot,
     RootSum,
     Sum,
     free_names,
@@ -155,6 +158,10 @@ class Exact:
                 return self._series(formula, scope)
             case RootSum(polynomial, term):
                 return self.root_sum(term, self._monic(polynomial, scope), scope)
+            case RealRoot(polynomial, int(rank)):
+                return self.real_root(self._monic(polynomial, scope), rank)
+            case RealRoot() | Constant():
+                raise Unsupported("the formula has no finite evaluation")
             case Call("sqrt", (radicand,)):
                 return self.power(self.value(radicand, scope), ONE / 2)
             case Call("floor", (Call("log", (x, base)),)):
@@ -280,6 +287,9 @@ class Exact:
         root = Root(modulus)
         return root.trace(self.at_root(term, root, scope))
 
+    def real_root(self, modulus: list[Scalar], rank: int) -> Value:
+        raise Unsupported("CRootOf has no exact arithmetic here")
+
     def at_root(self, term: Lambda, root: Root, scope: Scope) -> Value:
         value = self.value(term.body, scope.inside(root.value))
         if any(isinstance(x, Algebraic) and x.root.level >= root.level for x in self._roots):
@@ -332,3 +342,15 @@ class Balls(Exact):
         return self.total(
             self.value(term.body, scope.inside(root)) * multiplicity for root, multiplicity in roots
         )
+
+    def real_root(self, modulus: list[Scalar], rank: int) -> Value:
+        roots = real_roots(fmpq_poly(modulus))
+        if rank >= len(roots):
+            raise Unsupported("CRootOf must name a real root")
+        return acb(roots[rank])
+
+
+def real_ball(formula: Formula, names: Mapping[str, Value]) -> arb | fmpq:
+    """The value of a formula that is known to be real. Call it under `precision`."""
+    value = Balls()(formula, names)
+    return value.real if isinstance(value, acb) else value

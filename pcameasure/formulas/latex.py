@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 from pcameasure.formulas.tree import (
     Add,
     Call,
+    Constant,
     Formula,
     Label,
     Mul,
@@ -20,6 +21,7 @@ from pcameasure.formulas.tree import (
     Power,
     Product,
     Quotient,
+    RealRoot,
     RootSum,
     Sum,
     free_names,
@@ -36,6 +38,7 @@ _AROUND = {
     "ceiling": (r"\left\lceil", r"\right\rceil"),
     "Abs": (r"\left|", r"\right|"),
     "sqrt": (r"\sqrt{", "}"),
+    "gamma": (r"\Gamma\left(", r"\right)"),
     "factorial": (r"\left(", r"\right)!"),
 }
 _SIGNED = (Add, Negative)
@@ -152,6 +155,8 @@ class _Printer:
                 return [self.name(name)]
             case Label(_, latex):
                 return [latex]
+            case Constant(name):
+                return [{"pi": r"\pi", "oo": r"\infty"}[name]]
             case Negative(operand):
                 return _glued("-", self.part(operand, _SIGNED))
             case Add(terms):
@@ -177,6 +182,9 @@ class _Printer:
                 return _glued(
                     rf"\sum_{{{inner.name(x)}:\, {inner.line(polynomial)} = 0}}", inner.part(body, _SIGNED)
                 )
+            case RealRoot(function, int(rank)):
+                x, polynomial = function.opened(self.names)
+                return _glued(rf"\operatorname{{root}}_{{{rank + 1}}}", self.knowing(x).bracketed(polynomial))
         raise TypeError(f"{formula!r} is not a whole formula")
 
 

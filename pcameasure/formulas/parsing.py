@@ -11,17 +11,21 @@ from flint import fmpq, fmpz
 from pcameasure import limits
 from pcameasure.errors import InputError, quoted
 from pcameasure.formulas.tree import (
+    INFINITY,
     Add,
     Call,
     Formula,
     Name,
     Negative,
+    Number,
     Power,
     Product,
     Quotient,
+    RealRoot,
     RootSum,
     Sum,
     abstract,
+    free_names,
     juxtaposed,
     number,
 )
@@ -168,6 +172,8 @@ class _Parser:
             return self.series(text)
         if text == "RootSum":
             return self.root_sum()
+        if text == "CRootOf":
+            return self.real_root()
         if text == "Lambda":
             raise self.error(_ROOT_SUM)
         if text in _ARITY:
@@ -206,6 +212,7 @@ class _Parser:
         last = self.argument(",", advice)
         self.expect(")", advice)
         self.expect(")", advice)
+        last = INFINITY if last == Name("oo") else last
         return (Sum if kind == "Sum" else Product)(abstract(term, index, index.name), first, last)
 
     def root_sum(self) -> Formula:
@@ -221,6 +228,15 @@ class _Parser:
             raise self.error(_ROOT_SUM)
         self.expect(")", _ROOT_SUM)
         return RootSum(abstract(polynomial, x, x.name), abstract(term, x, x.name))
+
+    def real_root(self) -> Formula:
+        advice = "write CRootOf(polynomial in x, number of smaller real roots)"
+        polynomial, rank = self.argument("(", advice), self.argument(",", advice)
+        self.expect(")", advice)
+        if len(names := free_names(polynomial)) != 1 or not isinstance(rank, Number):
+            raise self.error(advice)
+        (x,) = names
+        return RealRoot(abstract(polynomial, Name(x), x), int(rank.value))
 
     def at_end(self) -> bool:
         return self.tokens[self.position][0] == "end"

@@ -11,6 +11,7 @@ from pcameasure.formulas.parsing import parse
 from pcameasure.formulas.tree import (
     Add,
     Call,
+    Constant,
     Formula,
     Mul,
     Name,
@@ -19,6 +20,7 @@ from pcameasure.formulas.tree import (
     Power,
     Product,
     Quotient,
+    RealRoot,
     RootSum,
     Sum,
     free_names,
@@ -51,6 +53,8 @@ def _build(formula: Formula, taken: frozenset[str]) -> Expression:
             return _rational(fmpq(value))
         case Name(name):
             return sympy.Symbol(name)
+        case Constant(name):
+            return getattr(sympy, name)
         case Add(terms):
             later = [-part(term.operand) if isinstance(term, Negative) else part(term) for term in terms[1:]]
             return sympy.Add(part(terms[0]), *later)
@@ -74,6 +78,9 @@ def _build(formula: Formula, taken: frozenset[str]) -> Expression:
             x, polynomial, body = formula.opened(taken)
             root, inner = sympy.Symbol(x), taken | {x}
             return _root_sum(_build(polynomial, inner), root, _build(body, inner))
+        case RealRoot(function, int(rank)):
+            x, polynomial = function.opened(taken)
+            return sympy.CRootOf(_build(polynomial, taken | {x}), rank)
     raise TypeError(f"{formula!r} has no value")
 
 

@@ -5,6 +5,7 @@ from collections.abc import Collection
 from pcameasure.formulas.tree import (
     Add,
     Call,
+    Constant,
     Formula,
     Label,
     Mul,
@@ -14,6 +15,7 @@ from pcameasure.formulas.tree import (
     Power,
     Product,
     Quotient,
+    RealRoot,
     RootSum,
     Sum,
     free_names,
@@ -42,7 +44,7 @@ def _text(formula: Formula, taken: frozenset[str]) -> str:
     match formula:
         case Number(value):
             return str(value)
-        case Name(text) | Label(text):
+        case Name(text) | Label(text) | Constant(text):
             return text
         case Negative(operand):
             return "-" + part(operand, _SIGNED)
@@ -69,6 +71,9 @@ def _text(formula: Formula, taken: frozenset[str]) -> str:
             x, polynomial, body = formula.opened(taken)
             inner = taken | {x}
             return f"RootSum({_text(polynomial, inner)}, Lambda({x}, {_text(body, inner)}), {x})"
+        case RealRoot(function, int(rank)):
+            x, polynomial = function.opened(taken)
+            return f"CRootOf({_text(polynomial, taken | {x})}, {rank})"
     raise TypeError(f"{formula!r} is not a whole formula")
 
 

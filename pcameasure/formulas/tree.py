@@ -12,7 +12,7 @@ from collections import Counter, deque
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, count
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from flint import fmpq, fmpz
 
@@ -168,14 +168,30 @@ class RootSum(Formula):
         return name, self.polynomial.at(Name(name)), self.term.at(Name(name))
 
 
+@dataclass(frozen=True, slots=True)
+class RealRoot(Formula):
+    """The real root that has `index` smaller ones. Without an index it is some real root, and has no value."""
+
+    polynomial: Lambda
+    index: int | None
+
+
+@dataclass(frozen=True, slots=True)
+class Constant(Formula):
+    """By its name in SymPy: pi, or oo as the last index of a sum or product."""
+
+    name: str
+
+
 T = Name("t")
+PI, INFINITY = Constant("pi"), Constant("oo")
 
 
 def children(formula: Formula) -> tuple[Formula, ...]:
     match formula:
         case Add(parts) | Mul(parts) | Call(_, parts):
             return parts
-        case Negative(part) | Lambda(part):
+        case Negative(part) | Lambda(part) | RealRoot(part):
             return (part,)
         case Quotient(a, b) | Power(a, b) | RootSum(a, b):
             return a, b
@@ -193,6 +209,8 @@ def with_children(formula: Formula, parts: tuple[Formula, ...]) -> Formula:
             return Call(function, parts)
         case Lambda(_, hint):
             return Lambda(parts[0], hint)
+        case RealRoot(_, index):
+            return RealRoot(cast(Lambda, parts[0]), index)
     return type(formula)(*parts) if parts else formula
 
 
@@ -362,6 +380,8 @@ def _shape(formula: Formula) -> Hashable:
             return Mul, coefficient, unordered(above), unordered(below)
         case Call(function, arguments):
             return function, tuple(map(_shape, arguments))
+        case RealRoot():
+            return formula
     parts = children(formula)
     return (type(formula).__name__, tuple(map(_shape, parts))) if parts else formula
 

@@ -13,9 +13,10 @@ from functools import partial
 from typing import ClassVar
 
 from pcameasure import limits
-from pcameasure.algebra.field import ONE, Scalar, is_number, power
+from pcameasure.algebra.field import ONE, ZERO, Scalar, is_number, power
 from pcameasure.algebra.generating import Z
 from pcameasure.algebra.linear import Matrix, Vector, collect, path_sum
+from pcameasure.algebra.loci import Locus
 from pcameasure.formulas.closed_forms import closed_form
 from pcameasure.formulas.sequences import expansion
 from pcameasure.formulas.tree import (
@@ -36,8 +37,10 @@ from pcameasure.model.pca import PCA
 from pcameasure.model.problem import Problem
 from pcameasure.model.reduction import reduce_terms
 from pcameasure.model.words import ANY, SIGN, Alphabet, Letters, trimmed
+from pcameasure.proofs.asymptotics import Asymptotics, LongRun
 from pcameasure.proofs.documents import Field, Json
 from pcameasure.proofs.evidence import Evidence, orbit, require
+from pcameasure.proofs.rates import Mode, Rate, moduli_of
 
 
 def _bits(word: Letters) -> int:
@@ -162,3 +165,17 @@ class AdditiveProof:
     @classmethod
     def from_json(cls, field: Field, alphabet: Alphabet) -> "AdditiveProof":
         return cls(field["sites"].letters(alphabet), field["factor"].number())
+
+
+def noisy_asymptotics(proof: AdditiveProof, problem: Problem, everywhere: Locus) -> list[Asymptotics]:
+    """Each step multiplies a Walsh product by a power of c, and A^t is never 0. So only the constant lasts.
+
+    Without noise, where c is 1 or -1, there is seldom a limit.
+    """
+    if SIGN not in proof.sites or proof.factor in (ONE, -ONE):
+        return []
+    limit = reduce_terms({problem.word: ONE}, basis_named("walsh", problem.alphabet)).get((), ZERO)
+    cases = tuple(LongRun(when, ()) for when in everywhere.zeros(1 - proof.factor**2))
+    m = (-proof.factor, ONE)
+    rate = Rate((Mode(m, 0, moduli_of(m, everywhere)),) if proof.factor else (), is_sharp=False)
+    return [Asymptotics(LongRun((), (limit,)), cases=cases, is_complete=True, rate=rate)]

@@ -6,12 +6,12 @@ approaches the periodic part. The points that remain lie on finitely many loci, 
 the same way. As with formulas, the first case that applies is right. No ball or float decides a limit.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from math import lcm
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
-from flint import fmpz_poly
+from flint import fmpq, fmpz_poly
 
 from pcameasure.algebra.field import (
     ONE,
@@ -29,6 +29,8 @@ from pcameasure.algebra.field import (
 from pcameasure.algebra.generating import Z_NAME, Z
 from pcameasure.algebra.loci import Conditions, Locus
 from pcameasure.algebra.spectra import X_MINUS_ONE, Monic, PartialFractions, Spectrum, spectrum
+from pcameasure.formulas.tree import Formula, RealRoot, nodes
+from pcameasure.formulas.writing import formula_of
 from pcameasure.proofs.rates import Rate, rate_of
 from pcameasure.proofs.statements import Statement
 
@@ -38,15 +40,42 @@ _LONGEST_SOLUTION = 12  # terms; limits stay short, so longer conditions are sol
 _LARGEST_RESULTANT = 400  # degree times terms of a polynomial
 
 
+Value: TypeAlias = Scalar | Formula  # the latter for a limit with Max, roots or infinite products
+
+
+def written(x: Value) -> Formula:
+    return x if isinstance(x, Formula) else formula_of(x)
+
+
 class LongRun(NamedTuple):
     """Where all of `when` vanish, P_t - cycle[t modulo its length] tends to 0. An empty cycle is undecided."""
 
     when: Conditions
-    cycle: tuple[Scalar, ...]
+    cycle: tuple[Value, ...]
 
     @property
-    def value(self) -> Scalar | None:
-        return self.cycle[0] if len(self.cycle) == 1 else None
+    def formulas(self) -> tuple[Formula, ...]:
+        """The cycle; empty if it holds a root that is not singled out."""
+        formulas = tuple(map(written, self.cycle))
+        is_open = any(isinstance(x, RealRoot) and x.index is None for f in formulas for x, _ in nodes(f))
+        return () if is_open else formulas
+
+    @property
+    def value(self) -> Formula | None:
+        return self.formulas[0] if len(self.formulas) == 1 else None
+
+
+class PowerLaw(NamedTuple):
+    """Where all of `when` vanish but none of `unless` applies, P_t less its limit or cycle is
+
+    (steady + (-1)^t swinging + o(1)) t^-exponent / Gamma(1 - exponent).
+    """
+
+    when: Conditions
+    exponent: fmpq
+    steady: Value
+    swinging: Value
+    unless: tuple[Conditions, ...]
 
 
 @dataclass(frozen=True)
@@ -63,6 +92,7 @@ class Asymptotics:
     is_complete: bool = False
     rate: Rate | None = None
     case_rates: tuple[Rate | None, ...] = ()
+    power_laws: tuple[PowerLaw, ...] = ()
 
 
 NOTHING_KNOWN = Asymptotics(LongRun((), ()))
@@ -85,8 +115,10 @@ def _is_inside_circle(m: Monic) -> bool:
     return True
 
 
-def _on_circle(m: Monic) -> list[Scalar] | None:
+def on_circle(m: Monic) -> list[Scalar] | None:
     """Scalars, one of which vanishes wherever a root of m has modulus 1; None if they are too large to find."""
+    if len(m) > 3 and not any(m[1::2]):
+        return on_circle(m[::2])  # the squares of the roots
     real = [horner(m, ONE), horner(m, -ONE)]
     if len(m) == 2:
         return real
@@ -112,21 +144,17 @@ def periodic_part(fractions: PartialFractions) -> tuple[Scalar, ...]:
     return tuple(sum((part[t] for part in parts), ZERO) for t in range(period))
 
 
-def _zeros(locus: Locus, scalars: Iterable[Scalar]) -> list[Conditions]:
-    return list(dict.fromkeys(extra for x in scalars for extra in locus.zeros(x)))
-
-
 def _exceptions(factors: Spectrum, cycle: tuple[Scalar, ...], locus: Locus) -> list[Conditions] | None:
     """Conditions that cover the points where another eigenvalue has modulus 1, or the cycle is constant."""
     scalars = []
     for m in factors:
         if parameters_of(m):
-            boundary = _on_circle(m)
+            boundary = on_circle(m)
             if boundary is None or any(map(locus.vanishes, boundary)):
                 return None
             scalars += boundary
     swings = [x - cycle[0] for x in cycle if not locus.vanishes(x - cycle[0])]
-    return _zeros(locus, [*scalars, *swings[:1]])
+    return locus.all_zeros([*scalars, *swings[:1]])
 
 
 class _Cases:
@@ -163,7 +191,7 @@ class _Cases:
 
 def _agree(locus: Locus, cycle: tuple[Scalar, ...], inherited: tuple[Scalar, ...]) -> bool:
     """Whether the cycle of a larger locus is defined on all of this one, and is this one's too."""
-    if len(cycle) != len(inherited) or _zeros(locus, map(denominator, inherited)):
+    if len(cycle) != len(inherited) or locus.all_zeros(map(denominator, inherited)):
         return False
     return all(locus.vanishes(x - y) for x, y in zip(cycle, inherited, strict=True))
 

@@ -14,7 +14,7 @@ from flint import arb, fmpq_poly
 from pcameasure.algebra.decimals import Undecided, decimal_text, precision
 from pcameasure.algebra.field import Scalar, as_number, parameters_of
 from pcameasure.algebra.generating import Z_NAME
-from pcameasure.algebra.loci import Locus
+from pcameasure.algebra.loci import Conditions, Locus
 from pcameasure.algebra.spectra import X_MINUS_ONE, Monic, Spectrum
 from pcameasure.formulas.closed_forms import roots_of
 from pcameasure.formulas.evaluation import Exact
@@ -33,10 +33,15 @@ class Mode(NamedTuple):
 
 @dataclass(frozen=True)
 class Rate:
-    """With no modes, the limit is reached. If it `is_sharp`, no smaller rate or power of t would do."""
+    """With no modes, the limit is reached. If it `is_sharp`, no smaller rate or power of t would do.
+
+    With `only_below_one`, roots of a larger modulus do not count. Nothing is claimed where one of `unless` applies.
+    """
 
     modes: tuple[Mode, ...]
     is_sharp: bool
+    only_below_one: bool = False
+    unless: tuple[Conditions, ...] = ()
 
     @property
     def power(self) -> int:
@@ -45,7 +50,7 @@ class Rate:
     @property
     def formula(self) -> Formula | None:
         """R, unless it is a root of degree above 2."""
-        if not all(mode.moduli for mode in self.modes):
+        if self.only_below_one or not all(mode.moduli for mode in self.modes):
             return None
         moduli = list(dict.fromkeys(modulus for mode in self.modes for modulus in mode.moduli))
         if len(moduli) > 1:
@@ -56,7 +61,8 @@ class Rate:
         """R rounded, if it is a number."""
 
         def largest() -> arb:
-            return reduce(arb.max, (_radius(mode.polynomial) for mode in self.modes))
+            radii = [radius for mode in self.modes for radius in radii_of(mode.polynomial)]
+            return reduce(arb.max, (r for r in radii if not (self.only_below_one and r > 1)))
 
         if self.modes and not any(parameters_of(mode.polynomial) for mode in self.modes):
             with suppress(Undecided):
@@ -75,8 +81,8 @@ def checked_roots(m: Monic) -> list[Formula]:
     return roots
 
 
-def _radius(m: Monic) -> arb:
-    return reduce(arb.max, (abs(root) for root, _ in fmpq_poly(list(m)).complex_roots()))
+def radii_of(m: Monic) -> list[arb]:
+    return [abs(root) for root, _ in fmpq_poly(list(m)).complex_roots()]
 
 
 def _without_the_smaller(factors: Spectrum) -> Spectrum:
@@ -84,12 +90,12 @@ def _without_the_smaller(factors: Spectrum) -> Spectrum:
     numeric = [m for m in factors if not parameters_of(m)]
     height = max((as_number(c).height_bits() for m in numeric for c in m), default=0)
     with precision(200 + 4 * height):  # two fractions of that height differ by at least 2^(-2 height)
-        radii = {m: _radius(m) for m in numeric}
+        radii = {m: reduce(arb.max, radii_of(m)) for m in numeric}
         smaller = [m for m in numeric if any(radii[m] < radius for radius in radii.values())]
     return {m: multiplicity for m, multiplicity in factors.items() if m not in smaller}
 
 
-def _moduli(m: Monic, locus: Locus) -> tuple[Formula, ...]:
+def moduli_of(m: Monic, locus: Locus) -> tuple[Formula, ...]:
     if len(m) == 2:
         for x in (m[0], -m[0]):
             if locus.is_nonnegative(x):
@@ -100,7 +106,7 @@ def _moduli(m: Monic, locus: Locus) -> tuple[Formula, ...]:
 def rate_of(g: Scalar, factors: Spectrum, locus: Locus) -> Rate:
     """For a generating function with that spectrum, in which 1 is at most simple."""
     others = _without_the_smaller({m: e for m, e in factors.items() if m != X_MINUS_ONE})
-    modes = tuple(Mode(m, multiplicity - 1, _moduli(m, locus)) for m, multiplicity in others.items())
+    modes = tuple(Mode(m, multiplicity - 1, moduli_of(m, locus)) for m, multiplicity in others.items())
     # With parameters, a weight may vanish. Without, only overlapping balls leave the power of t in doubt.
     is_numeric = set(parameters_of([g])) <= {Z_NAME}
     return Rate(modes, is_numeric and len(set(others.values())) <= 1)

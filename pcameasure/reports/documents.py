@@ -13,11 +13,12 @@ from pcameasure.proofs.rates import checked_roots
 from pcameasure.proofs.statements import Statement
 from pcameasure.reports.bounds import intervals_json
 from pcameasure.reports.equations import equation_formula, equation_variables
+from pcameasure.reports.long_run import leading_term
 from pcameasure.solving.answers import Answer, FamilyAnswer
 
 
 def _long_run_json(long_run: LongRun) -> dict[str, Json]:
-    cycle = list(map(text_of, long_run.cycle))
+    cycle = list(map(to_text, long_run.formulas))
     return {"limit": cycle[0] if len(cycle) == 1 else None, "cycle": cycle if len(cycle) > 1 else None}
 
 
@@ -32,6 +33,17 @@ def _asymptotics_json(known: Asymptotics | None, parameters: Collection[str]) ->
         ],
         "limit_cases_complete": known.is_complete,
         "rate": rate and to_text(rate),
+        "rate_exceptions": [list(map(text_of, when)) for when in known.rate.unless] if known.rate else [],
+        "decay": [
+            {
+                "when": list(map(text_of, law.when)),
+                "unless": [list(map(text_of, when)) for when in law.unless],
+                "term": to_text(term),
+                "exponent": str(law.exponent),
+            }
+            for law in known.power_laws
+            if (term := leading_term(law, parameters)) is not None
+        ],
         "eigenvalues": [
             {
                 "polynomial": to_text(polynomial_in(x, m)),
@@ -50,7 +62,9 @@ def _equation_json(answer: Answer) -> dict[str, Json]:
     return {"equation": to_text(equation_formula(equation, z, g)), "equation_variables": [z, g]}
 
 
-def answer_json(answer: Answer, values: Iterable[Formula] = ()) -> dict[str, Json]:
+def answer_json(
+    answer: Answer, values: Iterable[Formula] = (), limits: Iterable[Formula] = ()
+) -> dict[str, Json]:
     parameters = answer.problem.parameters
     return {
         "status": answer.status,
@@ -58,6 +72,7 @@ def answer_json(answer: Answer, values: Iterable[Formula] = ()) -> dict[str, Jso
         **statement_json(answer.general, parameters),
         "cases": [statement_json(case, parameters) for case in answer.cases],
         **_asymptotics_json(answer.asymptotics, parameters),
+        "limit_digits": list(map(to_text, limits)),
         **_equation_json(answer),
         "bounds": answer.bounds and intervals_json(answer.bounds),
         "attractor": answer.attractor,

@@ -1,7 +1,6 @@
 """An algebraic generating function, in its shortest form and with its equation."""
 
 from collections.abc import Collection, Iterator
-from math import gcd, lcm
 
 from pcameasure.algebra.algebraic import G_NAME, AlgebraicFunction, Surd
 from pcameasure.algebra.branches import degree_in
@@ -10,8 +9,8 @@ from pcameasure.algebra.field import (
     coefficients,
     denominator,
     numerator,
-    ordered_terms,
     parameters_of,
+    primitive,
     size,
     substitute,
     upright,
@@ -46,15 +45,9 @@ def equation_variables(parameters: Collection[str]) -> tuple[str, str]:
     return fresh_name("z", parameters), fresh_name("G", parameters)
 
 
-def _primitive(p: Scalar) -> Scalar:
-    """The multiple with coprime whole coefficients."""
-    numbers = [c for c, _ in ordered_terms(p)]
-    return p * lcm(*(int(c.q) for c in numbers)) / gcd(*(int(c.p) for c in numbers))
-
-
 def equation_formula(equation: Scalar, z: str, g: str) -> Formula:
     """From the highest power of G down."""
-    parts = coefficients(substitute(_primitive(equation), {Z_NAME: variable(z)}), G_NAME)
+    parts = coefficients(substitute(primitive(equation), {Z_NAME: variable(z)}), G_NAME)
     sign = -1 if size(parts[-1]) and upright(parts[-1]) != parts[-1] else 1
     written = formula_of if size(equation) <= _FACTORED_UP_TO else expanded
     terms = [written(sign * c) * Name(g) ** k if k else written(sign * c) for k, c in enumerate(parts) if c]
@@ -103,7 +96,7 @@ class _InRoots:
         return substitute(x, {old: variable(new) for old, new in names.items()})
 
     def polynomial(self, kernel: Kernel) -> Formula:
-        p = self._renamed(_primitive(kernel.oriented))
+        p = self._renamed(primitive(kernel.oriented))
         return shortest(collected(p, self.z.name), collected(p, self.y.name))
 
     def definition(self, kernel: Kernel) -> list[Part]:

@@ -1,15 +1,34 @@
 """Limits and rates in words."""
 
+from collections.abc import Collection, Iterable, Sequence
+
+from pcameasure.algebra.decimals import decimal_text
+from pcameasure.algebra.field import ONE, ZERO
+from pcameasure.algebra.loci import Conditions
 from pcameasure.formulas.closed_forms import polynomial_in
-from pcameasure.formulas.latex import decimal_label
-from pcameasure.formulas.tree import Formula, Name, T, multiply
-from pcameasure.formulas.writing import formula_of
-from pcameasure.proofs.asymptotics import Asymptotics, LongRun
+from pcameasure.formulas.evaluation import real_ball
+from pcameasure.formulas.latex import decimal_label, to_latex
+from pcameasure.formulas.text import to_text
+from pcameasure.formulas.tree import (
+    PI,
+    Formula,
+    Label,
+    Name,
+    RealRoot,
+    T,
+    call,
+    children,
+    fresh_name,
+    multiply,
+    number,
+    with_children,
+)
+from pcameasure.proofs.asymptotics import Asymptotics, LongRun, PowerLaw, written
 from pcameasure.proofs.rates import Rate
 from pcameasure.reports.notation import EQUALS, conditions, separated
 from pcameasure.reports.prose import Part, Prose
 
-_ABOUT = 6  # digits of an irrational rate
+_ABOUT = 6  # digits of an irrational rate or root
 
 
 def _speed(power: int, rate: Name) -> Formula:
@@ -41,28 +60,90 @@ def approach(prose: Prose, rate: Rate) -> list[Part]:
     else:
         x = prose.ours("x").name
         polynomial = multiply(polynomial_in(x, mode.polynomial) for mode in rate.modes)
-        parts += [", where the rate ", name, " is the largest modulus of a root of ", polynomial]
+        below = " below 1" if rate.only_below_one else ""
+        parts += [", where the rate ", name, f" is the largest modulus{below} of a root of ", polynomial]
     if any(len(mode.polynomial) > 2 for mode in rate.modes) and (decimal := rate.decimal(_ABOUT)):
         parts += [", about ", decimal_label(decimal)]
     return parts
 
 
-def _end(long_run: LongRun) -> list[Part]:
+def _any_of(options: Iterable[Conditions]) -> list[Part]:
+    return separated(map(conditions, options), ", or where ")
+
+
+class _Roots:
+    """Letters for the roots that have no short formula."""
+
+    def __init__(self, prose: Prose) -> None:
+        self.prose = prose
+        self.letters: dict[RealRoot, Name] = {}
+
+    def named(self, formula: Formula) -> Formula:
+        if not isinstance(formula, RealRoot):
+            return with_children(formula, tuple(map(self.named, children(formula))))
+        taken = [*self.prose.names, *(letter.name for letter in self.letters.values())]
+        return self.letters.setdefault(formula, Name(fresh_name("c", taken)))
+
+    def explain(self) -> None:
+        for root, letter in self.letters.items():
+            _, polynomial = root.polynomial.opened(self.prose.names)
+            if root.index is None:
+                self.prose.say("Here ", letter, " is a real root of this; fix the parameters to see which.")
+            else:
+                self.prose.say("Here ", letter, " is the root near ", _about(root), " of")
+            self.prose.show(polynomial, EQUALS, number(0))
+
+
+def _about(root: RealRoot) -> Formula:
+    return decimal_label(decimal_text(lambda: real_ball(root, {}), _ABOUT))
+
+
+def _end(long_run: LongRun, roots: _Roots) -> list[Part]:
     if not long_run.cycle:
         return ["undecided"]
-    if long_run.value is not None:
-        return [formula_of(long_run.value)]
-    values = separated(([formula_of(x)] for x in long_run.cycle), ", ")
+    values = separated(([roots.named(written(x))] for x in long_run.cycle), ", ")
+    if len(long_run.cycle) == 1:
+        return values
     return [f"a cycle; on t = 0, 1, ... modulo {len(long_run.cycle)}, the limits are ", *values]
+
+
+def _law(law: PowerLaw, names: Collection[str]) -> Formula:
+    weight = written(law.steady)
+    if law.swinging != ZERO:
+        weight += (-1) ** T * written(law.swinging)
+    if law.exponent == ONE / 2 and PI.name not in names:
+        return weight / call("sqrt", PI * T)
+    return multiply([weight], [call("gamma", number(1 - law.exponent)), T ** number(law.exponent)])
+
+
+def leading_term(law: PowerLaw, names: Collection[str]) -> Formula | None:
+    """None if it holds a root that is not singled out."""
+    return _law(law, names) if LongRun((), (law.steady, law.swinging)).formulas else None
+
+
+def _show_law(prose: Prose, law: PowerLaw, roots: _Roots) -> None:
+    opening: list[Part] = ["If ", *conditions(law.when), ", the"] if law.when else ["The"]
+    ending: list[Part] = [", except perhaps where ", *_any_of(law.unless)] if law.unless else []
+    order = T ** number(-law.exponent)
+    rest = Label(f"o({to_text(order)})", rf"o\left({to_latex(order)}\right)")
+    prose.say(*opening, " approach is like ", roots.named(_law(law, prose.names)) + rest, *ending, ".")
+
+
+def show_limit_digits(prose: Prose, decimals: Sequence[Formula]) -> None:
+    opening = "The limits of the cycle are " if decimals[1:] else "The limit is "
+    prose.say(opening, *separated(([x] for x in decimals), ", "), ".")
 
 
 def show_long_run(prose: Prose, known: Asymptotics, has_cases: bool) -> None:
     """`has_cases` says that the formula has special cases, each with a rate of its own."""
-    parts = _end(known.general)
+    roots = _Roots(prose)
+    parts = _end(known.general, roots)
     if known.rate is not None:
         parts += [", ", *approach(prose, known.rate)]
-        if has_cases and known.rate.modes:
+        if has_cases and known.spectrum and known.rate.modes:
             parts.append(" outside the special cases")
+        if known.rate.unless:
+            parts += [", except perhaps where ", *_any_of(known.rate.unless)]
     prose.say("Limit: ", *parts, ".")
     if known.general.cycle and not known.is_complete:
         prose.say("That holds wherever the other eigenvalues have moduli below 1. Elsewhere it is undecided.")
@@ -71,4 +152,7 @@ def show_long_run(prose: Prose, known: Asymptotics, has_cases: bool) -> None:
             "The limit has these exceptions", ". Take the first that applies." if known.cases[1:] else ":"
         )
     for case in known.cases:
-        prose.say("If ", *conditions(case.when), ", the limit is ", *_end(case), ".")
+        prose.say("If ", *conditions(case.when), ", the limit is ", *_end(case, roots), ".")
+    for law in known.power_laws:
+        _show_law(prose, law, roots)
+    roots.explain()

@@ -100,7 +100,10 @@ def _statements(answer: Answer, roots: Mapping[str, Scalar]) -> Iterator[Stateme
 def _long_runs(known: Asymptotics, roots: Mapping[str, Scalar]) -> Iterator[LongRun]:
     for long_run in (*known.cases, known.general):
         if (when := _left_of(long_run.when, roots)) is not None:
-            cycle = tuple(reduced(substitute(x, roots)) for x in long_run.cycle)
+            cycle = tuple(
+                _with_roots(x, roots) if isinstance(x, Formula) else reduced(substitute(x, roots))
+                for x in long_run.cycle
+            )
             yield LongRun(when, cycle[:1] if len(set(cycle)) == 1 else cycle)
             if not when:
                 return

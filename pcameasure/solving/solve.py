@@ -14,8 +14,11 @@ from pcameasure.formulas.evaluation import Exact
 from pcameasure.interrupts import uninterrupted, why_stopped
 from pcameasure.limits import no_time_budget, seconds_left, share_of_budget, time_budget
 from pcameasure.model.problem import Problem
-from pcameasure.proofs.asymptotics import asymptotics
+from pcameasure.proofs.additive import AdditiveProof, noisy_asymptotics
+from pcameasure.proofs.algebraic_limits import algebraic_asymptotics
+from pcameasure.proofs.asymptotics import Asymptotics, asymptotics
 from pcameasure.proofs.checker import Claim
+from pcameasure.proofs.product_limits import product_asymptotics
 from pcameasure.proofs.statements import NOTHING_STATED
 from pcameasure.search.cases import statements_of
 from pcameasure.search.guessing import guess
@@ -57,15 +60,27 @@ def compare_with_engines(problem: Problem, claim: Claim) -> None:
         raise InternalFault("a checked proof disagrees with the exact values")
 
 
+def _asymptotics(answer: Answer) -> Iterable[Asymptotics]:
+    everywhere = Locus.everywhere(answer.problem.probabilities())
+    if answer.generating_function is not None:
+        return asymptotics(answer.generating_function, answer.cases, everywhere)
+    if answer.claim is None:
+        return ()
+    evidence, proof = answer.claim.evidence, answer.claim.certificate.proof
+    if evidence.algebraic is not None and evidence.walk is not None:
+        return algebraic_asymptotics(evidence.algebraic, evidence.walk, everywhere)
+    if isinstance(proof, AdditiveProof):
+        return noisy_asymptotics(proof, answer.problem, everywhere)
+    return () if evidence.formula is None else product_asymptotics(evidence.formula, everywhere)
+
+
 def with_asymptotics(answer: Answer, report: Report | None = None) -> Answer:
     """The answer with as much of its limit and rate as the time and the limits on size allow."""
-    g = answer.generating_function
-    if g is not None:
-        with suppress(LimitError, MemoryError):
-            for known in asymptotics(g, answer.cases, Locus.everywhere(answer.problem.probabilities())):
-                answer = replace(answer, asymptotics=known)
-                if report is not None:
-                    report(answer)
+    with suppress(LimitError, MemoryError):
+        for known in _asymptotics(answer):
+            answer = replace(answer, asymptotics=known)
+            if report is not None:
+                report(answer)
     return answer
 
 

@@ -1,13 +1,12 @@
 """P_t at one t, from a formula or a recursion: exactly, or to any number of correct digits."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import islice
-
-from flint import acb, arb, fmpq
 
 from pcameasure.algebra.decimals import Undecided, decimal_text
 from pcameasure.algebra.field import ONE, Scalar
-from pcameasure.formulas.evaluation import Balls, Exact
+from pcameasure.formulas.evaluation import Exact, real_ball
 from pcameasure.formulas.tree import Formula, RootSum, Sum, contains
 from pcameasure.limits import Limit
 
@@ -24,14 +23,9 @@ def exact_value(formula: Formula | None, terms: Callable[[], Iterator[Scalar]], 
 
 
 def decimal_value(formula: Formula | None, terms: Callable[[], Iterator[Scalar]], t: int, digits: int) -> str:
-    def ball() -> arb | fmpq:
-        assert formula is not None
-        value = Balls()(formula, {"t": ONE * t})
-        return value.real if isinstance(value, acb) else value
-
     if formula is not None:
         try:
-            return decimal_text(ball, digits)
+            return decimal_text(partial(real_ball, formula, {"t": ONE * t}), digits)
         except Undecided:
             pass  # zero, or a tie: only the exact value can tell
     value = exact_value(formula, terms, t)

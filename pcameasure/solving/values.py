@@ -1,15 +1,19 @@
 """The value of an answer at one time."""
 
+from functools import partial
+
 from pcameasure.algebra.decimals import decimal_text
 from pcameasure.algebra.field import Scalar
 from pcameasure.engines.requests import checked_time, need_numbers
 from pcameasure.errors import LimitError
+from pcameasure.formulas.evaluation import real_ball
 from pcameasure.formulas.latex import decimal_label
 from pcameasure.formulas.tree import Formula, Product, contains, number, with_values
 from pcameasure.formulas.writing import formula_of
 from pcameasure.interrupts import INTERRUPTED
-from pcameasure.limits import Limit
+from pcameasure.limits import Limit, unless_too_large
 from pcameasure.proofs.closed_languages import ClosedLanguageProof
+from pcameasure.proofs.product_limits import has_infinite_part, limit_ball
 from pcameasure.solving.answers import Answer
 from pcameasure.solving.series import series_of, term_formula
 from pcameasure.solving.terms import decimal_value, exact_value
@@ -66,3 +70,21 @@ def decimal_at(answer: Answer, t: int, digits: int) -> str:
 def shown_at(answer: Answer, t: int, digits: int | None) -> Formula:
     """P_t for display: exact, or the label of a decimal."""
     return exact_at(answer, t) if digits is None else decimal_label(decimal_at(answer, t, digits))
+
+
+def limit_decimals(answer: Answer, digits: int) -> list[str]:
+    """The limit, or those of a cycle; none if it is undecided."""
+    need_numbers(answer.problem.parameters, "digits need")
+    ends = answer.asymptotics.general.formulas if answer.asymptotics else ()
+    if answer.general.formula is not None and any(map(has_infinite_part, ends)):
+        return [decimal_text(partial(limit_ball, answer.general.formula, {}), digits)]
+    return [decimal_text(partial(real_ball, end, {}), digits) for end in ends]
+
+
+def shown_limits(answer: Answer, digits: int | None) -> list[Formula]:
+    """For display beside the values, if they can be had and the limit is no plain fraction."""
+    ends = answer.asymptotics.general.cycle if answer.asymptotics else ()
+    if digits is not None and not answer.problem.parameters and any(isinstance(x, Formula) for x in ends):
+        with unless_too_large():
+            return list(map(decimal_label, limit_decimals(answer, digits)))
+    return []

@@ -80,7 +80,7 @@ def test_what_is_undecided_is_called_so(monkeypatch):
     monkeypatch.setattr("pcameasure.proofs.asymptotics._MOST_LOCI", 0)
     solution = pm.solve(pm.rules.eca(128))
     assert solution.limit_cases == (((1 - rho,), None, None),) and "the limit is undecided" in said(solution)
-    monkeypatch.setattr("pcameasure.proofs.asymptotics._on_circle", lambda m: None)
+    monkeypatch.setattr("pcameasure.proofs.asymptotics.on_circle", lambda m: None)
     solution = pm.solve(pm.rules.eca(128))
     assert (solution.limit, solution.limit_cases_complete) == (
         0,

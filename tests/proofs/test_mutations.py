@@ -38,7 +38,9 @@ def changed(document, path, new):
 def number_places(document):
     words = {"format", "alphabet", "type", "word", "kind", "basis", "pattern", "patterns", "sites"}
     return [
-        (path, text) for path, text in places(document) if isinstance(text, str) and not words & set(path)
+        (path, text)
+        for path, text in places(document)
+        if isinstance(text, str) and text not in ("set", "add") and not words & set(path)
     ]
 
 

@@ -19,15 +19,16 @@ from pcameasure.errors import InputError, LimitError
 from pcameasure.estimates.simulation.estimate import Estimate, simulate_problem
 from pcameasure.formulas.evaluation import Balls
 from pcameasure.formulas.tree import Formula
-from pcameasure.formulas.writing import formula_of
 from pcameasure.interrupts import pass_on
 from pcameasure.model.problem import Problem
+from pcameasure.proofs.product_limits import has_infinite_part, limit_ball
 from pcameasure.solving.answers import Answer
 from pcameasure.solving.bounds import bound_problem
 from pcameasure.solving.values import decimal_at
 
 _MOST_TERMS, _CURVE_POINTS, _SIMULATED_POINTS = 200, 100, 20
 _BAND_DIGITS = 4  # more do not show
+_LIMIT_BITS = 100
 _NUDGE = fmpq(1, 10**9 + 7)  # off the special cases, where a formula is 0/0
 
 
@@ -148,9 +149,14 @@ def response_curves(answer: Answer, times: Sequence[int], seed: int, timeout: fl
         yield Curve(t, "simulation", list(map(float, coarse)), table[:, 0], error_bars(table))
     if answer.asymptotics is not None and (limit := answer.asymptotics.general.value) is not None:
         # At the ends the rate is often 1, and the limit then another.
+        if has_infinite_part(limit) and general.formula is not None:
+            with precision(_LIMIT_BITS):
+                y = [float(limit_ball(general.formula, point).mid()) for point in points[1:-1]]
+        else:
+            y = _evaluated(limit, points[1:-1])
         yield Curve(
             None,
             "exact" if answer.attractor else formula_source,
             x[1:-1],
-            _evaluated(formula_of(limit), points[1:-1]),
+            y,
         )

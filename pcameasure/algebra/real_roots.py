@@ -1,0 +1,115 @@
+"""Real roots of polynomials over Q, and sample points that meet every region between some hypersurfaces."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import combinations, pairwise
+from math import prod
+
+from flint import arb, fmpq, fmpq_poly
+
+from pcameasure import limits
+from pcameasure.algebra.decimals import precision
+from pcameasure.algebra.field import (
+    ONE,
+    Scalar,
+    coefficients,
+    from_polynomial,
+    parameters_of,
+    polynomials,
+    size,
+    substitute,
+)
+from pcameasure.algebra.loci import irreducible_factors
+from pcameasure.errors import LimitError
+
+Point = dict[str, Scalar]
+
+_BITS = 64  # at least; FLINT takes as many more as it needs to isolate the roots
+_LARGEST_PROJECTED = 400  # terms of a polynomial in several names
+
+
+def squarefree(p: fmpq_poly) -> fmpq_poly:
+    return p / p.gcd(p.derivative())
+
+
+def real_roots(p: fmpq_poly) -> list[arb]:
+    """Disjoint balls around the distinct real roots, in increasing order. Call it under `precision`."""
+    limits.tick()
+    roots = [root.real for root, _ in squarefree(p).complex_roots() if root.imag.is_zero()]
+    return sorted(roots, key=lambda root: _exactly(root.mid()))
+
+
+def _exactly(x: arb) -> fmpq:
+    mantissa, exponent = x.man_exp()
+    return mantissa * fmpq(2) ** int(exponent)
+
+
+def _short_fraction(low: fmpq, high: fmpq) -> fmpq:
+    """One in the middle third of an interval."""
+    middle, scale = (low + high) / 2, 1
+    while 6 * abs((near := fmpq((middle * scale + fmpq(1, 2)).floor(), scale)) - middle) > high - low:
+        scale *= 2
+    return near
+
+
+def separators(p: fmpq_poly) -> list[fmpq]:
+    """A fraction in each of the open intervals into which the real roots cut the line, in increasing order."""
+    bits = _BITS
+    while True:
+        with precision(bits):
+            ends = [(_exactly(root.lower()), _exactly(root.upper())) for root in real_roots(p)]
+        if not ends:
+            return [fmpq(0)]
+        gaps = [(below[1], above[0]) for below, above in pairwise(ends)]
+        if all(low < high for low, high in gaps):
+            gaps = [(ends[0][0] - 2, ends[0][0]), *gaps, (ends[-1][1], ends[-1][1] + 2)]
+            return [_short_fraction(*gap) for gap in gaps]
+        bits *= 2
+
+
+def root_free_reach(p: fmpq_poly, most: fmpq) -> fmpq:
+    """An x > 0, not above `most`, such that p has no root in (0, x]. Descartes' rule of signs shows it."""
+    x = fmpq(most)
+    while True:
+        limits.tick()
+        backward = fmpq_poly(p(fmpq_poly([0, x])).coeffs()[::-1])  # its roots are x over those of p
+        if p(x) and len({c > 0 for c in backward(fmpq_poly([1, 1])).coeffs() if c}) == 1:
+            return x
+        x /= 2
+
+
+def resultant(p: Scalar, q: Scalar, name: str) -> Scalar:
+    a, b = polynomials(p, q)
+    return from_polynomial(a.resultant(b, name))
+
+
+def discriminant(p: Scalar, name: str) -> Scalar:
+    """With the leading coefficient as a factor: the roots are finite and simple wherever it does not vanish."""
+    (a,) = polynomials(p)
+    return from_polynomial(a.resultant(a.derivative(name), name))
+
+
+def _projected(walls: Sequence[Scalar], name: str) -> Iterator[Scalar]:
+    """Where none of these vanishes, the real roots in `name` neither meet nor escape."""
+    cut = [p for p in walls if name in parameters_of([p])]
+    if sum(map(size, cut)) > _LARGEST_PROJECTED:
+        raise LimitError("the regions of the parameters are too intricate")
+    yield from (p for p in walls if p not in cut)
+    yield from (discriminant(p, name) for p in cut)
+    yield from (resultant(p, q, name) for p, q in combinations(cut, 2))
+
+
+def cell_samples(walls: Iterable[Scalar], names: Sequence[str], unit: frozenset[str]) -> Iterator[Point]:
+    """A point in every connected region where no wall vanishes, and the names in `unit` lie between 0 and 1.
+
+    These are the open cells of a cylindrical decomposition.
+    """
+    if not names:
+        yield {}
+        return
+    *others, name = names
+    cuts = list(dict.fromkeys(p for wall in walls for p in irreducible_factors(wall)))
+    for point in cell_samples(_projected(cuts, name) if others else (), others, unit):
+        line = prod((fmpq_poly(coefficients(substitute(p, point), name)) for p in cuts), start=fmpq_poly([1]))
+        for x in separators(line):
+            if name not in unit or 0 < x < ONE:
+                yield point | {name: x}
