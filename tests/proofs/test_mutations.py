@@ -36,7 +36,7 @@ def changed(document, path, new):
 
 
 def number_places(document):
-    words = {"format", "alphabet", "type", "word", "kind", "basis", "pattern", "patterns", "sites"}
+    words = {"format", "claim", "alphabet", "type", "word", "kind", "basis", "pattern", "patterns", "sites"}
     return [
         (path, text)
         for path, text in places(document)
