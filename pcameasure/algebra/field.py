@@ -188,6 +188,11 @@ def is_whole(x: object) -> TypeGuard[fmpq]:
     return isinstance(x, _NUMBERS) and fmpq(x).q == 1
 
 
+def as_int(x: Scalar) -> int:
+    """For a scalar that is known to be whole."""
+    return int(as_number(x))
+
+
 def as_number(x: Scalar) -> fmpq:
     """A scalar that is known to be free of parameters."""
     assert is_number(x), x
@@ -229,6 +234,13 @@ def coefficients(x: Scalar, name: str) -> list[Scalar]:
         rest, constant = divmod(rest, context.gen(index))
         result.append(from_polynomial(constant) / denominator(x))
     return result
+
+
+def derivative(x: Scalar, name: str) -> Scalar:
+    if name not in parameters_of([x]):
+        return ZERO
+    above, below = (from_polynomial(p.derivative(name)) for p in (x.num, x.den))
+    return (above - x * below) / denominator(x)
 
 
 def horner(coefficients: Iterable[Scalar], x: Scalar) -> Scalar:

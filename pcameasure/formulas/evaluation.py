@@ -299,6 +299,9 @@ class Exact:
     def function(self, name: str, arguments: list[Value]) -> Value:
         if name == "binomial":
             return self._binomial(*arguments)
+        if name == "catalan":
+            n = _whole(arguments[0], "the argument of catalan")
+            return -ONE / 2 if n == -1 else self._binomial(fmpq(2 * n), fmpq(n)) / (n + 1)
         if not all(map(is_number, arguments)):
             raise Unsupported(f"{name} needs arguments that are rational numbers")
         return fmpq(_OF_FRACTIONS[name](*arguments))

@@ -39,6 +39,7 @@ _AROUND = {
     "Abs": (r"\left|", r"\right|"),
     "sqrt": (r"\sqrt{", "}"),
     "gamma": (r"\Gamma\left(", r"\right)"),
+    "catalan": (r"\operatorname{Cat}\left(", r"\right)"),
     "factorial": (r"\left(", r"\right)!"),
 }
 _SIGNED = (Add, Negative)

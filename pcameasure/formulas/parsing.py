@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import lru_cache
+from itertools import islice
 
 from flint import fmpq, fmpz
 
@@ -34,6 +35,8 @@ _ARITY: dict[str, Sequence[int]] = {
     "Abs": (1,), "KroneckerDelta": (2,), "Max": range(2, 99), "Min": range(2, 99), "Mod": (2,), "Rational": (2,),
     "binomial": (2,), "ceiling": (1,), "factorial": (1,), "floor": (1,), "log": (2,), "sqrt": (1,),
 }  # fmt: skip
+# These are functions only before a bracket, since a parameter may have such a name.
+_OTHER_FUNCTIONS = {"catalan": ("catalan", 1), "Catalan": ("catalan", 1)}
 _ROOT_SUM = "write RootSum(polynomial in x, Lambda(x, term), x)"
 _UNSUPPORTED = {"exp", "ln", "sin", "cos", "tan", "sinh", "cosh", "tanh", "Piecewise"}
 _SIGNS = str.maketrans({
@@ -126,6 +129,20 @@ class _Parser:
             terms.append(term if sign == "+" else Negative(term))
         return terms[0] if len(terms) == 1 else Add(tuple(terms))
 
+    def at_power_of_number(self) -> bool:
+        """As in 2 4^t. Two plain numbers in a row are more likely a slip."""
+        kind, _ = self.tokens[self.position]
+        return kind == "number" and self.tokens[self.position + 1][1] in ("^", "**")
+
+    def at_two_arguments(self) -> bool:
+        """Whether a bracket opens here that holds a comma. C(n, k) is a binomial, but C(1 - p) is a product."""
+        depth = 0
+        for _, text in islice(self.tokens, self.position, None):
+            depth += {"(": 1, ")": -1}.get(text, 0)
+            if depth <= 0 or (depth, text) == (1, ","):
+                break
+        return depth == 1 and text == ","
+
     def product(self) -> Formula:
         above = [self.power()]
         below: list[Formula] = []
@@ -135,7 +152,7 @@ class _Parser:
             if sign := self.take("*", "/"):
                 (above if sign == "*" else below).append(self.signed(self.power))
                 last_sign = sign
-            elif kind != "name" and text != "(":
+            elif kind != "name" and text != "(" and not self.at_power_of_number():
                 break
             elif last_sign == "/":
                 raise self.error("a/bc is ambiguous; write a/(b*c) or (a/b)*c")
@@ -177,19 +194,24 @@ class _Parser:
         if text == "Lambda":
             raise self.error(_ROOT_SUM)
         if text in _ARITY:
-            return self.call(text)
+            return self.call(text, _ARITY[text])
+        if text in _OTHER_FUNCTIONS and self.tokens[self.position] == ("sign", "("):
+            function, arity = _OTHER_FUNCTIONS[text]
+            return self.call(function, (arity,))
+        if text == "C" and self.at_two_arguments():
+            return self.call("binomial", (2,))
         if text in _UNSUPPORTED:
             raise self.error(f"the function {text} has no exact arithmetic here")
         return Name(_spelled(text))
 
-    def call(self, function: str) -> Formula:
-        advice = f"{function} is a function of {_ARITY[function][0]} argument(s)"
+    def call(self, function: str, arities: Sequence[int]) -> Formula:
+        advice = f"{function} is a function of {arities[0]} argument(s)"
         self.expect("(", advice)
         arguments = [self.sum()]
         while self.take(","):
             arguments.append(self.sum())
         self.close()
-        if len(arguments) not in _ARITY[function]:
+        if len(arguments) not in arities:
             raise self.error(advice)
         return Quotient(*arguments) if function == "Rational" else Call(function, tuple(arguments))
 

@@ -6,10 +6,13 @@ from dataclasses import dataclass
 from itertools import count, islice
 from math import inf
 
+from flint import fmpq
+
 from pcameasure import limits
 from pcameasure.algebra.decimals import decimal_text, to_fraction
 from pcameasure.algebra.field import Scalar, size
 from pcameasure.algebra.radicals import reduced
+from pcameasure.algebra.recurrences import unreduced_terms
 from pcameasure.engines.engine import MEGABYTES, SECOND, Cost, Engine, Stepper, Task, bytes_of
 from pcameasure.engines.exact import ENGINES, entrants
 from pcameasure.engines.race import OutOfWork, Race, startup_now
@@ -22,7 +25,7 @@ from pcameasure.interrupts import why_stopped
 from pcameasure.model.problem import Problem
 from pcameasure.proofs.checker import Claim
 from pcameasure.solving.claims import quick_claim
-from pcameasure.solving.terms import decimal_value
+from pcameasure.solving.terms import decimal_of, decimal_value
 
 WORK_SECONDS = limits.Limit("WORK_SECONDS", 3600, "forecast seconds of one core for a series")
 
@@ -82,23 +85,26 @@ class _Formula(Stepper):
                 raise LimitError(
                     "a quick search proved no formula or recursion; use solve, or another engine"
                 )
-            self._terms = claim.terms() if self._digits is None else _rounded_terms(claim, self._digits)
+            self._terms = _terms_of(claim, self._digits)
         value = next(self._terms)
         self.memory += 3 * bytes_of(value)  # the term, and later its text
         yield (30 if self._digits is None else 200) + bytes_of(value) ** 1.3 / 100
         return value
 
 
-def _rounded_terms(claim: Claim, digits: int) -> Iterator[Scalar]:
-    """Terms that round as the exact ones do. A closed form is evaluated in balls, whose size does not grow."""
-    general = claim.certificate.general
-    if general.formula is None or contains(general.formula, Sum, Product):
+def _terms_of(claim: Claim, digits: int | None) -> Iterator[Scalar]:
+    """With digits, terms that round as the exact ones do: a closed form is evaluated in balls, which do not grow."""
+    general, function = claim.certificate.general, claim.evidence.algebraic
+    if function is not None and not claim.certificate.problem.parameters:
+        for x in unreduced_terms(function.equation, claim.terms):
+            yield fmpq(*x) if digits is None else to_fraction(decimal_of(x, digits))
+    elif digits is None or general.formula is None or contains(general.formula, Sum, Product):
         yield from claim.terms()
-        return
-    first = max(general.valid_from, _EXACT_UP_TO)
-    yield from islice(claim.terms(), first)
-    for t in count(first):
-        yield to_fraction(decimal_value(general.formula, claim.terms, t, digits))
+    else:
+        first = max(general.valid_from, _EXACT_UP_TO)
+        yield from islice(claim.terms(), first)
+        for t in count(first):
+            yield to_fraction(decimal_value(general.formula, claim.terms, t, digits))
 
 
 def _entrants(problem: Problem, engine: str, digits: int | None) -> list[Engine]:

@@ -1,25 +1,31 @@
 """The value of an answer at one time."""
 
+from contextlib import suppress
 from functools import partial
 
-from pcameasure.algebra.decimals import decimal_text
+from flint import arb, fmpq
+
+from pcameasure.algebra.algebraic import AlgebraicFunction
+from pcameasure.algebra.decimals import Undecided, decimal_text
 from pcameasure.algebra.field import Scalar
 from pcameasure.engines.requests import checked_time, need_numbers
 from pcameasure.errors import LimitError
 from pcameasure.formulas.evaluation import real_ball
 from pcameasure.formulas.latex import decimal_label
-from pcameasure.formulas.tree import Formula, Product, contains, number, with_values
+from pcameasure.formulas.tree import Formula, Product, Sum, contains, number, with_values
 from pcameasure.formulas.writing import formula_of
 from pcameasure.interrupts import INTERRUPTED
 from pcameasure.limits import Limit, unless_too_large
 from pcameasure.proofs.closed_languages import ClosedLanguageProof
-from pcameasure.proofs.product_limits import has_infinite_part, limit_ball
+from pcameasure.proofs.product_limits import has_infinite_part, limit_ball, settled_ball
+from pcameasure.proofs.settling import distance_from_cycle
 from pcameasure.solving.answers import Answer
 from pcameasure.solving.series import series_of, term_formula
-from pcameasure.solving.terms import decimal_value, exact_value
+from pcameasure.solving.terms import by_recurrence, decimal_of, decimal_value, exact_value
 
 LANGUAGE_STEPS = Limit("LANGUAGE_STEPS", 60, "steps of a recursion whose rows grow with its words")
 _EXPANDED_UP_TO = 12  # steps; later values with parameters are too long to read when multiplied out
+_LATE = 2000  # steps; from here on, the limit may give the digits sooner than the terms
 
 
 def _checked_time(answer: Answer, t: int) -> int:
@@ -29,12 +35,28 @@ def _checked_time(answer: Answer, t: int) -> int:
     return t
 
 
+def _numeric_function(answer: Answer) -> AlgebraicFunction | None:
+    return None if answer.problem.parameters or answer.roots else answer.algebraic
+
+
 def _formula_at(answer: Answer, t: int) -> Formula | None:
     """The formula, if it holds at t and is the quicker way."""
     formula = answer.general.formula
     if formula is None or t < answer.general.valid_from or (answer.guess and contains(formula, Product)):
         return None
-    return formula
+    return None if _numeric_function(answer) and contains(formula, Sum) else formula
+
+
+def _settled_ball(answer: Answer, t: int) -> arb:
+    """The limit, widened by a proved bound on its distance from P_t; or Undecided."""
+    ends = answer.asymptotics.general.formulas if answer.asymptotics else ()
+    if ends and (function := _numeric_function(answer)) is not None:
+        return real_ball(ends[t % len(ends)], {}) + distance_from_cycle(function, t)
+    if answer.general.formula is not None and any(map(has_infinite_part, ends)):
+        since, ball = settled_ball(answer.general.formula, {})
+        if t >= since:
+            return ball
+    raise Undecided("no bound on the distance from the limit is known")
 
 
 def _from_series(answer: Answer, t: int, digits: int | None) -> Scalar:
@@ -51,6 +73,8 @@ def exact_at(answer: Answer, t: int) -> Formula:
     if answer.status == "unsolved" and t >= len(answer.first):
         return term_formula(_from_series(answer, t, None))
     formula = _formula_at(answer, t)
+    if formula is None and (function := _numeric_function(answer)) is not None:
+        return number(fmpq(*by_recurrence(function.equation, answer.terms, t)))
     if not answer.problem.parameters and not answer.problem.measure.has_roots:
         return number(exact_value(formula, answer.terms, t))
     if formula is not None and t > _EXPANDED_UP_TO:
@@ -64,7 +88,13 @@ def decimal_at(answer: Answer, t: int, digits: int) -> str:
     if answer.status == "unsolved" and t >= len(answer.first):
         value = _from_series(answer, t, digits)
         return decimal_text(lambda: value, digits)
-    return decimal_value(_formula_at(answer, t), answer.terms, t, digits)
+    if t >= _LATE:
+        with suppress(Undecided):
+            return decimal_text(partial(_settled_ball, answer, t), digits)
+    formula = _formula_at(answer, t)
+    if formula is None and (function := _numeric_function(answer)) is not None:
+        return decimal_of(by_recurrence(function.equation, answer.terms, t), digits)
+    return decimal_value(formula, answer.terms, t, digits)
 
 
 def shown_at(answer: Answer, t: int, digits: int | None) -> Formula:

@@ -199,7 +199,7 @@ class _Comparison:
         tail_is_proved = proof.proved_from is not None and self.count >= proof.proved_from and self.is_exact
         if self.failures:
             after = self.failures[-1].t + 1
-            # With `terms_needed`, the generating functions have shown that failures never end.
+            # With `terms_needed`, the comparison has found a failure that is no early exception.
             tail_agrees = self.count - after >= _TAIL and not proof.terms_needed
             holds_from = after if tail_is_proved or tail_agrees else None
             return Judgement(
