@@ -282,7 +282,15 @@ def test_products_far_out():
     ]
     assert solution.at(3000, digits=20) < solution.at(2999, digits=20)
     with pytest.raises(pm.LimitError, match="SUM_TERMS"):
-        pm.solve(pm.rules.asynchronous(170, "1/2"), mu, "10").at(10**5, digits=5)
+        solution.at(10**7, digits=5)
+
+
+def test_a_walk_far_out():
+    solution = pm.solve(pm.rules.asynchronous(170, "1/2"), pm.Bernoulli("1/3"), "10")
+    t = 3000
+    assert solution.at(t) == sympy.Rational(2, 9) * sympy.binomial(2 * t + 1, t) / 4**t
+    with pytest.raises(pm.LimitError, match="RECURRENCE_STEPS"):
+        solution.at(10**6)
 
 
 def test_a_spent_budget_is_unsolved():

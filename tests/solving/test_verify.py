@@ -47,7 +47,7 @@ def test_a_sympy_formula_and_where_it_is_undefined():
     assert (result.verdict, result.undefined_where) == ("proved", (pm.solve(F).cases[0].when,))
     rho, t = sympy.symbols("rho t")
     central = rho * (1 - rho) * sympy.binomial(2 * t + 1, t) / 4**t
-    assert pm.verify(pm.rules.asynchronous(170, "1/2"), RHO, central, "10").verdict == "agrees"
+    assert pm.verify(pm.rules.asynchronous(170, "1/2"), RHO, central, "10").verdict == "proved"
 
 
 def test_unknown_names():
