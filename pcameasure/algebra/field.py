@@ -12,7 +12,7 @@ from hashlib import sha256
 from math import comb, gcd, isqrt, lcm, prod
 from typing import TypeAlias, TypeGuard
 
-from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz, nmod
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly, fmpz, nmod
 
 from pcameasure import limits
 
@@ -234,6 +234,11 @@ def coefficients(x: Scalar, name: str) -> list[Scalar]:
         rest, constant = divmod(rest, context.gen(index))
         result.append(from_polynomial(constant) / denominator(x))
     return result
+
+
+def univariate(x: Scalar, name: str) -> fmpq_poly:
+    """For a polynomial in that name alone."""
+    return fmpq_poly(coefficients(x, name))
 
 
 def derivative(x: Scalar, name: str) -> Scalar:

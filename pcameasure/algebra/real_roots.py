@@ -11,12 +11,12 @@ from pcameasure.algebra.decimals import precision
 from pcameasure.algebra.field import (
     ONE,
     Scalar,
-    coefficients,
     from_polynomial,
     parameters_of,
     polynomials,
     size,
     substitute,
+    univariate,
 )
 from pcameasure.algebra.loci import irreducible_factors
 from pcameasure.errors import LimitError
@@ -109,7 +109,7 @@ def cell_samples(walls: Iterable[Scalar], names: Sequence[str], unit: frozenset[
     *others, name = names
     cuts = list(dict.fromkeys(p for wall in walls for p in irreducible_factors(wall)))
     for point in cell_samples(_projected(cuts, name) if others else (), others, unit):
-        line = prod((fmpq_poly(coefficients(substitute(p, point), name)) for p in cuts), start=fmpq_poly([1]))
+        line = prod((univariate(substitute(p, point), name) for p in cuts), start=fmpq_poly([1]))
         for x in separators(line):
             if name not in unit or 0 < x < ONE:
                 yield point | {name: x}

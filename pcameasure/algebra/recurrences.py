@@ -9,7 +9,7 @@ from math import lcm
 from operator import mul
 from typing import NamedTuple
 
-from flint import fmpq, fmpq_poly, fmpz
+from flint import fmpq, fmpz
 
 from pcameasure import limits
 from pcameasure.algebra.field import (
@@ -24,6 +24,7 @@ from pcameasure.algebra.field import (
     is_whole,
     parameters_of,
     substitute,
+    univariate,
     variable,
 )
 from pcameasure.algebra.function_fields import FunctionField
@@ -86,7 +87,7 @@ class Recurrence:
 
     def continued(self, first: Sequence[fmpq]) -> Iterator[Unreduced]:
         """Without parameters: the terms after the first ones, which must be at least `terms_needed`."""
-        polynomials = [fmpq_poly(coefficients(c, TIME_NAME)) for c in self.coefficients]
+        polynomials = [univariate(c, TIME_NAME) for c in self.coefficients]
         scale = lcm(*(int(p.denom()) for p in polynomials))
         *lower, lead = ((p * scale).numer() for p in polynomials)
         last = first[len(first) - self.order :]

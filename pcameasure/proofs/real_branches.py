@@ -15,7 +15,7 @@ from itertools import combinations
 from math import prod
 from typing import NamedTuple, TypeAlias
 
-from flint import acb, arb, fmpq, fmpq_poly
+from flint import acb, arb, fmpq
 
 from pcameasure.algebra.algebraic import G_NAME, G
 from pcameasure.algebra.branches import degree_in
@@ -29,6 +29,7 @@ from pcameasure.algebra.field import (
     parameters_of,
     primitive,
     substitute,
+    univariate,
     value_at,
     variable,
 )
@@ -66,10 +67,6 @@ class Position(NamedTuple):
 Locate: TypeAlias = Callable[[Point], Position]
 
 
-def _in(p: Scalar, name: str) -> fmpq_poly:
-    return fmpq_poly(coefficients(p, name))
-
-
 def _rank(value: arb, roots: Sequence[arb]) -> int:
     """For a ball that is known to hold one of the roots."""
     met = [k for k, root in enumerate(roots) if root.overlaps(value)]
@@ -87,7 +84,7 @@ def without_repeats(equation: Scalar) -> Scalar:
 
 def _rank_at(equation: Scalar, w: fmpq, balls: Iterable[arb]) -> int:
     with precision(_BITS):
-        roots = real_roots(_in(substitute(equation, {W_NAME: w}), G_NAME))
+        roots = real_roots(univariate(substitute(equation, {W_NAME: w}), G_NAME))
         for ball in balls:
             if sum(root.overlaps(ball) for root in roots) == 1:
                 return _rank(ball, roots)
@@ -100,12 +97,14 @@ def _followed(equation: Scalar, w: fmpq, rank: int, goal: fmpq) -> int:
     for _ in range(_MOST_STEPS):
         if w == goal:
             return rank
-        low, high = separators(_in(substitute(equation, {W_NAME: w}), G_NAME))[rank : rank + 2]
+        low, high = separators(univariate(substitute(equation, {W_NAME: w}), G_NAME))[rank : rank + 2]
         step = min(longest, w - goal)
         for fence in (low, high):
-            step = root_free_reach(_in(substitute(equation, {G_NAME: fence, W_NAME: w - W}), W_NAME), step)
+            step = root_free_reach(
+                univariate(substitute(equation, {G_NAME: fence, W_NAME: w - W}), W_NAME), step
+            )
         with precision(_BITS):
-            roots = real_roots(_in(substitute(equation, {W_NAME: w - step}), G_NAME))
+            roots = real_roots(univariate(substitute(equation, {W_NAME: w - step}), G_NAME))
             between = [k for k, root in enumerate(roots) if not (root < low or root > high)]
         if len(between) == 1:
             w, rank, longest = w - step, between[0], w
@@ -120,7 +119,7 @@ def position_of(equation: Scalar, enclosures: Callable[[fmpq], Iterable[arb]]) -
     They are slow to narrow at a small w. So we start higher up if need be, and follow the function from there.
     """
     equation = without_repeats(equation)
-    reach = root_free_reach(_in(discriminant(equation, G_NAME), W_NAME), fmpq(1, 2))
+    reach = root_free_reach(univariate(discriminant(equation, G_NAME), W_NAME), fmpq(1, 2))
     for start in dict.fromkeys(max(reach, w) for w in _STARTS):
         with suppress(Undecided):
             rank = _rank_at(equation, start, enclosures(start))
@@ -135,12 +134,12 @@ def at_the_end(equation: Scalar) -> Scalar:
 
 def _rank_of_limit(equation: Scalar, position: Position) -> int:
     """Without parameters: how many real roots of E(0, H) lie below the limit."""
-    fences = separators(_in(at_the_end(equation), G_NAME))
+    fences = separators(univariate(at_the_end(equation), G_NAME))
     w = position.reach
     for s in fences:
-        w = root_free_reach(_in(substitute(equation, {G_NAME: s}), W_NAME), w)
+        w = root_free_reach(univariate(substitute(equation, {G_NAME: s}), W_NAME), w)
     with precision(_BITS):
-        value = real_roots(_in(substitute(equation, {W_NAME: w}), G_NAME))[position.rank]
+        value = real_roots(univariate(substitute(equation, {W_NAME: w}), G_NAME))[position.rank]
         below, above = sum(value > s for s in fences), sum(value < s for s in fences)
     if not below or not above or below + above != len(fences):
         raise Undecided("the limit is not seen to be finite")
@@ -181,13 +180,13 @@ class _Sample:
     def __init__(self, equation: Scalar, point: Point, locate: Locate) -> None:
         self.point, here = point, substitute(equation, point)
         self.rank = _rank_of_limit(here, locate(point))
-        self.fences = separators(_in(at_the_end(here), G_NAME))
+        self.fences = separators(univariate(at_the_end(here), G_NAME))
         with precision(_BITS):
-            self.roots = real_roots(_in(at_the_end(here), G_NAME))
+            self.roots = real_roots(univariate(at_the_end(here), G_NAME))
 
     def solves(self, factor: Scalar) -> bool:
         """For a factor whose roots are simple here."""
-        p = _in(substitute(factor, self.point), G_NAME)
+        p = univariate(substitute(factor, self.point), G_NAME)
         return bool(p(self.fences[self.rank]) * p(self.fences[self.rank + 1]) < 0)
 
     def rank_of(self, root: Formula) -> int | None:
@@ -235,7 +234,7 @@ def _real_root(chosen: Sequence[Scalar], found: Sequence[_Sample]) -> RealRoot:
     p, index = primitive(prod(chosen, start=ONE)), None
     if not found[0].point:
         with precision(_BITS):
-            index = _rank(found[0].roots[found[0].rank], real_roots(_in(p, G_NAME)))
+            index = _rank(found[0].roots[found[0].rank], real_roots(univariate(p, G_NAME)))
     x, parts = fresh_name("x", found[0].point), coefficients(p, G_NAME)
     return RealRoot(abstract(polynomial_in(x, parts), Name(x), x), index)
 

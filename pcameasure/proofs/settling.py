@@ -12,17 +12,13 @@ from flint import acb, arb, fmpq, fmpq_poly
 
 from pcameasure.algebra.algebraic import G_NAME, AlgebraicFunction
 from pcameasure.algebra.decimals import Undecided, precision
-from pcameasure.algebra.field import Scalar, coefficients
+from pcameasure.algebra.field import coefficients, univariate
 from pcameasure.algebra.generating import Z_NAME, Z
 from pcameasure.algebra.loci import irreducible_factors
 from pcameasure.proofs.singularities import branch_points
 
 _BITS = 200
 _SHORT_OF = fmpq(1, 64)  # r stops short of the next singular point by this share of the way
-
-
-def _in_z(p: Scalar) -> fmpq_poly:
-    return fmpq_poly(coefficients(p, Z_NAME))
 
 
 def _roots(p: fmpq_poly) -> list[acb]:
@@ -33,14 +29,16 @@ def distance_from_cycle(function: AlgebraicFunction, t: int) -> arb:
     """A ball around 0 that holds P_t less its limit on the residue of t; or Undecided."""
     *lower, lead = coefficients(function.equation, G_NAME)
     poles = [p for p in irreducible_factors(lead) if p not in (1 - Z, 1 + Z)]
-    singular = [_in_z(p) for p in (branch_points(function), *poles)]
+    singular = [univariate(p, Z_NAME) for p in (branch_points(function), *poles)]
     with precision(_BITS):
         radii = [abs(root) for p in singular for root in _roots(p)]
         if any(radius.contains(1) for radius in radii):
             raise Undecided("a singular point may lie on the unit circle")
         nearest = reduce(arb.min, (radius for radius in radii if radius > 1), arb(2))
         r = nearest - (nearest - 1) * _SHORT_OF
-        above = sum((abs(c) * r**k for p in lower for k, c in enumerate(_in_z(p).coeffs())), arb(0))
-        divisor = _in_z(lead)
+        above = sum(
+            (abs(c) * r**k for p in lower for k, c in enumerate(univariate(p, Z_NAME).coeffs())), arb(0)
+        )
+        divisor = univariate(lead, Z_NAME)
         below = prod((r - abs(root) for root in _roots(divisor)), start=arb(divisor.leading_coefficient()))
         return arb(0, 1) * (1 + above / abs(below)) / r**t
