@@ -14,6 +14,11 @@ class Bound(Finding[BoundCertificate]):
     question = "bound"
 
     @property
+    def status(self) -> str:
+        """Always "proved": where little is known, the intervals are wide."""
+        return "proved"
+
+    @property
     def times(self) -> tuple[int, ...]:
         return self.claim.times
 

@@ -28,7 +28,13 @@ _OPENINGS = {
 def to_json(found: Transition) -> dict[str, Json]:
     ranges = {key: list(map(interval_json, sides)) for key, sides in phases(found.claim).items()}
     estimate = found.estimate and {"value": found.estimate.value, "error": found.estimate.error}
-    return {"parameter": found.claim.box.names[0], **ranges, "estimate": estimate, "stopped": found.stopped}
+    return {
+        "status": found.status,
+        "parameter": found.claim.box.names[0],
+        **ranges,
+        "estimate": estimate,
+        "stopped": found.stopped,
+    }
 
 
 def _shortened(side: Interval, is_gap: bool) -> Interval:
@@ -55,7 +61,7 @@ def with_error(estimate: Estimate) -> str:
 
 def summary(found: Transition) -> Prose:
     claim, prose = found.claim, Prose(found.claim.rule.parameters)
-    is_enclosed = bool(phases(claim)["between"])
+    is_enclosed = found.status == "proved"
     say_of(prose, claim.rule, ": a transition is proved." if is_enclosed else ": no transition is proved.")
     state(prose, claim)
     if found.estimate is None:

@@ -28,6 +28,11 @@ class Transition(Finding[ErgodicityCertificate]):
     estimate: Estimate | None = None
     question = "critical"
 
+    @property
+    def status(self) -> str:
+        """It is "proved" if a transition is enclosed, and else "unknown"."""
+        return "proved" if phases(self.claim)["between"] else "unknown"
+
     def _intervals(self, key: str) -> tuple[Interval, ...]:
         return tuple(map(sympy_interval, phases(self.claim)[key]))
 

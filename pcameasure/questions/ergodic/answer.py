@@ -104,5 +104,4 @@ def require_surveyable(problem: Problem) -> None:
 
 
 def surveyed(problem: Problem, timeout: float) -> dict[str, Json]:
-    found = decide_ergodicity(problem.rule, timeout=timeout)
-    return found.to_json() | {"status": found.verdict}
+    return decide_ergodicity(problem.rule, timeout=timeout).to_json()

@@ -26,6 +26,11 @@ class Ergodicity(Finding[ErgodicityCertificate]):
         return self.claim.verdict
 
     @property
+    def status(self) -> str:
+        """The verdict, as in a survey."""
+        return self.verdict
+
+    @property
     def rate(self) -> Expression | None:
         """If it is ergodic: R, such that a word's probability is within a constant times t R^t of its limit."""
         rate = self.claim.rate

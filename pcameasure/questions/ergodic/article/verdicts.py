@@ -52,6 +52,7 @@ def _window(certificate: ErgodicityCertificate) -> int | None:
 def to_json(found: Ergodicity) -> dict[str, Json]:
     certificate = found.claim
     return {
+        "status": found.status,
         **certificate.claim_json(),
         "boxes": [box.to_json() for box in certificate.boxes],
         "ranges": [
