@@ -1,10 +1,13 @@
 """`blocks`."""
 
+from dataclasses import replace
 from itertools import product
 
 from pcameasure import limits
 from pcameasure.algebra.field import Scalar
 from pcameasure.engines.requests import checked_digits, checked_steps, whole
+from pcameasure.errors import LimitError
+from pcameasure.interrupts import why_stopped
 from pcameasure.io.arguments import GivenMeasure, GivenRule, problem_of
 from pcameasure.model.images import image_chain
 from pcameasure.model.problem import Problem
@@ -43,8 +46,13 @@ def blocks_of(problem: Problem, length: int, time: int, digits: int | None, time
     with limits.time_budget(timeout):
         halves = _halves(problem, time)
         exact = _word_by_word(problem, length, time) if halves is None else halves.probabilities(length)
-        intervals = () if problem.parameters else entropies(exact, symbols, length, halves)
-    return Blocks(problem, length, time, tuple(exact), intervals, digits)
+        found = Blocks(problem, length, time, tuple(exact), digits=digits)
+        if problem.parameters:
+            return found
+        try:
+            return replace(found, entropies=entropies(exact, symbols, length, halves))
+        except (LimitError, MemoryError) as error:
+            return replace(found, stopped=why_stopped(error))
 
 
 def blocks(

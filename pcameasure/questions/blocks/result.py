@@ -33,6 +33,7 @@ class Blocks(Displayed):
     exact: tuple[Scalar, ...]
     entropies: tuple[ExactInterval, ...] = ()
     digits: int | None = None
+    stopped: str | None = None  # why the entropies are missing, though no parameter is left
 
     @property
     def status(self) -> str:
@@ -68,6 +69,7 @@ class Blocks(Displayed):
             "probabilities": {word: to_text(x) for word, x in self.rows()},
             "entropy": entropy,
             "entropy_rate": rate,
+            "stopped": self.stopped,
         }
 
     def prose(self, most: int | None = None) -> Prose:
@@ -82,6 +84,8 @@ class Blocks(Displayed):
             prose.write("Proved, in bits, for the entropy $H$ of these words and the entropy rate $h$:")
             for letter, interval in zip("Hh", self.entropies, strict=True):
                 prose.show(*between(interval, prose.ours(letter)))
+        if self.stopped is not None:
+            prose.say(f"The entropies are missing: {self.stopped}.")
         return prose
 
     def _prose(self) -> Prose:

@@ -29,7 +29,7 @@ def to_json(found: ConservedSums) -> dict[str, Json]:
         for law in claim.laws
     ]
     return {
-        "status": "proved" if claim.proves_something else "unknown",
+        "status": found.status,
         "length": claim.length,
         "quantities": quantities,
         "observable_from": 0,

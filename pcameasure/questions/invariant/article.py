@@ -19,7 +19,7 @@ TITLE = "Invariant measures of"
 def to_json(found: InvariantMeasures) -> dict[str, Json]:
     certificate = found.claim
     return {
-        "status": "proved" if certificate.measures else "none found",
+        "status": found.status,
         "measures": [kept.claim_json(certificate.target) for kept in certificate.measures],
         "order": found.order,
         "stopped": found.stopped,

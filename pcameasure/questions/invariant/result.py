@@ -31,6 +31,10 @@ class InvariantMeasures(Finding[InvarianceCertificate]):
     question = "invariant"
 
     @property
+    def status(self) -> str:
+        return "proved" if self.claim.measures else "none found"
+
+    @property
     def measures(self) -> tuple[InvariantMeasure, ...]:
         rule, target = self.claim.rule, self.claim.target
         expression = partial(to_sympy, symbols=rule.given_symbols)

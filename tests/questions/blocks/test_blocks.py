@@ -49,6 +49,17 @@ def test_past_the_limit_on_hidden_states_each_word_is_found_alone():
     assert found.probabilities["11"] == sympy.Rational(1, 2**82) and found.entropy_rate.low == 0
 
 
+def test_the_probabilities_stand_if_the_entropies_run_out_of_time(monkeypatch):
+    def too_slow(*_):
+        raise pm.LimitError("no time is left")
+
+    assert pm.blocks("eca:136", "bernoulli:1/2").stopped is None
+    monkeypatch.setattr("pcameasure.questions.blocks.answer.entropies", too_slow)
+    found = pm.blocks("eca:136", "bernoulli:1/2", 1)
+    assert (found.status, found.probabilities["1"], found.entropy) == ("exact", sympy.Rational(1, 4), None)
+    assert found.stopped == found.to_json()["stopped"] == "no time is left"
+
+
 def test_the_command(cli):
     arguments = ["blocks", "eca:8", "--length", 2, "--at", 1, "--set", "rho=1/2"]
     assert cli(*arguments, "--format", "csv").out == "word,probability\n00,3/4\n01,1/8\n10,1/8\n11,0\n"
