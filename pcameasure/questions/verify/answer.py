@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from pcameasure.algebra.intervals import Interval
 from pcameasure.certificates.documents import Json
+from pcameasure.errors import InputError
 from pcameasure.formulas.given_symbols import GivenSymbols
 from pcameasure.formulas.parsing import parse
 from pcameasure.formulas.symbolic import Expression, expression_of, to_sympy
@@ -29,6 +30,16 @@ class Verdict(Displayed):
 
     def __bool__(self) -> bool:
         return self.verdict != "refuted"
+
+    @property
+    def status(self) -> str:
+        """The same as `verdict`."""
+        return self.verdict
+
+    @property
+    def stopped(self) -> str | None:
+        """Why the search ended early, or None."""
+        return self._data.stopped
 
     @property
     def exact(self) -> bool:
@@ -77,8 +88,8 @@ class Verdict(Displayed):
 
 def verify(
     F: GivenRule,
-    mu: GivenMeasure,
-    formula: str | Expression,
+    mu: GivenMeasure = None,
+    formula: str | Expression | None = None,
     word: Event = "1",
     *,
     timeout: float | None = TIMEOUT,
@@ -94,6 +105,8 @@ def verify(
     >>> wrong.first_failure, wrong.expected, wrong.got
     (1, 5/9, 19/27)
     """
+    if formula is None:
+        raise InputError("verify needs a formula: give it after the measure, or as formula=...")
     problem = problem_of(F, mu, word, takes_seeds=True)
     found = verify_formula(problem, read_formula(formula, problem, {}), timeout)
     first_failure = None if found.failure is None else found.failure.t

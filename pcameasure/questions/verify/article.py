@@ -52,6 +52,8 @@ def verdict_prose(judgement: Judgement, digits: int | None = None) -> Prose:
         prose.say(f"It fails only for the first few t: from t = {judgement.holds_from} on, {rest}.")
     for when in judgement.singular:
         prose.say("It may divide by zero where ", *conditions(when), ".")
+    if judgement.stopped:
+        prose.say(f"The search is not complete: {judgement.stopped}.")
     return prose
 
 
@@ -63,6 +65,7 @@ def verdict_json(judgement: Judgement, digits: int | None = None) -> dict[str, J
     elif failure is not None:
         expected = to_text(_value(failure.expected, digits))
     return {
+        "status": judgement.verdict,
         "verdict": judgement.verdict,
         "first_failure": failure and failure.t,
         "terms": judgement.terms,
@@ -73,4 +76,5 @@ def verdict_json(judgement: Judgement, digits: int | None = None) -> dict[str, J
         "bounds": bounds,
         "got": None if failure is None or failure.got is None else to_text(_value(failure.got, digits)),
         "undefined_where": [list(map(text_of, when)) for when in judgement.singular],
+        "stopped": judgement.stopped,
     }

@@ -1,5 +1,6 @@
 """`pcameasure verify`."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Annotated
 
@@ -17,7 +18,7 @@ from pcameasure.terminal.options import (
     WordOption,
     asked,
 )
-from pcameasure.terminal.output import REFUTED, keep_text, rendered
+from pcameasure.terminal.output import REFUTED, keep_output, rendered
 from pcameasure.terminal.supervision import watch
 
 
@@ -53,7 +54,7 @@ def command(
         return 0 if judgement.failure is None else REFUTED
 
     def keep(judgement: Judgement) -> None:
-        keep_text(partial(text, judgement), status(judgement))
+        keep_output(lambda reason: text(replace(judgement, stopped=reason)), status(judgement))
 
     problem = load_problem(rule, initial, asked(word, observable), settings, takes_seeds=True)
     claimed = read_formula(formula, problem, settings_of(settings))

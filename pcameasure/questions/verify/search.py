@@ -24,7 +24,7 @@ from pcameasure.formulas.latex import decimal_label
 from pcameasure.formulas.parsing import parse
 from pcameasure.formulas.tree import Formula, call, free_names, number, with_values
 from pcameasure.formulas.writing import formula_of
-from pcameasure.interrupts import uninterrupted
+from pcameasure.interrupts import TIME_IS_UP, uninterrupted, why_stopped
 from pcameasure.methods.claims import best_claim
 from pcameasure.methods.method import our_methods
 from pcameasure.model.problem import Problem
@@ -67,6 +67,7 @@ class Judgement:
     tail_is_proved: bool = False
     singular: tuple[Conditions, ...] = ()
     is_exact: bool = True
+    stopped: str | None = None
 
 
 def read_formula(text: object, problem: Problem, settings: dict[str, Scalar]) -> Formula:
@@ -214,6 +215,7 @@ class _Comparison:
 
 def _judge(comparison: _Comparison, report: Callable[[Judgement], None] | None) -> Judgement:
     problem, proof = comparison.problem, Comparison()
+    stopped = None
     try:
         with limits.share_of_budget(1 - _SEARCH_SHARE), suppress(OutOfTime):
             comparison.extend(affordable_terms(problem, _TERMS, _GLANCE_EFFORT), may_recover=True)
@@ -223,6 +225,8 @@ def _judge(comparison: _Comparison, report: Callable[[Judgement], None] | None) 
             report(comparison.judgement(proof))
         with limits.share_of_budget(_SEARCH_SHARE):
             claim = best_claim(problem, our_methods(), [])
+            if limits.seconds_left() <= 0:
+                stopped = TIME_IS_UP
         if claim is None:
             with limits.share_of_budget(_SEARCH_SHARE), suppress(OutOfTime):
                 comparison.extend(affordable_terms(problem, _TERMS))
@@ -241,7 +245,8 @@ def _judge(comparison: _Comparison, report: Callable[[Judgement], None] | None) 
         has_enough = isinstance(error, OutOfTime) and comparison.count >= max(proof.terms_needed, 2)
         if not comparison.failures and not has_enough:
             raise
-    return comparison.judgement(proof)
+        stopped = why_stopped(error)
+    return replace(comparison.judgement(proof), stopped=stopped)
 
 
 def verify_formula(

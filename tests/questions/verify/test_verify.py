@@ -5,6 +5,7 @@ import sympy
 from marks import slow
 
 import pcameasure as pm
+from pcameasure.errors import OutOfTime
 
 RHO = pm.Bernoulli("rho")
 
@@ -148,3 +149,21 @@ def test_a_formula_with_products_is_proved_as_it_is_printed(rule):
     assert verdict.verdict == "proved" or (
         verdict.holds_from <= int(printed[2]) and "proved" in repr(verdict)
     )
+
+
+def test_the_measure_may_be_left_out_but_not_the_formula():
+    result = pm.verify("eca:128", formula="rho^(2t + 1)")
+    assert (result.status, result.verdict, result.stopped) == ("proved", "proved", None)
+    assert (result.to_json()["status"], result.to_json()["stopped"]) == ("proved", None)
+    with pytest.raises(pm.InputError, match="needs a formula"):
+        pm.verify("eca:128", "rho^(2t + 1)")
+
+
+def test_a_search_that_runs_out_of_time_says_so(monkeypatch):
+    def out_of_time(*arguments):
+        raise OutOfTime
+
+    monkeypatch.setattr("pcameasure.questions.verify.search.best_claim", out_of_time)
+    result = pm.verify("eca:204", formula="rho")
+    assert (result.status, result.stopped) == ("agrees", "the time budget is spent")
+    assert result.to_json()["stopped"] == result.stopped and result.stopped in repr(result)
