@@ -26,12 +26,10 @@ _HOMES = {
     "Word": "model.words",
     "WordMeasure": "model.word_measures",
     "TruncatedMatrix": "engines.truncated",
-    "approximate": "estimates.local_structure.approximation",
     "Refuted": "errors",
     "load_rule": "io.specs",
     "parse_formula": "formulas.symbolic",
     "reduce": "model.reduction",
-    "simulate": "estimates.simulation.estimate",
     "survey": "surveys.run",
 }
 _HOMES |= {name: f"questions.{question.name}.answer" for question in QUESTIONS for name in question.exports}

@@ -58,7 +58,7 @@ _PROBABILITY = "P = {mean} from {initial}"
 
 QUESTIONS = (
     Question("solve", ("solve", "solve_family", "cluster_expansion", "Solution"), "formula", _PROBABILITY),
-    Question("series", ("series",)),
+    Question("series", ("series", "Series")),
     Question("verify", ("verify",)),
     Question("discover", ("discover", "propose", "word_graph", "CompleteSet")),
     Question("bound", ("bound",), "bound", _PROBABILITY),
@@ -69,6 +69,9 @@ QUESTIONS = (
     Question("correlate", ("correlate",)),
     Question("blocks", ("blocks",)),
     Question("check", ("check", "save_certificate")),
+    Question("expand", ("expand", "Expansion")),
+    Question("simulate", ("simulate", "Estimate")),
+    Question("approximate", ("approximate", "Approximation")),
 )
 
 

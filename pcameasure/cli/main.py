@@ -24,7 +24,7 @@ from pcameasure.topics import QUESTIONS
 
 # The module of each command has a function `command`.
 COMMANDS = {question.name: f"questions.{question.name}.command" for question in QUESTIONS}
-COMMANDS |= {name: f"cli.{name}" for name in ("expand", "simulate", "approximate", "plot", "survey", "rules")}
+COMMANDS |= {name: f"cli.{name}" for name in ("plot", "survey", "rules")}
 
 # Between two collections of garbage. Imports and searches make few cycles, so Python's 700 only costs time.
 _YOUNG_OBJECTS = 20_000

@@ -61,6 +61,7 @@ Digits = Annotated[
         "--digits", metavar="D", min=1, help="Give numbers to D significant digits.", show_default=False
     ),
 ]
+Every = Annotated[int, typer.Option("--every", metavar="K", min=1, help="Print every K-th t, and the last.")]
 FormatOption = Annotated[Format, typer.Option("--format", case_sensitive=False, help="Output format.")]
 TableFormatOption = Annotated[
     TableFormat, typer.Option("--format", case_sensitive=False, help="Output format.")

@@ -17,21 +17,19 @@ from pcameasure import limits
 from pcameasure.algebra.decimals import Decimal, decimal_text, precision, to_mpf
 from pcameasure.algebra.field import Scalar, is_number, size
 from pcameasure.engines.requests import checked_digits, whole
-from pcameasure.errors import LimitError
+from pcameasure.errors import InputError, LimitError
 from pcameasure.estimates.local_structure.fixed_point import find_fixed_point
 from pcameasure.estimates.local_structure.map import Blocks, LocalMap, Real, block_probabilities, operations
+from pcameasure.estimates.times import listed_times
 from pcameasure.formulas.latex import decimal_label, to_latex
 from pcameasure.formulas.symbolic import Expression, to_sympy
 from pcameasure.formulas.text import to_text
 from pcameasure.formulas.tree import Formula
 from pcameasure.formulas.typeset import Typeset, latex_text
 from pcameasure.formulas.writing import formula_of
-from pcameasure.interrupts import OnInterrupt, check_callback, check_choice, pass_on, why_stopped
-from pcameasure.io.arguments import Event, GivenMeasure, GivenRule, problem_of
+from pcameasure.interrupts import why_stopped
 from pcameasure.limits import Limit
 from pcameasure.model.problem import Problem
-
-__all__ = ["Approximation", "FixedPoint", "approximate"]
 
 APPROXIMATION_BLOCKS = Limit(
     "APPROXIMATION_BLOCKS",
@@ -71,6 +69,14 @@ class FixedPoint:
     text: str = field(repr=False)
     block_texts: dict[str, str] = field(repr=False, hash=False)
 
+    def to_json(self) -> dict[str, object]:
+        return {
+            "value": self.text,
+            "blocks": self.block_texts,
+            "error": self.error,
+            "approached": self.approached,
+        }
+
     def __str__(self) -> str:
         within = f" +- {self.error:.0e}" if self.error > 10**-_SHOWN_DIGITS else ""
         return f"{self.text}{within} (the orbit {'tends to' if self.approached else 'does not settle on'} it)"
@@ -81,6 +87,10 @@ class Approximation(Typeset):
     """Approximate values of P_0(word), P_1(word), ... `approximation[t]` is one of them.
 
     `stopped` says why there are fewer than were asked for, and is None if there are not.
+
+    >>> from pcameasure import approximate
+    >>> approximate("eca:128", order=1).to_json()["equations"]
+    {'P_1': 'P_1**3'}
     """
 
     status: ClassVar[str] = "approximation"
@@ -168,6 +178,31 @@ class Approximation(Typeset):
     def fixed_point_is_quick(self) -> bool:
         cost = 1 if self._digits is None else _BALL_COST * max(1, self._digits // 50) ** 2
         return operations(self._problem.rule, self.order) * cost <= _QUICK_STEP
+
+    def to_json(
+        self, *, every: int = 1, fixed_point: bool | None = None, equations: bool | None = None
+    ) -> dict[str, object]:
+        """The JSON of `pcameasure approximate`. The options are those of the command, with the same defaults."""
+        if not (isinstance(fixed_point, bool | None) and isinstance(equations, bool | None)):
+            raise InputError("fixed_point and equations must each be True, False or None")
+        if fixed_point is None:
+            fixed_point = self.stopped is None and self.fixed_point_is_quick
+        if equations is None:
+            equations = bool(self.parameters)
+        times = listed_times(len(self) - 1, every)
+        point = self.fixed_point if fixed_point else None
+        densities = self.fixed_densities if equations else None
+        return {
+            "status": self.status,
+            "order": self.order,
+            "word": self.word,
+            "stopped": self.stopped,
+            "t": times,
+            "values": [to_text(self.shown_at(t)) for t in times],
+            "fixed_point": None if point is None else point.to_json(),
+            "equations": {str(x): str(image) for x, image in self.equations.items()} if equations else None,
+            "fixed_densities": None if densities is None else [f"{x.lhs} = {x.rhs}" for x in densities],
+        }
 
     @property
     def title(self) -> str:
@@ -288,38 +323,3 @@ def approximate_problem(
                 raise
             stopped = why_stopped(error) if len(values) <= steps else None
     return Approximation(order, stopped, problem, digits, tuple(values))
-
-
-def approximate(
-    F: GivenRule,
-    mu: GivenMeasure = None,
-    word: Event = "1",
-    steps: int | None = None,
-    *,
-    order: int = 2,
-    digits: int | None = None,
-    timeout: float | None = None,
-    progress: Callable[[int], None] | None = None,
-    on_interrupt: OnInterrupt = "keep",
-) -> Approximation:
-    """The local structure approximation to P_0(word) ... P_steps(word), its fixed point and its equations.
-
-    By default there are 10 steps, or one while parameters are left: such an orbit soon grows too long to read.
-    With `digits`, each digit is right for the approximate map, which is not to say for the rule.
-    Ctrl-C or the timeout returns the steps made so far. `progress` is called with each t reached.
-    With `on_interrupt="raise"`, Ctrl-C raises KeyboardInterrupt instead.
-
-    The method is that of H. A. Gutowitz, J. D. Victor and B. W. Knight, "Local structure theory for cellular
-    automata", Physica D 28 (1987).
-
-    >>> from pcameasure import Bernoulli, rules
-    >>> approximate(rules.stavskaya(), order=1).equations
-    {P_1: P_1**2*(1 - epsilon) + epsilon}
-    >>> print(approximate(rules.stavskaya("1/5"), Bernoulli(0), order=1).fixed_point)
-    0.25 (the orbit tends to it)
-    """
-    check_choice(on_interrupt)
-    check_callback(progress)
-    approximation = approximate_problem(problem_of(F, mu, word), steps, order, digits, timeout, progress)
-    pass_on(approximation.stopped, on_interrupt)
-    return approximation

@@ -1,7 +1,6 @@
 """Monte Carlo estimates of P_t(word), from independent runs on rings."""
 
 import os
-import warnings
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
@@ -18,14 +17,12 @@ from pcameasure import limits
 from pcameasure.engines.requests import need_numbers, whole
 from pcameasure.errors import OutOfTime
 from pcameasure.estimates.simulation.counting import Counting, least_sites, origin
+from pcameasure.estimates.times import listed_times
 from pcameasure.formulas.symbolic import Expression
 from pcameasure.formulas.text import to_text
-from pcameasure.interrupts import OnInterrupt, check_callback, check_choice, load, pass_on, why_stopped
-from pcameasure.io.arguments import Event, GivenMeasure, GivenRule, problem_of
+from pcameasure.interrupts import load, why_stopped
 from pcameasure.limits import Limit
 from pcameasure.model.problem import Problem
-
-__all__ = ["Estimate", "simulate"]
 
 SIMULATION_BYTES = Limit("SIMULATION_BYTES", 2**31, "bytes that a simulation needs")
 SIMULATION_UPDATES = Limit(
@@ -48,6 +45,10 @@ class Estimate:
 
     Up to t = `horizon` they are unbiased for the infinite line. `stopped` says why there are fewer than were
     asked for, and is None if there are not.
+
+    >>> from pcameasure import simulate
+    >>> simulate("eca:0", "bernoulli:1", steps=4).to_json(every=2)["values"]
+    [1.0, 0.0, 0.0]
     """
 
     status: ClassVar[str] = "estimate"
@@ -91,6 +92,13 @@ class Estimate:
             f"the light cone wraps around the ring of {self.sites} sites from t = {self.horizon + 1}: "
             "those values describe the ring, not the infinite line; use more sites"
         )
+
+    def to_json(self, *, every: int = 1) -> dict[str, object]:
+        """The JSON of `pcameasure simulate`."""
+        times = listed_times(len(self) - 1, every)
+        keys = ("status", "word", "sites", "runs", "seed", "horizon", "warning", "stopped")
+        columns = zip(("values", "errors", "low", "high"), self.table[times].T.tolist(), strict=True)
+        return {key: getattr(self, key) for key in keys} | {"t": times} | dict(columns)
 
     @property
     def title(self) -> str:
@@ -197,43 +205,6 @@ def simulate_problem(
     stopped = stopped if len(table) <= steps else None
     horizon = counting.horizon(len(table) - 1)
     return Estimate(problem.text, sites, runs, seed, horizon, stopped, table, to_text(problem.mean_at()))
-
-
-def simulate(
-    F: GivenRule,
-    mu: GivenMeasure = None,
-    word: Event = "1",
-    steps: int = 100,
-    *,
-    sites: int = SITES,
-    runs: int = RUNS,
-    seed: int = 0,
-    threads: int | None = None,
-    timeout: float | None = None,
-    progress: Callable[[int], None] | None = None,
-    on_interrupt: OnInterrupt = "keep",
-) -> Estimate:
-    """Estimate P_0(word) ... P_steps(word) from `runs` independent rings of `sites` sites.
-
-    The result depends on the seed, but not on the number of threads, which is by default that of the cores.
-    Ctrl-C or the timeout returns the steps made so far. `progress` is called with each t reached.
-    With `on_interrupt="raise"`, Ctrl-C raises KeyboardInterrupt instead.
-
-    >>> from pcameasure import Bernoulli, rules
-    >>> estimate = simulate(rules.eca(128), Bernoulli("1/2"), "1", steps=2)
-    >>> low, high = estimate.interval(2)
-    >>> estimate.status, low < 1 / 32 < high
-    ('estimate', True)
-    """
-    check_choice(on_interrupt)
-    check_callback(progress)
-    estimate = simulate_problem(
-        problem_of(F, mu, word, takes_seeds=True), steps, sites, runs, seed, threads, timeout, progress
-    )
-    pass_on(estimate.stopped, on_interrupt)
-    if estimate.warning:
-        warnings.warn(estimate.warning, RuntimeWarning, stacklevel=2)
-    return estimate
 
 
 def history(problem: Problem, steps: int, sites: int, seed: int = 0) -> NDArray[np.uint8]:

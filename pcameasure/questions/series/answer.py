@@ -7,11 +7,12 @@ from functools import cached_property
 from pcameasure.algebra.decimals import Decimal
 from pcameasure.formulas.given_symbols import GivenSymbols
 from pcameasure.formulas.symbolic import Expression, exact_or_rounded
+from pcameasure.formulas.text import to_text
 from pcameasure.formulas.typeset import Typeset
 from pcameasure.interrupts import OnInterrupt, check_callback, check_choice, pass_on
 from pcameasure.io.arguments import Event, GivenMeasure, GivenRule, problem_of
-from pcameasure.questions.series.article import series_latex, series_text
-from pcameasure.questions.series.search import Terms, series_of
+from pcameasure.questions.series.article import series_json, series_latex, series_status, series_text
+from pcameasure.questions.series.search import Terms, series_of, term_formula
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -20,6 +21,9 @@ class Series(Sequence[Expression | Decimal], Typeset):
 
     `engine` found the last value. `stopped` is None if all `steps + 1` values are there, and otherwise says why
     the later ones are not.
+
+    >>> series("eca:128", steps=2).to_json()["values"]
+    ['rho', 'rho**3', 'rho**5']
     """
 
     word: str
@@ -33,7 +37,7 @@ class Series(Sequence[Expression | Decimal], Typeset):
     @property
     def status(self) -> str:
         """Either "exact", or "rounded" for the exact values rounded to `digits` significant digits."""
-        return self._data.status
+        return series_status(self.digits)
 
     @cached_property
     def values(self) -> tuple[Expression | Decimal, ...]:
@@ -41,6 +45,11 @@ class Series(Sequence[Expression | Decimal], Typeset):
 
     def _value(self, t: int) -> Expression | Decimal:
         return exact_or_rounded(self._data.values[t], self.digits, self._symbols)
+
+    def to_json(self) -> dict[str, object]:
+        """The JSON of `pcameasure series`."""
+        values = [to_text(term_formula(x, self.digits)) for x in self._data.values]
+        return series_json(values, self.word, self.steps, self.digits, self.engine, self.stopped)
 
     def __len__(self) -> int:
         return len(self._data.values)

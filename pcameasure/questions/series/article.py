@@ -1,4 +1,4 @@
-"""A series as a short listing, for a terminal or a notebook."""
+"""A series as a short listing, for a terminal or a notebook; and as JSON."""
 
 from collections.abc import Iterator
 
@@ -20,6 +20,25 @@ def _shown(terms: Terms) -> Iterator[tuple[int, Formula] | None]:
     times = range(len(terms.values))
     for t in times if len(times) <= _SHOWN else [*times[:_SHOWN_FIRST], None, *times[-_SHOWN_LAST:]]:
         yield None if t is None else (t, term_formula(terms.values[t], terms.digits))
+
+
+def series_json(
+    values: list[str], word: str, steps: int, digits: int | None, engine: str, stopped: str | None
+) -> dict[str, object]:
+    """From plain data, which is all that is left of a series if its process is killed."""
+    return {
+        "values": values,
+        "word": word,
+        "steps": steps,
+        "status": series_status(digits),
+        "digits": digits,
+        "engine": engine,
+        "stopped": stopped,
+    }
+
+
+def series_status(digits: int | None) -> str:
+    return "exact" if digits is None else "rounded"
 
 
 def series_text(terms: Terms) -> str:

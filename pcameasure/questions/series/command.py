@@ -46,6 +46,7 @@ class _Listing:
     format_: TableFormat
 
     def __call__(self, rows: list[tuple[str, str]], stopped: str | None) -> int:
+        from pcameasure.questions.series.article import series_json
         from pcameasure.writing.tables import series_summary, table
 
         if not rows:
@@ -53,10 +54,8 @@ class _Listing:
         values, engine = [value for value, _ in rows], rows[-1][1]
         stopped = stopped if len(values) <= self.steps else None
         if self.format_ == TableFormat.json:
-            status = "exact" if self.digits is None else "rounded"
-            document = {"values": values, "word": self.word, "steps": self.steps, "status": status}
             print(
-                json.dumps(document | {"digits": self.digits, "engine": engine, "stopped": stopped}, indent=2)
+                json.dumps(series_json(values, self.word, self.steps, self.digits, engine, stopped), indent=2)
             )
         else:
             numbered = [(str(t), value) for t, value in enumerate(values)]

@@ -48,10 +48,6 @@ class Terms:
     engine: str
     stopped: str | None
 
-    @property
-    def status(self) -> str:
-        return "exact" if self.digits is None else "rounded"
-
 
 def term_formula(x: Scalar, digits: int | None = None) -> Formula:
     """A term for display: exact, or the label of a decimal."""

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from pcameasure import limits
-from pcameasure.cli.simulate import Every, printed_times
 from pcameasure.errors import OutOfTime
 from pcameasure.interrupts import why_stopped
 from pcameasure.terminal.options import (
     Digits,
+    Every,
     Initial,
     ObservableOption,
     Rule,
@@ -28,29 +28,6 @@ from pcameasure.terminal.supervision import watch
 
 if TYPE_CHECKING:
     from pcameasure.estimates.local_structure.approximation import Approximation, FixedPoint
-
-
-def _json(
-    result: "Approximation",
-    point: "FixedPoint | None",
-    times: list[int],
-    equations: bool,
-    stopped: str | None,
-) -> str:
-    from pcameasure.formulas.text import to_text
-
-    document: dict[str, object] = {key: getattr(result, key) for key in ("status", "order", "word")}
-    document |= {"stopped": stopped, "t": times, "values": [to_text(result.shown_at(t)) for t in times]}
-    document |= dict.fromkeys(("fixed_point", "equations", "fixed_densities"))
-    if point is not None:
-        document["fixed_point"] = {
-            "value": point.text, "blocks": point.block_texts, "error": point.error, "approached": point.approached,
-        }  # fmt: skip
-    if equations:
-        document["equations"] = {str(name): str(value) for name, value in result.equations.items()}
-        if result.fixed_densities is not None:
-            document["fixed_densities"] = [f"{case.lhs} = {case.rhs}" for case in result.fixed_densities]
-    return json.dumps(document, indent=2)
 
 
 def _equations(result: "Approximation", as_latex: bool) -> list[str]:
@@ -82,12 +59,14 @@ def _text(
     format_: TableFormat,
     stopped: str | None,
 ) -> str:
+    from pcameasure.estimates.times import listed_times
     from pcameasure.formulas.text import to_text
     from pcameasure.writing.tables import formula_cell, table
 
-    times = printed_times(len(result) - 1, every)
     if format_ == TableFormat.json:
-        return _json(result, point, times, equations, stopped)
+        document = result.to_json(every=every, fixed_point=point is not None, equations=equations)
+        return json.dumps(document | {"stopped": stopped}, indent=2)
+    times = listed_times(len(result) - 1, every)
     rows = [(str(t), formula_cell(result.shown_at(t), format_, result.parameters)) for t in times]
     orbit = table(format_, ("t", f"approximate {to_text(result.heading())}"), rows, formulas=[1])
     if format_ == TableFormat.csv:

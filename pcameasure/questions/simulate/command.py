@@ -7,6 +7,7 @@ import typer
 
 from pcameasure.terminal.options import (
     Digits,
+    Every,
     Initial,
     ObservableOption,
     Rule,
@@ -21,13 +22,6 @@ from pcameasure.terminal.output import exit_if_stopped
 from pcameasure.terminal.progress import StopAfter, progress_bar
 from pcameasure.terminal.supervision import watch
 
-Every = Annotated[int, typer.Option(metavar="K", min=1, help="Print every K-th t, and the last.")]
-Seed = Annotated[int, typer.Option(metavar="N", min=0, help="The same seed gives the same result.")]
-
-
-def printed_times(last: int, every: int) -> list[int]:
-    return [*range(0, last, every), last]
-
 
 def command(
     rule: Rule,
@@ -38,7 +32,7 @@ def command(
     settings: Settings = None,
     sites: Annotated[int, typer.Option(metavar="N", min=1, help="Sites in the ring.")] = 2**16,
     runs: Annotated[int, typer.Option(metavar="R", min=2, help="Independent runs.")] = 32,
-    seed: Seed = 0,
+    seed: Annotated[int, typer.Option(metavar="N", min=0, help="The same seed gives the same result.")] = 0,
     threads: Annotated[int | None, typer.Option(metavar="N", min=1, help="By default, one per core.")] = None,
     every: Every = 1,
     digits: Digits = None,
@@ -51,6 +45,7 @@ def command(
     """
     watch.end_within(timeout)
     from pcameasure.estimates.simulation.estimate import simulate_problem
+    from pcameasure.estimates.times import listed_times
     from pcameasure.io.arguments import load_problem
     from pcameasure.writing.tables import table
 
@@ -59,16 +54,13 @@ def command(
         estimate = simulate_problem(
             problem, steps, sites, runs, seed, threads, timeout and watch.left_of(timeout), progress
         )
-    times = printed_times(len(estimate) - 1, every)
     if format_ == TableFormat.json:
-        keys = ("status", "word", "sites", "runs", "seed", "horizon", "warning", "stopped")
-        columns = zip(("values", "errors", "low", "high"), estimate.table[times].T.tolist(), strict=True)
-        print(
-            json.dumps({key: getattr(estimate, key) for key in keys} | {"t": times} | dict(columns), indent=2)
-        )
+        print(json.dumps(estimate.to_json(every=every), indent=2))
     else:
         header = ("t", "estimate", "standard error", "95% low", "95% high")
-        print(table(format_, header, [estimate.row(t, digits) for t in times]))
+        print(
+            table(format_, header, [estimate.row(t, digits) for t in listed_times(len(estimate) - 1, every)])
+        )
         note(estimate.title)
     if estimate.warning:
         note(f"warning: {estimate.warning}")

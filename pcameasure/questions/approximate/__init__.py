@@ -1,0 +1,1 @@
+"""The local structure approximation: its orbit, its fixed point and its equations."""

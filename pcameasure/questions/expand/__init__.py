@@ -1,0 +1,1 @@
+"""One step: the pull-back of a word."""
