@@ -6,10 +6,10 @@ import what they use.
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import groupby, product
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, TypeAlias
 
 from pcameasure import limits
 from pcameasure.algebra.field import Scalar, parameters_of
@@ -27,6 +27,8 @@ if TYPE_CHECKING:
     from pcameasure.model.measures import Measure
     from pcameasure.model.observables import Observable
     from pcameasure.model.pullbacks import PullBack
+
+Renaming: TypeAlias = Mapping[Given, Hashable] | Sequence[Hashable] | None  # the image of each symbol
 
 _MOST_TYPESET, _MOST_PRINTED = 128, 32  # blocks of a table
 _BLOCKS_A_LINE = 8
@@ -58,6 +60,15 @@ def _checked_offsets(neighborhood: Iterable[int]) -> tuple[int, ...]:
     return offsets
 
 
+def by_name(values: Values, parameters: Iterable[str]) -> Values:
+    """The values as they were given, with their SymPy symbols, but each under the name of its parameter."""
+    return {name: x for key, x in values.items() for name in assignment({key: x}, parameters)}
+
+
+def restricted(values: Values, parameters: Collection[str]) -> Values:
+    return {name: x for name, x in values.items() if name in parameters}
+
+
 class MeasureMap(Typeset):
     """A composition of rules. `F @ G` applies G first, and `F ** n` applies F n times.
 
@@ -70,6 +81,27 @@ class MeasureMap(Typeset):
     @cached_property
     def alphabet(self) -> Alphabet:
         return self._alphabet
+
+    @cached_property
+    def parameters(self) -> tuple[str, ...]:
+        return tuple(sorted({name for rule in self.steps for name in rule.parameters}))
+
+    def _stepwise(self, change: Callable[[PCA], PCA]) -> MeasureMap:
+        changed = {id(rule): change(rule) for rule in self.steps}  # a power stays a power
+        return MeasureMap([changed[id(rule)] for rule in self.steps], self.alphabet)
+
+    def subs(self, values: Values | None = None, /, **named: Given) -> MeasureMap:
+        """The composition with some of its parameters replaced, in every step that has them."""
+        given = by_name(joined(values, named), self.parameters)
+        return self._stepwise(lambda rule: rule.subs(restricted(given, rule.parameters)))
+
+    def reflect(self) -> MeasureMap:
+        """The mirror image."""
+        return self._stepwise(lambda rule: rule.reflect())
+
+    def permute(self, mapping: Renaming = None) -> MeasureMap:
+        """The composition with each symbol renamed to its image."""
+        return self._stepwise(lambda rule: rule.permute(mapping))
 
     def __call__(self, mu: Measure) -> Measure:
         from pcameasure.model.images import Image
@@ -191,7 +223,7 @@ class PCA(MeasureMap):
             transitions = tabulated(transitions, alphabet, len(offsets))
         self.rows = tuple(rows_of(transitions, alphabet, len(offsets)))
         self.given_symbols = symbols_in(transitions)
-        self.parameters: tuple[str, ...] = parameters_of(x for row in self.rows for x in row)
+        self.parameters = parameters_of(x for row in self.rows for x in row)
         limits.PARAMETERS.check(len(self.parameters))
 
     def holding(self, *sources: object) -> PCA:
@@ -274,7 +306,7 @@ class PCA(MeasureMap):
         offsets = [-i for i in reversed(self.neighborhood)]
         return PCA(rows, self.alphabet, offsets, f"{self.name}, reflected").holding(self)
 
-    def permute(self, mapping: Mapping[Any, Hashable] | Sequence[Hashable] | None = None) -> PCA:
+    def permute(self, mapping: Renaming = None) -> PCA:
         """The rule with each symbol renamed to its image. By default the order of the symbols is reversed."""
         symbols, index = self.alphabet, self.alphabet.index
         if not isinstance(mapping, Mapping):
@@ -288,6 +320,14 @@ class PCA(MeasureMap):
         rows = (self.rows[self.row_number(source[x] for x in block)] for block, _ in self.blocks_and_rows())
         table = [tuple(row[source[x]] for x in range(len(symbols))) for row in rows]
         return PCA(table, self.alphabet, self.neighborhood, f"{self.name}, permuted").holding(self)
+
+    def over(self, alphabet: Alphabet) -> PCA:
+        """The same rule, with its symbols listed in another order."""
+        places = [self.alphabet.index(symbol) for symbol in alphabet]
+        blocks = product(places, repeat=len(self.neighborhood))
+        rows = [self.rows[self.row_number(block)] for block in blocks]
+        table = [tuple(row[x] for x in places) for row in rows]
+        return PCA(table, alphabet, self.neighborhood, self.name).holding(self)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, PCA):

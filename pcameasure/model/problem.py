@@ -16,7 +16,7 @@ from pcameasure.formulas.scalars import Values, assignment, is_probability, subs
 from pcameasure.formulas.tree import Formula
 from pcameasure.model.measures import Bernoulli, Measure, plain
 from pcameasure.model.observables import Observable
-from pcameasure.model.pca import PCA, MeasureMap
+from pcameasure.model.pca import PCA, MeasureMap, by_name, restricted
 from pcameasure.model.seeds import Seed
 from pcameasure.model.targets import (
     NotOneWord,
@@ -172,7 +172,7 @@ class Problem:
         return replace(self, measure=self.measure.nearby(_SPARE_BITS + 4 * (digits or 0)))
 
     def subs(self, values: Values) -> "Problem":
-        names = {name: x for key, x in values.items() for name in assignment({key: x}, self.parameters)}
-        rule = self.rule.subs({name: x for name, x in names.items() if name in self.rule.parameters})
-        measure = self.measure.subs({name: x for name, x in names.items() if name in self.measure.parameters})
-        return Problem(rule, measure, target_at(self.target, names))
+        given = by_name(values, self.parameters)
+        rule = self.rule.subs(restricted(given, self.rule.parameters))
+        measure = self.measure.subs(restricted(given, self.measure.parameters))
+        return Problem(rule, measure, target_at(self.target, assignment(given)))

@@ -144,3 +144,15 @@ def test_the_catalog(cli):
     assert pm.rules.stavskaya(0) == pm.rules.table(0, 0, 0, 1)
     assert pm.rules.voter("alpha", 0) == pm.rules.asynchronous(170)
     assert pm.rules.noisy_majority() == pm.rules.noisy(232)
+
+
+def test_a_composition_is_changed_step_by_step():
+    F, G = pm.rules.asynchronous(238, "p"), pm.rules.adoption()
+    assert (F @ G).parameters == ("p", "q", "r")
+    fixed = (F @ G).subs(p=0.5, q="1/3")
+    assert fixed.steps == (G.subs(p=0.5, q="1/3"), F.subs(p=0.5))
+    assert (F @ G).reflect().steps == (G.reflect(), F.reflect())
+    assert (F @ G).permute().steps == (G.permute(), F.permute())
+    assert repr((F**3).subs(p=0)).endswith("**3")
+    with pytest.raises(pm.InputError, match="unknown parameter 's'"):
+        (F @ G).subs(s=1)

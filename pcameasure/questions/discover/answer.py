@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING
 from pcameasure.certificates.documents import Json
 from pcameasure.engines.requests import whole
 from pcameasure.errors import InputError, quoted, spelled
+from pcameasure.interrupts import TIME_IS_UP
 from pcameasure.io.arguments import Event, GivenRule, problem_of, rule_of
+from pcameasure.limits import time_budget
 from pcameasure.model.observables import Observable
 from pcameasure.model.patterns import Language
 from pcameasure.model.words import GivenWord
@@ -31,7 +33,12 @@ TIMEOUT = 30.0
 
 @dataclass(frozen=True, repr=False, eq=False)
 class NoCompleteSet(Displayed):
-    """A false value. For a proposed set, the pull-back of `member` needs `escaping_word`, which it lacks."""
+    """A false value. For a proposed set, the pull-back of `member` needs `escaping_word`, which it lacks.
+
+    >>> found = propose("adoption", "101")
+    >>> bool(found), found.status, found.escaping_word
+    (False, 'incomplete', '1001')
+    """
 
     reason: str
     member: str | None = None
@@ -44,6 +51,11 @@ class NoCompleteSet(Displayed):
     @property
     def status(self) -> str:
         return self._data.status
+
+    @property
+    def stopped(self) -> str | None:
+        """Why the search ended early, if it did."""
+        return TIME_IS_UP if TIME_IS_UP in self.reason else None
 
     def __bool__(self) -> bool:
         return False
@@ -67,6 +79,7 @@ class CompleteSet(Displayed):
 
     _data: FoundSet
     status = "recursion"
+    stopped = None
 
     @property
     def basis(self) -> str | None:
@@ -115,7 +128,14 @@ def _result(found: FoundSet | NoSet) -> CompleteSet | NoCompleteSet:
     return CompleteSet(found) if isinstance(found, FoundSet) else NoCompleteSet(**asdict(found))
 
 
-def word_graph(F: GivenRule, word: Event = "1", basis: str | None = None, max_length: int = 6) -> "DiGraph":
+def word_graph(
+    F: GivenRule,
+    word: Event = "1",
+    basis: str | None = None,
+    max_length: int = 6,
+    *,
+    timeout: float | None = None,
+) -> "DiGraph":
     """The networkx graph from each word to those of its reduced pull-back, as far as `word` leads.
 
     Nodes are words of up to `max_length` symbols, "" is the constant, and each edge has a "coefficient".
@@ -124,7 +144,8 @@ def word_graph(F: GivenRule, word: Event = "1", basis: str | None = None, max_le
     >>> list(word_graph(rules.adoption(), "101", max_length=4).edges(data="coefficient"))[:2]
     [('101', '101', '1 - r'), ('101', '1001', 'p + q - 2*p*q')]
     """
-    return pull_back_graph(problem_of(F, None, word), basis, whole(max_length, "max_length", 0))
+    with time_budget(timeout):
+        return pull_back_graph(problem_of(F, None, word), basis, whole(max_length, "max_length", 0))
 
 
 def discover(

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from pcameasure.certificates.documents import Json
-from pcameasure.errors import spelled
+from pcameasure.errors import InputError, spelled
 from pcameasure.io.arguments import Event, GivenMeasure, GivenRule, problem_of
 from pcameasure.methods.method import Method, checked_methods
 from pcameasure.model.problem import Problem
@@ -15,7 +15,7 @@ from pcameasure.questions.solve.search.solver import TIMEOUT, solve_problem
 
 
 def solve_family(
-    F: GivenRule, mu: GivenMeasure, family: str, *, timeout: float | None = TIMEOUT
+    F: GivenRule, mu: GivenMeasure = None, family: str | None = None, *, timeout: float | None = TIMEOUT
 ) -> FamilySolution:
     """P_t of a whole family, such as "1 0^n 1", in its index and t.
 
@@ -27,10 +27,14 @@ def solve_family(
     >>> found.formula, found.first, list(found.members)
     (rho**2*(1 - rho)**n*(-p*rho + 1)**t*(-q*rho + 1)**t, 2, [1])
     """
+    if family is None:
+        raise InputError("give a family, as in family='1 0^n 1'")
     return family_solution_of(solve_family_problem(problem_of(F, mu, ["?"]), spelled(family), timeout))
 
 
-def cluster_expansion(F: GivenRule, mu: GivenMeasure = None, symbol: object = "0") -> ClusterExpansion:
+def cluster_expansion(
+    F: GivenRule, mu: GivenMeasure = None, symbol: object = "0", *, timeout: float | None = TIMEOUT
+) -> ClusterExpansion:
     """P_t(0) as the sum over k of k P_t(1 0^k 1), for a binary rule; `symbol` is the one that forms the clusters.
 
     The sum misses the mass of the constant configuration 000..., at every t. That hypothesis is checked: it is
@@ -44,7 +48,7 @@ def cluster_expansion(F: GivenRule, mu: GivenMeasure = None, symbol: object = "0
     >>> found.formula, found.provided
     ((1 - rho)**(2*t + 1), rho)
     """
-    return ClusterExpansion(expand_in_clusters(problem_of(F, mu, [symbol])))
+    return ClusterExpansion(expand_in_clusters(problem_of(F, mu, [symbol]), timeout))
 
 
 def solve(

@@ -60,6 +60,10 @@ class _Layout:
     times: list[int]
     limits: Sequence["Formula"] = ()  # as decimals
 
+    @property
+    def is_article(self) -> bool:
+        return self.format_ == Format.latex and not self.fragment
+
     def __call__(self, answer: "Answer", values: Sequence["Formula"] = (), stopped: str | None = None) -> str:
         """`stopped` says why there are fewer values than times."""
         if self.format_ == Format.json:
@@ -71,8 +75,7 @@ class _Layout:
         from pcameasure.questions.solve.article.long_run import show_limit_digits
         from pcameasure.questions.solve.article.statements import answer_prose, show_values
 
-        is_article = self.format_ == Format.latex and not self.fragment
-        if self.derivation or is_article:
+        if self.derivation or self.is_article:
             from pcameasure.questions.solve.article.derivations import derivation_prose
 
             prose: Prose = derivation_prose(answer)
@@ -86,7 +89,7 @@ class _Layout:
             show_values(prose, answer, zip(self.times, values, strict=False))
         if self.format_ == Format.text:
             return prose.text()
-        return prose.document() if is_article else prose.latex()
+        return prose.document() if self.is_article else prose.latex()
 
     def keep(self, answer: "Answer", values: Sequence["Formula"] = ()) -> None:
         if len(values) < len(self.times):
@@ -103,9 +106,9 @@ def _solve_family(
     from pcameasure.questions.solve.search.families import solve_family_problem, unsolved_family
 
     def text(answer: "FamilyAnswer") -> str:
+        if layout.is_article:
+            return family_article(answer).document()
         prose = partial(family_article if layout.derivation else family_prose, answer)
-        if layout.derivation and layout.format_ == Format.latex and not layout.fragment:
-            return prose().document()
         return rendered(layout.format_, partial(family_json, answer), prose)
 
     def keep(answer: "FamilyAnswer") -> None:

@@ -21,7 +21,13 @@ def _words() -> ModuleType:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class FamilySolution(Result[FamilyAnswer], Certified):
-    """P_t of a family: `formula`, in the index and t, holds from the index `first` and the time `valid_from` on."""
+    """P_t of a family: `formula`, in the index and t, holds from the index `first` and the time `valid_from` on.
+
+    >>> import pcameasure as pm
+    >>> found = pm.solve_family("adoption", family="1 0^n 1")
+    >>> found.status, found.index, found.first
+    ('proved', 'n', 2)
+    """
 
     status: str
     index: str
@@ -52,7 +58,12 @@ class FamilySolution(Result[FamilyAnswer], Certified):
 
 
 class ClusterExpansion(Result[ClusterAnswer]):
-    """P_t(0) as the sum of k P_t(1 0^k 1). It holds wherever no case applies and `provided` is not zero."""
+    """P_t(0) as the sum of k P_t(1 0^k 1). It holds wherever no case applies and `provided` is not zero.
+
+    >>> import pcameasure as pm
+    >>> pm.cluster_expansion("eca:254").to_json()["provided"]
+    'rho'
+    """
 
     @property
     def status(self) -> str:
@@ -61,6 +72,9 @@ class ClusterExpansion(Result[ClusterAnswer]):
     @property
     def provided(self) -> Expression:
         return to_sympy(self._data.provided, self._data.problem.given_symbols)
+
+    def to_json(self) -> dict[str, Json]:
+        return _words().cluster_json(self._data)
 
     def _prose(self) -> Prose:
         return _words().cluster_prose(self._data)

@@ -43,6 +43,11 @@ class Result(Displayed, Generic[Data]):
     def _expressions(self, scalars: Iterable[Scalar]) -> tuple[Expression, ...]:
         return tuple(to_sympy(x, self._data.problem.given_symbols) for x in scalars)
 
+    @property
+    def stopped(self) -> str | None:
+        """Why the search for a formula ended early, if it did."""
+        return self._data.stopped
+
     @cached_property
     def formula(self) -> Expression | None:
         """P_t for t >= valid_from, wherever no case applies."""

@@ -10,6 +10,7 @@ from pcameasure.algebra.generating import G
 from pcameasure.algebra.radicals import reduced
 from pcameasure.certificates.checker import Claim
 from pcameasure.certificates.formulas import Certificate
+from pcameasure.interrupts import OUT_OF_MEMORY, TIME_IS_UP
 from pcameasure.model.patterns import Pattern
 from pcameasure.model.problem import Problem
 from pcameasure.sequences.long_run.asymptotics import Asymptotics
@@ -35,6 +36,19 @@ class Stated:
     status: str
     general: Statement = NOTHING_STATED
     cases: tuple[Statement, ...] = ()
+
+    @property
+    def reasons(self) -> list[str]:
+        """Why searches gave nothing."""
+        return []
+
+    @property
+    def stopped(self) -> str | None:
+        """Why the search for a formula ended early, if it did."""
+        for cause in (TIME_IS_UP, OUT_OF_MEMORY):
+            if self.status != "proved" and any(reason.startswith(cause) for reason in self.reasons):
+                return cause
+        return None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,6 +77,10 @@ class Answer(Stated):
         if general.formula is None:
             return replace(answer, first=general.early_values)
         return replace(answer, general=general, cases=claim.certificate.cases)
+
+    @property
+    def reasons(self) -> list[str]:
+        return [reason for _, reason in self.attempts]
 
     @property
     def method(self) -> str | None:
@@ -117,6 +135,10 @@ class FamilyAnswer(Stated):
     members: dict[int, Answer] = field(default_factory=dict)  # those below `first`
     reason: str = ""  # why it has no formula
     certificate: "FamilyCertificate | None" = None
+
+    @property
+    def reasons(self) -> list[str]:
+        return [self.reason]
 
     @classmethod
     def of(cls, checked: "FamilyCertificate", problem: Problem | None = None) -> "FamilyAnswer":

@@ -71,3 +71,10 @@ def test_a_family_is_printed_with_its_powers_gathered_and_its_product_factored()
 def test_an_unsolved_family_says_what_to_try():
     text = " ".join(repr(pm.solve_family("eca:30", None, "1 0^n 1")).split())
     assert "no complete set was found that holds the family" in text and "such as 101" in text
+
+
+@pytest.mark.long
+def test_a_family_in_latex_is_an_article_unless_a_fragment_is_asked_for(cli):
+    asked = ("solve", "async:136", "--word", "1^n", "--format", "latex")
+    assert r"\begin{document}" in cli(*asked).out and "Proof" in cli(*asked).out
+    assert r"\begin{document}" not in cli(*asked, "--fragment").out

@@ -187,3 +187,17 @@ def test_a_long_fraction_prints():
     assert len(below) > 4300 and (flint.fmpz(above), flint.fmpz(below)) == (value.p, value.q)
     assert above in sympy.latex(value) and above in repr([value]) and above in f"{value}"
     assert value == plain_value == pickle.loads(pickle.dumps(value)) and hash(value) == hash(plain_value)
+
+
+@pytest.mark.parametrize("value", ["1/2", 0.5, sympy.Rational(1, 2)])
+def test_a_parameter_of_an_observable_is_fixed(value):
+    rho = sympy.Symbol("rho")
+    fixed = pm.solve("eca:128", "bernoulli:rho", "c*P(1) + P(11)").subs(c=value)
+    assert sympy.simplify(fixed.formula - (1 + 2 * rho) * rho ** (2 * pm.t + 1) / 2) == 0
+
+
+def test_a_search_that_runs_out_of_time_says_so():
+    assert pm.solve("eca:30", timeout=1e-6).stopped == "the time budget is spent"
+    assert pm.solve_family("adoption", family="1 0^n 1", timeout=1e-6).stopped == "the time budget is spent"
+    assert pm.discover("eca:30", timeout=1e-6).stopped == "the time budget is spent"
+    assert pm.solve("eca:128").stopped is None and pm.propose("adoption", "101").stopped is None

@@ -197,6 +197,16 @@ def family_article(answer: FamilyAnswer, with_proof: bool = True) -> Prose:
     return article
 
 
+def cluster_json(answer: ClusterAnswer) -> dict[str, Json]:
+    parameters = answer.problem.parameters
+    return {
+        "status": answer.status,
+        **statement_json(answer.general, parameters),
+        "cases": [statement_json(case, parameters) for case in answer.cases],
+        "provided": to_text(formula_of(answer.provided)),
+    }
+
+
 def cluster_prose(answer: ClusterAnswer) -> Prose:
     prose = Prose(answer.problem.parameters)
     if answer.provided == 1:

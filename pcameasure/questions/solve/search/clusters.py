@@ -16,7 +16,6 @@ from pcameasure.methods.claims import quick_claim
 from pcameasure.model.patterns import Pattern
 from pcameasure.model.problem import Problem
 from pcameasure.questions.solve.check.families import CheckedFamily
-from pcameasure.questions.solve.search.solver import TIMEOUT
 from pcameasure.questions.solve.search.toeplitz import closed_family
 from pcameasure.questions.solve.stated import ClusterAnswer
 
@@ -33,14 +32,14 @@ def _sum_over_clusters(family: CheckedFamily) -> Scalar:
     return total
 
 
-def expand_in_clusters(problem: Problem) -> ClusterAnswer:
+def expand_in_clusters(problem: Problem, timeout: float | None) -> ClusterAnswer:
     """For a problem whose word is the symbol that forms the clusters."""
     if len(problem.alphabet) != 2 or problem.word[0] < 0:
         raise InputError("the cluster expansion needs a binary rule and one of its symbols")
     problem.require_chain()
     need_rational(problem, "the cluster expansion")
     wall = (1 - problem.word[0],)
-    with limits.time_budget(TIMEOUT):
+    with limits.time_budget(timeout):
         try:
             family = closed_family(problem, Pattern((wall, problem.word, wall)), 1)
         except NotFound as error:
