@@ -6,7 +6,7 @@ from itertools import chain
 from typing import TypeAlias
 
 from pcameasure.errors import InputError
-from pcameasure.io.measures import NO_SEEDS, load_measure, load_start
+from pcameasure.io.measures import NO_SEEDS, is_seed, load_measure, load_start
 from pcameasure.io.specs import load_rule, refuse_ambiguous, settings_of
 from pcameasure.model.bases import bases
 from pcameasure.model.cylinders import Cylinder
@@ -53,8 +53,16 @@ def target_of(event: Event, alphabet: Alphabet) -> Target:
     return word if isinstance(word, Observable) else alphabet.word(word)
 
 
+def _background_first(rule: PCA) -> PCA:
+    """A seed lies on the first symbol. Numerals go by name, as in other measures, so they are put in order."""
+    numerals = Alphabet.of(len(rule.alphabet))
+    return rule.over(numerals) if set(rule.alphabet) == set(numerals) else rule
+
+
 def _problem(rule: PCA, mu: GivenMeasure, word: Event, takes_seeds: bool) -> Problem:
     if isinstance(mu, str):
+        if is_seed(mu):
+            rule = _background_first(rule)
         mu = (load_start if takes_seeds else load_measure)(mu, rule.alphabet)
     if isinstance(mu, Seed) and not takes_seeds:
         raise InputError(NO_SEEDS)

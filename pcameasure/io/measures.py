@@ -97,7 +97,10 @@ def load_measure(spec: str | None, alphabet: Alphabet) -> Measure:
     return Bernoulli(*entries).over(alphabet)
 
 
-def load_start(spec: str | None, alphabet: Alphabet) -> Measure:
+def is_seed(spec: str) -> bool:
+    return spec.partition(":")[0].strip().lower() == "seed"
+
+
+def load_start(spec: str, alphabet: Alphabet) -> Measure:
     """As `load_measure`, or a seed."""
-    kind, _, rest = (spec or "").partition(":")
-    return Seed(rest, alphabet) if kind.strip().lower() == "seed" else load_measure(spec, alphabet)
+    return Seed(spec.partition(":")[2], alphabet) if is_seed(spec) else load_measure(spec, alphabet)

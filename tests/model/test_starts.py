@@ -225,3 +225,25 @@ def test_an_inconsistent_measure_is_refused(function, cause):
     mine = type("Mine", (pm.WordMeasure,), {"probability": staticmethod(function)})
     with pytest.raises(pm.InputError, match=cause):
         pm.series("eca:128", mine())
+
+
+@given(strategies.integers(0, 10**6), strategies.sampled_from(["10", "102", "210"]))
+def test_the_background_of_a_seed_is_0_however_the_numerals_are_listed(number, order):
+    rule = oracle.random_rule(Random(number), len(order), 2)
+    rule[0, 0] = [1, *[0] * (len(order) - 1)]
+    table = {"".join(map(str, block)): dict(enumerate(row)) for block, row in rule.items()}
+    listed = pm.PCA(table, list(order), [0, 1])
+    assert exact(pm.series(listed, "seed:101", "01", 2)) == oracle.probabilities(
+        rule, oracle.seed("101"), "01", 2
+    )
+
+
+def test_a_stored_seed_still_lies_on_the_first_symbol():
+    """A rule that lists 1 first, under which a 0 spreads to the left: the count of 0s from one 0 is t + 1."""
+    renamed = pm.solve("table:0,1,1,1", "seed:1").certificate
+    renamed["rule"] |= {"alphabet": ["1", "0"], "table": {"11": ["0"], "10": ["1"], "01": ["1"], "00": ["1"]}}
+    renamed |= {"word": "0", "measure": {"type": "seed", "word": "0"}}
+    family = renamed["proof"]["families"][0]
+    family["pattern"] = family["terms"][0]["pattern"] = ["", "1", ""]
+    renamed["proof"] |= {"basis": "words:0", "target": {"": "1", "1": "-1"}}
+    assert pm.check(renamed).formula == pm.t + 1
