@@ -21,6 +21,7 @@ from pcameasure.terminal.options import note
 from pcameasure.terminal.output import AFTER_CTRL_C, BROKEN_PIPE, INTERNAL_ERROR, REFUSED, nothing_to_show
 from pcameasure.terminal.supervision import supervised
 from pcameasure.topics import QUESTIONS
+from pcameasure.writing.commands import Invocation, run_as
 
 # The module of each command has a function `command`.
 COMMANDS = {question.name: f"questions.{question.name}.command" for question in QUESTIONS}
@@ -45,14 +46,22 @@ def _root(
 
 
 class _Command(TyperCommand):
-    """It refuses an option that takes one value and is given several, where Typer would keep the last."""
+    """It refuses an option that takes one value and is given several, where Typer would keep the last.
+
+    While it runs, an article can cite it.
+    """
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        _, _, given = self.make_parser(ctx).parse_args(args=list(args))
+        values, _, given = self.make_parser(ctx).parse_args(args=list(args))
         for option, count in Counter(given).items():
             if count > 1 and not option.multiple and not getattr(option, "is_flag", False):
                 raise InputError(f"{option.opts[0]} takes one value, but is given {count} times")
-        return super().parse_args(ctx, args)
+        invocation = Invocation((ctx.info_name, *args), values.get("certificate"))
+        rest = super().parse_args(ctx, args)
+        ctx.with_resource(
+            run_as(invocation)
+        )  # only now: a context whose arguments are refused is never closed
+        return rest
 
 
 def _dispatch(arguments: list[str]) -> int:

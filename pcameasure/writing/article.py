@@ -5,11 +5,14 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 import pcameasure
+from pcameasure.writing.commands import running
 from pcameasure.writing.prose import Prose
 from pcameasure.writing.templates import Value
 
 EXACT = "exact arithmetic"
 ROUNDED = "whole numbers, with every rounding outward"
+_FILE = "proof.json"
+_NO_SEARCH = "It uses none of the searches that found the proof."
 
 
 @dataclass
@@ -62,15 +65,31 @@ class Article(Prose):
         *earlier, last = dict.fromkeys(self.by_machine or ["every step"])
         self.heading("The machine's part")
         self.write(
-            "The computations for #steps were made by pcameasure #version, in #arithmetic. To repeat them, give the "
-            "command that wrote this text the option",
+            "The computations for #steps were made by pcameasure #version, in #arithmetic.",
             steps=f"{', '.join(earlier)} and {last}" if earlier else last,
             version=pcameasure.__version__,
             arithmetic=arithmetic,
         )
-        self.verbatim("--certificate proof.json")
+        invocation = running.get()
+        if invocation is None:
+            self.add(" In Python, the certificate of this result is written by")
+            self.verbatim(f'pcameasure.save_certificate(result, "{_FILE}")')
+            self._say_how_to_check(_FILE)
+            return
+        self.add(" This text was written by the command")
+        self.command(invocation.arguments)
+        if invocation.arguments[0] == "check":
+            self.say("It does each computation from the certificate alone. ", _NO_SEARCH)
+        elif invocation.certificate is None:
+            self.say("It also writes a certificate if it is given the option")
+            self.verbatim(f"--certificate {_FILE}")
+            self._say_how_to_check(_FILE)
+        else:
+            self._say_how_to_check(invocation.certificate)
+
+    def _say_how_to_check(self, file: str) -> None:
         self.say(
-            "That file holds the rule, the claim and all the data of the proof. From it alone, the command"
+            "The certificate holds the rule, the claim and all the data of the proof. From it alone, the command"
         )
-        self.verbatim("pcameasure check proof.json")
-        self.say("does each computation again. It uses none of the searches that found the proof.")
+        self.command(["check", f"./{file}" if file.startswith("-") else file])
+        self.say("does each computation again. ", _NO_SEARCH)

@@ -9,7 +9,7 @@ from pcameasure.formulas.text import to_text
 from pcameasure.writing.blocks import Block, Part, runs
 
 _NARROWEST, _WIDEST = 40, 110  # columns
-_INDENT = 4
+INDENT = 4
 _GLUE = "\0"  # a space at which no line breaks
 _SHORT = 36  # characters of a formula that a sentence keeps on one line
 _SHORT_BRACKET = re.compile(r"(?<![*/])\([^()]{,16}\)|\([^()]{,16}\)(?![*/]\()")
@@ -37,7 +37,7 @@ def _breaks(line: str) -> Iterator[tuple[int, int]]:
 
 def _folded(line: str, columns: int) -> Iterator[str]:
     """The cheapest break that leaves a line at least a third full."""
-    places, start, indent = list(_breaks(line)), 0, _INDENT
+    places, start, indent = list(_breaks(line)), 0, INDENT
     while len(line) - start > (room := columns - indent):
         later = [(place, cost) for place, cost in places if place > start]
         fitting = [(cost, -place) for place, cost in later if start + room // 3 <= place <= start + room]
@@ -45,7 +45,7 @@ def _folded(line: str, columns: int) -> Iterator[str]:
             break
         end = -min(fitting)[1] if fitting else later[0][0]
         yield " " * indent + line[start:end].rstrip()
-        start, indent, places = end, 2 * _INDENT, later
+        start, indent, places = end, 2 * INDENT, later
     yield " " * indent + line[start:]
 
 
@@ -71,7 +71,7 @@ def _sentence(parts: Iterable[Part], names: Collection[str], columns: int) -> st
 def _table(block: Block, names: Collection[str]) -> Iterator[str]:
     cells = [[to_text(cell, names) for cell in row] for row in block.rows]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    return (" " * _INDENT + "  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
+    return (" " * INDENT + "  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
 
 
 def plain_text(blocks: Sequence[Block], names: Collection[str]) -> str:
@@ -93,7 +93,7 @@ def plain_text(blocks: Sequence[Block], names: Collection[str]) -> str:
             case "equation":
                 lines += _folded(spelled(parts, names), columns)
             case "verbatim":
-                lines.append(" " * _INDENT + spelled(parts, names))
+                lines.append(" " * INDENT + spelled(parts, names))
             case "table":
                 lines += _table(block, names)
         opening = f"{parts[1]}." if block.kind == "begin" else ""

@@ -8,8 +8,9 @@ from itertools import pairwise
 from pcameasure.formulas.tree import Formula, Label, Name, fresh_name
 from pcameasure.writing import templates, typesetting
 from pcameasure.writing.blocks import Block, Part
+from pcameasure.writing.commands import command_lines
 from pcameasure.writing.long_numbers import ABOUT, decimal_beside
-from pcameasure.writing.plain_text import plain_text, spelled
+from pcameasure.writing.plain_text import INDENT, plain_text, spelled, text_width
 
 
 def _with_decimals(parts: Iterable[Part]) -> tuple[Part, ...]:
@@ -73,6 +74,12 @@ class Prose:
     def verbatim(self, text: str, only_in_terminal: bool = False) -> None:
         """Text to be copied into a command, on a line of its own."""
         self.blocks.append(Block("verbatim", () if only_in_terminal else (text,), (text,)))
+
+    def command(self, arguments: Sequence[str]) -> None:
+        """A command of our program, to be copied into a shell."""
+        on_page = command_lines(arguments, typesetting.TYPED_COLUMNS)
+        in_terminal = command_lines(arguments, text_width() - INDENT)
+        self.blocks.append(Block("verbatim", ("\n".join(on_page),), ("\n".join(in_terminal),)))
 
     @contextmanager
     def inside(self, environment: str, title: str) -> Iterator[None]:

@@ -13,6 +13,7 @@ from pcameasure.writing.blocks import Block, Part, runs
 _INLINE = 22.0  # ems of a formula inside a sentence
 _DIGITS_TOGETHER = 10  # of a long decimal, between two places where a line may break
 _LONG_WORD = 24  # characters; a longer one may break anywhere
+TYPED_COLUMNS = 76  # characters of typewriter type that fit in a quotation
 _OPENING = re.compile(r"\\\{|[-+ ]*\\(sum|prod)_.*")
 _PREAMBLE = r"""\documentclass{article}
 \usepackage[T1]{fontenc}
@@ -134,6 +135,14 @@ def _breakable(text: str) -> str:
     )
 
 
+def _as_typed(line: str) -> str:
+    """Left alone, TeX would curl quotes, make one character of -- or ,, and one space of several."""
+    escaped = latex_text(line.strip()) if len(line) <= TYPED_COLUMNS else _breakable(line)
+    escaped = re.sub(r"(?<!\\)'", r"\\textquotesingle{}", escaped)
+    escaped = re.sub(r"(?<!\\)`", r"\\textasciigrave{}", escaped)
+    return re.sub(r"([-, ])(?=\1)", r"\1{}", escaped)
+
+
 def latex(blocks: Iterable[Block], names: Collection[str]) -> str:
     lines, previous = [], ""
     for block in _with_displays(blocks, names):
@@ -151,8 +160,8 @@ def latex(blocks: Iterable[Block], names: Collection[str]) -> str:
             case "equation" | "table":
                 lines.append(f"\\begin{{align*}}\n&{_display(block, names)}\n\\end{{align*}}")
             case "verbatim":
-                line = line.replace("--", "-{}-")
-                lines.append(rf"\begin{{quote}}\raggedright\ttfamily {line}\end{{quote}}")
+                typed = "\\\\\n".join(map(_as_typed, str(block.parts[0]).split("\n")))
+                lines.append(rf"\begin{{quote}}\raggedright\ttfamily {typed}\end{{quote}}")
             case _:
                 is_new_paragraph = block.kind == previous == "sentence"
                 lines.append(f"\n{line}" if is_new_paragraph else line)
