@@ -82,6 +82,10 @@ def kind_named(name: str) -> Kind:
     return kinds[name]
 
 
+def question_named(name: str) -> Question:
+    return next(question for question in QUESTIONS if question.name == name)
+
+
 def question_with(claim: str) -> Question:
     questions = {question.claim: question for question in QUESTIONS if question.claim}
     if claim not in questions:

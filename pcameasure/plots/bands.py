@@ -10,11 +10,17 @@ from pcameasure.formulas.scalars import Given
 from pcameasure.interrupts import pass_on
 from pcameasure.io.arguments import Event, GivenMeasure, GivenRule, problem_of
 from pcameasure.limits import checked_timeout
-from pcameasure.plots.probabilities import probability_axis
-from pcameasure.plots.style import COLORS, add_legend, axes_or_new, parameter_label, set_title
 from pcameasure.questions.bound.answer import bound_problem
 from pcameasure.questions.bound.search.folds import window_for
 from pcameasure.questions.ergodic.ranges import box_of
+from pcameasure.writing.figures.style import (
+    COLORS,
+    add_legend,
+    axes_or_new,
+    parameter_label,
+    probability_axis,
+    set_title,
+)
 
 _DIGITS = 3  # more do not show
 _ENTRIES = 2**15  # of a pull-back, unless a window is given

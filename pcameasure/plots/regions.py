@@ -13,12 +13,19 @@ from pcameasure.formulas.scalars import Given
 from pcameasure.interrupts import pass_on
 from pcameasure.io.arguments import GivenRule, rule_of
 from pcameasure.model.pca import PCA
-from pcameasure.plots.style import COLORS, Handle, add_legend, axes_or_new, parameter_label, set_title
 from pcameasure.questions.critical.estimate import estimate_in
 from pcameasure.questions.ergodic.answer import TIMEOUT, decide_ergodicity, workers_for
 from pcameasure.questions.ergodic.article.verdicts import percentage
 from pcameasure.questions.ergodic.check.boxes import Box, is_rule_at
 from pcameasure.questions.ergodic.check.certificate import UNKNOWN, ErgodicityCertificate
+from pcameasure.writing.figures.style import (
+    COLORS,
+    Handle,
+    add_legend,
+    axes_or_new,
+    parameter_label,
+    set_title,
+)
 
 _ROWS, _STEPS = 10, 2**12  # of the estimated line, and of its simulations
 

@@ -13,7 +13,7 @@ from pcameasure.engines.requests import whole
 from pcameasure.estimates.simulation.estimate import history
 from pcameasure.io.arguments import GivenMeasure, GivenRule, problem_of, rule_of
 from pcameasure.limits import Limit
-from pcameasure.plots.style import COLORS, add_legend, axes_or_new, set_title, short
+from pcameasure.writing.figures.style import COLORS, add_legend, axes_or_new, set_title, short
 
 PLOT_CELLS = Limit("PLOT_CELLS", 2**24, "cells in a space-time diagram")
 

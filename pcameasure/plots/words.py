@@ -15,10 +15,10 @@ from pcameasure.errors import InputError, quoted
 from pcameasure.io.arguments import Event, GivenRule, problem_of, rule_of
 from pcameasure.limits import Limit
 from pcameasure.plots.layout import positions
-from pcameasure.plots.style import COLORS, PLAIN, add_legend, axes_or_new, set_title, short
 from pcameasure.questions.discover.article import pull_back_graph, set_graph
 from pcameasure.questions.discover.check import FoundSet
 from pcameasure.questions.discover.search import find_set
+from pcameasure.writing.figures.style import COLORS, PLAIN, add_legend, axes_or_new, set_title, short
 
 PLOT_WORDS = Limit("PLOT_WORDS", 300, "words in a picture of the word graph")
 _LABELLED_ROWS, _PIXELS = 40, 512

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, ClassVar, Generic, NamedTuple, Protocol, TypeV
 from pcameasure.algebra import intervals
 from pcameasure.certificates.documents import Json
 from pcameasure.interrupts import load
+from pcameasure.topics import question_named
 from pcameasure.writing.displayed import Derivation, Displayed
 
 if TYPE_CHECKING:
@@ -76,7 +77,7 @@ class Finding(Certified, Generic[Claimed]):
 
     @property
     def _words(self) -> ModuleType:
-        return load(f"pcameasure.questions.{self.question}.article")
+        return question_named(self.question).part("article")
 
     @property
     def certificate(self) -> dict[str, Json] | None:

@@ -11,7 +11,7 @@ import typer
 
 from pcameasure import limits
 from pcameasure.errors import InputError, quoted
-from pcameasure.interrupts import INTERRUPTED, OUT_OF_MEMORY, TIME_IS_UP, load
+from pcameasure.interrupts import INTERRUPTED, OUT_OF_MEMORY, TIME_IS_UP, load, uninterrupted
 from pcameasure.terminal.options import Format, note
 from pcameasure.terminal.supervision import watch
 
@@ -83,12 +83,16 @@ def figure_file(output: Path, rule: str) -> None:
     refuse_to_overwrite(output, [rule.strip()])
     os.environ["MPLBACKEND"] = "agg"  # matplotlib refuses to load under a setting of Jupyter's that it lacks
     load("matplotlib").use("agg")
-    load("pcameasure.plots.files").suffix_of(output)
+    with uninterrupted():
+        from pcameasure.writing.figures.files import suffix_of
+    suffix_of(output)
 
 
 def write_figure(ax: "Axes", output: Path) -> None:
+    from pcameasure.writing.figures.files import save
+
     try:
-        load("pcameasure.plots.files").save(ax, output)
+        save(ax, output)
     finally:
         load("matplotlib.pyplot").close(ax.figure.figure)
     note(f"wrote {output}")

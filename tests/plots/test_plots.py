@@ -148,7 +148,7 @@ def test_a_band_on_logarithmic_axes_keeps_every_corner(scale, exact, monkeypatch
     def band(problem, times, timeout):
         return np.array([[0.5 / (t + 1) if t < 5 else 0, 1 / (t + 1)] for t in times])
 
-    monkeypatch.setattr("pcameasure.plots.probabilities.proved_band", band)
+    monkeypatch.setattr("pcameasure.questions.solve.plot.probabilities.proved_band", band)
     options = {"formula": False, "simulation": False, "exact": exact, "bounds": True, "scale": scale}
     ax = pm.plots.density("eca:128", "bernoulli:9/10", steps=20, **options)
     (outline,) = ax.collections[0].get_paths()

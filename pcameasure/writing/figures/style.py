@@ -10,8 +10,10 @@ from matplotlib.mathtext import MathTextParser
 from matplotlib.text import Text
 
 from pcameasure.formulas.latex import to_latex
+from pcameasure.formulas.text import to_text
 from pcameasure.model.measures import Measure
 from pcameasure.model.pca import PCA
+from pcameasure.model.problem import Problem
 from pcameasure.writing.blocks import Part, runs
 from pcameasure.writing.plain_text import spelled
 from pcameasure.writing.titles import capitalized, measure_title, rule_title
@@ -85,6 +87,17 @@ def add_legend(
             text.set_text(typeset[label])
         else:
             text.set(text=label, **PLAIN)
+
+
+def probability_axis(ax: Axes, problem: Problem) -> None:
+    word = short(problem.text, 30)
+    if problem.is_sum:
+        ax.set_ylabel(short(to_text(problem.mean_at()), 50), **PLAIN)
+    elif word.isascii() and word.replace("?", "").isdigit():
+        ax.set_ylabel(f"$P_t({word.replace('?', '{?}')})$")
+    else:
+        ax.set_ylabel(f"P({word}) at time t", **PLAIN)
+    ax.grid(alpha=0.25)
 
 
 def parameter_label(label: Text, name: str) -> None:

@@ -1,0 +1,1 @@
+"""The figures of an answer: P_t against the time or a parameter."""

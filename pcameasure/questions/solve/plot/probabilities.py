@@ -1,0 +1,194 @@
+"""P_t against the time or a parameter.
+
+A legend says where each value comes from, so that an estimate is never taken for an exact value.
+"""
+
+from collections.abc import Callable, Iterable, Mapping
+from inspect import signature
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from pcameasure.algebra.field import as_number
+from pcameasure.algebra.intervals import ANY_PROBABILITY, Interval
+from pcameasure.arrays import Array
+from pcameasure.engines.requests import need_numbers, need_rational, whole
+from pcameasure.errors import InputError, quoted
+from pcameasure.estimates.local_structure.approximation import approximate_problem
+from pcameasure.formulas.scalars import Given, assignment
+from pcameasure.model.problem import Problem
+from pcameasure.questions.ergodic.ranges import side_of
+from pcameasure.questions.solve.plot.curves import (
+    error_bars,
+    exact_terms,
+    formula_values,
+    proved_band,
+    response_curves,
+    simulated,
+    spread,
+)
+from pcameasure.questions.solve.stated import Answer
+from pcameasure.writing.figures.style import (
+    COLORS,
+    Handle,
+    add_legend,
+    axes_or_new,
+    parameter_label,
+    probability_axis,
+    set_title,
+)
+
+TIMES = (0, 1, 2, 5, 20)
+_SCALES = ("linear", "log", "loglog")
+
+
+def _draw_band(ax: Axes, times: list[int], band: Array) -> Handle:
+    """It has edges, so that it shows however narrow it is. A wide one does not squeeze the other curves."""
+    if ax.lines:
+        ax.set_ylim(ax.get_ylim())
+    # A logarithmic axis would drop each corner at 0, and join the others across the band.
+    if ax.get_xscale() == "log" and times[0] == 0:
+        times, band = times[1:], band[1:]
+    if ax.get_yscale() == "log" and (band <= 0).any():
+        if not ax.lines and (band > 0).any():
+            ax.set_ylim(band[band > 0].min() / 2, band.max() * 2)
+        band = np.where(band > 0, band, ax.get_ylim()[0] / 10)
+    color = COLORS[5]
+    return ax.fill_between(times, *band.T, fc=(color, 0.3), ec=color, lw=1, zorder=1, label="proved bounds")
+
+
+def _extend_to_axis(ax: Axes, times: list[int], table: Array) -> None:
+    """A logarithmic axis has no place for 0, so it would drop each interval that reaches down to there."""
+    bottom, top = ax.get_ylim()
+    open_ended = [(t, high) for t, (*_, low, high) in zip(times, table, strict=True) if low <= 0 < high]
+    if open_ended:
+        x, highs = zip(*open_ended, strict=True)
+        bottom, top = min(bottom, min(highs) / 2), max(top, *highs)
+        ax.vlines(x, bottom, highs, color=COLORS[1], lw=1)
+        ax.set_ylim(bottom, top)
+
+
+def draw_density(
+    problem: Problem,
+    solver: Callable[[float], Answer],
+    steps: int = 30,
+    formula: bool = True,
+    exact: bool = True,
+    simulation: bool = True,
+    order: int | None = None,
+    scale: str = "linear",
+    seed: int = 0,
+    timeout: float = 10,
+    ax: Axes | None = None,
+    bounds: bool | None = None,
+) -> Axes:
+    steps = whole(steps, "steps", 0)
+    need_numbers(problem.parameters, "a plot against t needs")
+    if not (formula or exact or simulation or bounds or order):
+        raise InputError(
+            "there is nothing to plot: ask for the formula, exact terms, bounds, a simulation or an order"
+        )
+    if scale not in _SCALES:
+        raise InputError(f"unknown scale {quoted(scale)}; choose from {', '.join(_SCALES)}")
+    exactly, problem = problem, problem.for_estimates()
+    marked, dense = (spread(steps, most, scale == "loglog") for most in (40, 200))
+    estimate = simulated(problem, steps, seed) if simulation else None
+    approximation = None if order is None else approximate_problem(problem, steps, order)
+    solution = solver(timeout) if formula else None
+    curve = formula_values(solution, dense, timeout) if solution else {}
+    terms = exact_terms(problem, steps, timeout) if exact else []
+    if bounds is None:
+        bounds = solution is not None and solution.certificate is None and not problem.is_seeded
+    band = proved_band(exactly, dense, timeout) if bounds else None
+
+    ax, handles = axes_or_new(ax), list[Handle]()
+    if solution and curve:
+        label = "recursion (proved)" if solution.status == "recursion" else f"formula ({solution.status})"
+        style = "--" if solution.status == "conjectured" else "-"
+        handles += ax.plot(list(curve), list(curve.values()), style, color=COLORS[0], label=label)
+    if terms:
+        times = [t for t in marked if t < len(terms)] if len(terms) > 40 else list(range(len(terms)))
+        values = [float(as_number(terms[t])) for t in times]
+        handles += ax.plot(
+            times, values, "o", color="black", fillstyle="none", ms=7, mew=0.8, label="exact terms"
+        )
+    if estimate:
+        table, label = estimate.table[marked], "simulation, 95% interval"
+        handles.append(
+            ax.errorbar(
+                marked, table[:, 0], error_bars(table), fmt=".", color=COLORS[1], ms=4, lw=1, label=label
+            )
+        )
+    if approximation:
+        handles += ax.plot(approximation.orbit, ":", color=COLORS[2], label=f"approximation of order {order}")
+    ax.set_xlabel("$t$")
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
+    for set_scale in (ax.set_yscale, ax.set_xscale)[: _SCALES.index(scale)]:
+        set_scale("log", nonpositive="mask")
+    if estimate and scale != "linear":
+        _extend_to_axis(ax, marked, estimate.table[marked])
+    if band is not None:
+        handles.append(_draw_band(ax, dense, band))
+    probability_axis(ax, problem)
+    set_title(ax, problem.rule, problem.measure)
+    add_legend(ax, handles)
+    return ax
+
+
+def _range_of(name: str, over: Mapping[Given, Given] | None) -> Interval:
+    if not isinstance(over, Mapping | None):
+        raise InputError(f"expected a range for {name}, such as {{{name!r}: (0, 1)}}, not {quoted(over)}")
+    if not over:
+        return ANY_PROBABILITY
+    assignment(dict.fromkeys(over, 0), [name])
+    return side_of(name, next(iter(over.values())))
+
+
+def draw_response(
+    problem: Problem,
+    solver: Callable[[float], Answer],
+    times: Iterable[int] = TIMES,
+    seed: int = 0,
+    timeout: float = 10,
+    ax: Axes | None = None,
+    over: Mapping[Given, Given] | None = None,
+) -> Axes:
+    times = sorted({whole(t, "each time", 0) for t in (times if isinstance(times, Iterable) else [times])})
+    if not times:
+        raise InputError("give at least one time")
+    if len(names := problem.parameters) != 1:
+        left = f"{', '.join(names)} are left; fix all but one with --set" if names else "none is left"
+        raise InputError(f"a response curve needs exactly one parameter without a value, but {left}")
+    need_rational(problem, "a response curve")
+    side = _range_of(names[0], over)
+    curves = list(response_curves(solver(timeout), times, side, seed, timeout))
+
+    ax, handles = axes_or_new(ax, (7.6, 4.8)), list[Handle]()
+    shades = matplotlib.colormaps["viridis"](np.linspace(0.85, 0.1, len(times)))
+    for i, (t, source, x, y, errors, is_isolated) in enumerate(curves):
+        color = "black" if t is None else shades[i]
+        label = f"limit ({source})" if t is None else f"t = {t} ({source})"
+        if is_isolated:
+            handles += ax.plot(x, y, "o", color=color, ms=4, clip_on=False, label="limit at special values")
+        elif errors is None:
+            handles += ax.plot(x, y, "--" if t is None else "-", color=color, lw=1.5, label=label)
+        else:
+            handles.append(ax.errorbar(x, y, errors, fmt=".", color=color, lw=1, label=label))
+    parameter_label(ax.xaxis.label, names[0])
+    probability_axis(ax, problem)
+    set_title(ax, problem.rule, problem.measure)
+    typeset = {f"t = {t} ({source})": f"$t = {t}$ ({source})" for t, source, *_ in curves}
+    add_legend(ax, handles, outside=True, typeset=typeset)
+    return ax
+
+
+def plot_answer(answer: Answer, **options: Any) -> Axes:
+    """For an answer that is at hand, and so need not be found again."""
+    draw = draw_response if answer.problem.parameters else draw_density
+    _, _, *known = signature(draw).parameters
+    for name in options.keys() - known:
+        raise InputError(f"unknown option {quoted(name)}; this plot takes {', '.join(known)}")
+    return draw(answer.problem, lambda _: answer, **options)
