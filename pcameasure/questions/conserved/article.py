@@ -5,8 +5,8 @@ from pcameasure.formulas.text import to_text
 from pcameasure.formulas.writing import text_of
 from pcameasure.model.bases import bases
 from pcameasure.model.observables import combination_of
-from pcameasure.questions.conserved.check.certificate import ConservationCertificate
-from pcameasure.questions.conserved.check.currents import first_site
+from pcameasure.questions.conserved.check.certificate import ConservationCertificate, independent_laws
+from pcameasure.questions.conserved.check.currents import first_site, locus_of
 from pcameasure.questions.conserved.result import ConservedSums
 from pcameasure.writing.article import Article
 from pcameasure.writing.blocks import Part
@@ -75,35 +75,65 @@ def _show_completeness(prose: Prose, claim: ConservationCertificate, most: int |
         prose.say(f"{len(claim.unsettled) - most} more such cases are in the JSON.")
 
 
+def _special_laws(claim: ConservationCertificate) -> list[Part]:
+    """They are counted only under one list of linear conditions, where they add to the general laws."""
+    special = [law for law in claim.laws if law.when]
+    if not special and not claim.unsettled:
+        return []
+    if claim.general_laws and len({law.when for law in special}) == 1 and not claim.unsettled:
+        locus = locus_of(claim.rule, special[0].when)
+        if not locus.pending and len(independent_laws(claim.laws, locus)) == len(claim.laws):
+            return [f", and {counted(len(special), 'more', 'more')} if ", *conditions(special[0].when)]
+    return [" at generic parameters; special cases follow"]
+
+
+def _headline(claim: ConservationCertificate) -> list[Part]:
+    if not claim.proves_something:
+        return [": unknown."]
+    count, sites = len(claim.general_laws), counted(claim.length, "site")
+    if () in claim.unsettled:
+        return [f": proved to keep these sums over up to {sites}, and there may be more."]
+    return [
+        f": proved to have {counted(count, 'conserved sum')} over up to {sites}",
+        *_special_laws(claim),
+        ".",
+    ]
+
+
 def summary(found: ConservedSums) -> Prose:
     claim, prose = found.claim, Prose(found.claim.rule.parameters)
-    count = counted(len(claim.laws), "conserved sum")
-    say_of(prose, claim.rule, f": proved to have {count}." if claim.proves_something else ": unknown.")
+    say_of(prose, claim.rule, *_headline(claim))
     _show_laws(prose, claim, _SHOWN)
     _show_completeness(prose, claim, _SHOWN)
     return prose
 
 
 def state(article: Article, claim: ConservationCertificate) -> None:
-    article.say("Consider this rule, wherever its table holds probabilities.")
+    article.write(
+        "Consider this rule, wherever its table holds probabilities. It keeps the sum of an observable in the mean "
+        r"if that has one mean under $\mu$ and $F\,\mu$, for every shift-invariant measure $\mu$."
+    )
     _show_laws(article, claim, None)
     _show_completeness(article, claim, None)
 
 
 def prove(article: Article, claim: ConservationCertificate) -> None:
-    cases = (
-        " Where one of the two is zero, further conditions hold, and the same is done under those. The certificate "
-        f"lists {len(claim.cases)} such cases."
-    )
-    with article.conclusion("the identities and the minors"):
-        article.write(
-            "Each law is an identity between functions of a few sites, and is compared term by term. Modulo constants "
-            "and differences of shifts, the observables of up to #sites have a basis: #basis. A sum is kept under "
-            "every shift-invariant measure if and only if its change in one step is a difference of shifts. That is "
-            "the kernel of a matrix with a row for each of these words. The certificate names a minor of that "
-            "matrix, and one of the coefficients of the sums above, whose sizes add up to the number of rows. Where "
-            "neither is zero, the sums span the kernel." + (cases if claim.cases[1:] else ""),
-            sites=counted(claim.length, "site"),
-            basis=basis_sentence(bases(claim.rule.alphabet)[0]),
+    proof = "Each law is an identity between functions of a few sites, and is compared term by term."
+    if () not in claim.unsettled:
+        proof += (
+            " Modulo constants and differences of shifts, the observables of up to #sites have a basis: #basis. A sum "
+            "is kept under every shift-invariant measure if and only if its change in one step is a difference of "
+            "shifts. That is the kernel of a matrix with a row for each of these words. The certificate names a minor "
+            "of that matrix, and one of the coefficients of the sums above, whose sizes add up to the number of rows. "
+            "Where neither is zero, the sums span the kernel."
         )
+        if claim.cases[1:]:
+            proof += (
+                " Where one of the two is zero, further conditions hold, and the same is done under those"
+                f"{', unless the theorem excepts them' if claim.unsettled else ''}. "
+                f"The certificate lists {len(claim.cases)} cases in all."
+            )
+    with article.conclusion("the identities and the minors"):
+        basis = basis_sentence(bases(claim.rule.alphabet)[0])
+        article.write(proof, sites=counted(claim.length, "site"), basis=basis)
     article.account_for_machine()

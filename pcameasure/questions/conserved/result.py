@@ -25,7 +25,10 @@ class Quantity(NamedTuple):
 
 @dataclass(frozen=True, repr=False, eq=False)
 class ConservedSums(Finding[ConservationCertificate]):
-    """At each point, the `quantities` that hold there span all of that length, but perhaps where `unsettled`."""
+    """At each point, the `quantities` that hold there span all of that length, but perhaps where `unsettled`.
+
+    Those without a condition are independent. None of the others follows from those before it.
+    """
 
     question = "conserved"
 

@@ -1,10 +1,14 @@
 """Invariant measures in words, as JSON, and with their proof."""
 
+from pcameasure.algebra.radicals import reduced
 from pcameasure.certificates.documents import Json
-from pcameasure.formulas.tree import number
+from pcameasure.formulas.text import to_text
+from pcameasure.formulas.tree import Formula, Label, number
 from pcameasure.formulas.writing import formula_of
+from pcameasure.model.measures import Measure
 from pcameasure.model.pca import PCA
 from pcameasure.model.targets import Target, mean_of
+from pcameasure.model.words import Alphabet, Letters
 from pcameasure.questions.invariant.check.measures import InvarianceCertificate, KeptMeasure
 from pcameasure.questions.invariant.result import InvariantMeasures
 from pcameasure.writing.article import Article
@@ -14,6 +18,7 @@ from pcameasure.writing.prose import Prose
 from pcameasure.writing.titles import say_of, spec_title
 
 TITLE = "Invariant measures of"
+_WIDEST_MATRIX = 72  # characters; so many fit on a page, and in a terminal
 
 
 def to_json(found: InvariantMeasures) -> dict[str, Json]:
@@ -26,13 +31,57 @@ def to_json(found: InvariantMeasures) -> dict[str, Json]:
     }
 
 
+def _is_listed(alphabet: Alphabet) -> bool:
+    """Whether a MEASURE is plain to read: it has few entries, and its symbols come in the rule's order."""
+    return len(alphabet) == 2 and alphabet != ("1", "0")
+
+
+def _transitions(measure: Measure) -> dict[Letters, list[Formula]]:
+    """The law of the next symbol, after each block that occurs. The blocks are the states of the chain."""
+    chain, symbols = measure.automaton, range(len(measure.alphabet))
+    blocks: list[Letters] = [()]
+    while len(blocks) < chain.size:
+        blocks = [(*block, a) for block in blocks for a in symbols]
+    rows = {}
+    for block in blocks:
+        if share := reduced(chain(block)):
+            rows[block] = [formula_of(chain((*block, a)) / share) for a in symbols]
+    return rows
+
+
+def _show_matrix(prose: Prose, measure: Measure) -> None:
+    """With a row for each block; entry by entry, if that would be too wide."""
+    label = measure.alphabet.label
+    symbols = [label((a,)) for a in range(len(measure.alphabet))]
+
+    def chance(a: Formula, block: Letters) -> Label:
+        return prose.math(r"P(#a \mid #b)", a=a, b=label(block)) if block else prose.math("P(#a)", a=a)
+
+    rows, any_symbol = _transitions(measure), prose.math("x")
+    table = [[any_symbol, *symbols]]
+    table += [[chance(any_symbol, block), *row] for block, row in rows.items()]
+    widths = [max(len(to_text(cell)) for cell in column) for column in zip(*table, strict=True)]
+    if sum(widths) + 2 * len(widths) <= _WIDEST_MATRIX:
+        prose.table(table)
+        return
+    for block, row in rows.items():
+        for a, entry in zip(symbols, row, strict=True):
+            prose.show(chance(a, block), EQUALS, entry)
+
+
 def show_kept(prose: Prose, kept: KeptMeasure, rule: PCA, target: Target) -> None:
     parts: list[Part] = conditions(kept.when)
     for p in kept.provided:
         parts += [" and ", formula_of(p), UNEQUAL, number(0)]
     keeps: list[Part] = ["If ", *parts, ", it keeps"] if parts else ["It keeps"]
-    prose.say(*keeps, " ", *spec_title(kept.initial), ", with", in_terminal=keeps)
-    prose.verbatim(kept.initial, only_in_terminal=True)
+    if _is_listed(rule.alphabet):
+        prose.say(*keeps, " ", *spec_title(kept.initial), ", with", in_terminal=keeps)
+        prose.verbatim(kept.initial, only_in_terminal=True)
+    else:
+        is_bernoulli = kept.measure.automaton.size == 1
+        prose.say(*keeps, " the Bernoulli measure" if is_bernoulli else " the Markov chain")
+        _show_matrix(prose, kept.measure)
+        prose.say("under which")
     prose.show(mean_of(target, rule.alphabet), EQUALS, formula_of(kept.value(target)))
 
 
@@ -65,15 +114,20 @@ def prove_invariance(article: Article, has_conditions: bool) -> None:
 
 
 def state(article: Article, certificate: InvarianceCertificate) -> None:
-    article.write(
-        "This rule keeps the following measures, wherever their entries are probabilities. Bernoulli lists the "
-        "probabilities of all symbols but the first. Markov lists those of each change of symbol, row by row."
+    article.say(
+        "This rule keeps the following measures, wherever their entries are probabilities. A chain is taken with its "
+        "stationary law, wherever it has just one."
     )
-    if any(kept.initial.startswith("chain") for kept in certificate.measures):
-        article.write(
-            "A chain remembers several sites. After each block of those, in lexicographic order, it lists the "
-            "probabilities of all symbols but the first."
+    if _is_listed(certificate.rule.alphabet):
+        article.add(
+            " Bernoulli gives the probability of the second symbol. Markov gives that of a change from the first "
+            "symbol to the second, and then that of a change back."
         )
+        if any(kept.initial.startswith("chain") for kept in certificate.measures):
+            article.say(
+                "A chain remembers several sites. After each block of those, in lexicographic order, it gives the "
+                "probability of the second symbol."
+            )
     for kept in certificate.measures:
         show_kept(article, kept, certificate.rule, certificate.target)
 

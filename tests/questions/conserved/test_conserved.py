@@ -89,6 +89,15 @@ FORGERIES = {
     "a sum outside the basis": ("eca:184", ("laws", 0, "observable"), {"0": "-1"}, "not in the basis"),
     "a law without its condition": ("domany-kinzel", ("laws", 0, "when"), [], "not that of its current"),
     "a pole": ("voter", ("laws", 0, "observable"), {"1": "1/p"}, "not seen to be defined"),
+    "a condition that always holds": ("eca:184", ("laws", 0, "when"), ["0"], "must hold a parameter"),
+    "a condition that never holds": (
+        "async:184",
+        ("laws", 1, "when"),
+        ["alpha - 2"],
+        "no probabilities meet",
+    ),
+    "an exception that always holds": ("eca:184", ("unsettled",), [["0"]], "must hold a parameter"),
+    "a sum that is zero where it holds": ("async:184", ("laws", 1, "observable"), {"11": "alpha"}, "follows"),
     "no law": ("eca:184", ("laws",), [], "a row that its matrix lacks"),
     "a longer length": ("eca:184", ("length",), 3, "do not add up"),
     "no case": ("eca:184", ("cases",), [], "no general case"),
@@ -102,6 +111,57 @@ def test_forgeries(name):
     rule, path, new, reason = FORGERIES[name]
     with pytest.raises(pm.Refuted, match=reason):
         pm.check(changed(pm.conserved(rule, 2).certificate, path, new))
+
+
+@pytest.mark.parametrize(
+    ("observable", "current", "when"),
+    [
+        ({"1": "1"}, {"10": "alpha"}, []),
+        ({"1": "1 + alpha"}, {"10": "alpha + alpha**2"}, []),
+        ({"1": "1"}, {"10": "1"}, ["alpha - 1"]),
+        ({"1": "1", "11": "2"}, {}, ["alpha"]),
+        ({"11": "1"}, {}, ["2*alpha"]),
+    ],
+)
+@pytest.mark.parametrize("comes_first", [False, True])
+def test_a_true_law_that_follows_from_the_others_is_refused(observable, current, when, comes_first):
+    certificate, law = pm.conserved("async:184", 2).certificate, {"observable": observable}
+    law |= {"current": current, "when": when}
+    unsettled = certificate | {"cases": [], "unsettled": [[]]}
+    assert pm.check(unsettled | {"laws": [law]}).quantities
+    laws = [law, *certificate["laws"]] if comes_first else [*certificate["laws"], law]
+    with pytest.raises(pm.Refuted, match="follows from the others"):
+        pm.check(unsettled | {"laws": laws})
+
+
+@pytest.mark.parametrize(
+    ("rule", "length", "headline"),
+    [
+        ("async:184", 3, "one conserved sum over up to 3 sites, and 3 more if alpha = 0."),
+        ("eca:204", 2, "2 conserved sums over up to 2 sites."),
+        ("eca:27", 3, "no conserved sums over up to 3 sites."),
+        ("domany-kinzel", 2, "no conserved sums over up to 2 sites at generic parameters; special"),
+        ("voter", 2, "one conserved sum over up to 2 sites at generic parameters; special"),
+    ],
+)
+def test_the_count_is_that_of_the_general_laws(rule, length, headline):
+    found = pm.conserved(rule, length)
+    assert f"proved to have {headline}" in " ".join(repr(found).split())
+    assert found.status == found.to_json()["status"] == "proved"
+
+
+def test_a_law_that_replaces_a_general_one_is_not_one_more():
+    certificate = pm.conserved("async:184", 1).certificate
+    general = {"observable": {"1": "alpha"}, "current": {"10": "alpha**2"}, "when": []}
+    special = {"observable": {"1": "1"}, "current": {}, "when": ["alpha"]}
+    (case,) = certificate["cases"]
+    cases = [case, case | {"when": ["alpha"], "laws": {"rows": [1], "columns": ["1"]}}]
+    assert "more" not in repr(pm.check(certificate | {"laws": [general, special], "cases": cases}))
+
+
+def test_without_a_general_case_nothing_is_counted_and_no_minor_is_cited():
+    found = pm.check(pm.conserved("eca:184", 2).certificate | {"cases": [], "unsettled": [[]]})
+    assert "there may be more" in repr(found) and "names a minor" not in " ".join(found.derivation.split())
 
 
 def test_a_special_case_cannot_be_left_out():

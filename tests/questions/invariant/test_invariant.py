@@ -87,6 +87,46 @@ def test_three_symbols():
     assert "bernoulli:1/3,1/3" in {kept.initial for kept in pm.invariant(F, order=1).measures}
 
 
+def test_a_chain_on_three_symbols_is_a_labelled_matrix():
+    F = pm.PCA(lambda x: {x: 1}, ["S", "I", "R"], [0])
+    certificate = pm.invariant(F, "I", order=1).certificate
+
+    def text(initial):
+        value = load_measure(initial, F.alphabet)["I"]
+        kept = {"when": [], "provided": [], "solved_for": [], "initial": initial, "value": str(value)}
+        return " ".join(repr(pm.check(certificate | {"measures": [kept]})).split())
+
+    assert "chain x S I R P(x | S) 1/2 1/2 0 P(x | I) 0 3/4 1/4 P(x | R) 1 0 0 under" in text(
+        "markov:1/2,0,0,1/4,1,0"
+    )
+    assert "x S I R P(x | S) 1 - a 0 a P(x | R) b 0 1 - b under" in text("markov:0,a,1,0,b,0")
+    assert f"P(R | S) = 1/{10**40} P(S | I) = 1 " in text(f"markov:1/2,1/{10**40},1,0,1,0")  # too wide
+
+
+def test_numerals_in_reverse_order_are_labelled():
+    found = pm.invariant(pm.PCA(lambda x: {"1": "1/3", "0": "2/3"}, ["1", "0"], [0]), order=1)
+    assert "x 1 0 P(x) 1/3 2/3" in " ".join(found.derivation.split())
+    assert "second symbol" not in found.derivation
+
+
+@pytest.mark.parametrize(
+    ("initials", "reason"),
+    [
+        (["periodic:0011"], "not written as bernoulli"),
+        (["1/2*bernoulli:0 + 1/2*bernoulli:1"], "not written as bernoulli"),
+        (["bernoulli:1/2", "bernoulli:1/2"], "listed twice"),
+    ],
+)
+def test_a_list_that_is_not_of_distinct_markov_measures_is_refused(initials, reason):
+    certificate, kept = (
+        pm.invariant("eca:204", order=1).certificate,
+        {"when": [], "provided": [], "solved_for": []},
+    )
+    measures = [kept | {"initial": initial, "value": "1/2"} for initial in initials]
+    with pytest.raises(pm.Refuted, match=reason):
+        pm.check(certificate | {"measures": measures})
+
+
 def test_none_found_is_no_proof():
     found = pm.invariant(pm.rules.noisy(110, "1/5"))
     assert (found.measures, found.certificate, found.to_json()["status"]) == ((), None, "none found")

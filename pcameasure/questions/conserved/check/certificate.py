@@ -8,11 +8,12 @@ words. Wherever neither is zero, the laws span the kernel. Where one is zero, an
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 
 from pcameasure import limits
-from pcameasure.algebra.field import ONE, denominator
+from pcameasure.algebra.field import ONE
 from pcameasure.algebra.loci import Conditions, Locus
-from pcameasure.algebra.minors import Minor
+from pcameasure.algebra.minors import Minor, largest_minor
 from pcameasure.algebra.vectors import Matrix, collect
 from pcameasure.certificates.documents import Field, Json
 from pcameasure.certificates.headers import header_json, read_rule, rule_json
@@ -21,7 +22,7 @@ from pcameasure.formulas.writing import text_of
 from pcameasure.model.changes import change_matrix
 from pcameasure.model.pca import PCA
 from pcameasure.model.words import Alphabet, Letters
-from pcameasure.questions.conserved.check.currents import Law, first_site, locus_of
+from pcameasure.questions.conserved.check.currents import Law, first_site, locus_of, require_polynomials
 
 CONSERVED_BLOCKS = limits.Limit(
     "CONSERVED_BLOCKS", 2**13, "blocks that the change of a sum depends on", "K = 11 for an elementary rule"
@@ -43,6 +44,12 @@ def laws_on(laws: Sequence[Law], locus: Locus) -> Matrix:
     """The observables of those that hold on all of the locus, by their numbers."""
     holding = {i: law.observable for i, law in enumerate(laws) if all(map(locus.vanishes, law.when))}
     return on_locus(holding, locus)
+
+
+def independent_laws(laws: Sequence[Law], locus: Locus) -> set[int]:
+    """The numbers of those that hold on the locus, and are no combination of earlier ones there."""
+    minor, _ = largest_minor(laws_on(laws, locus), locus.vanishes)
+    return set(minor.rows)
 
 
 @dataclass(frozen=True)
@@ -112,18 +119,31 @@ class ConservationCertificate:
     def proves_something(self) -> bool:
         return bool(self.laws) or () not in self.unsettled
 
+    @property
+    def general_laws(self) -> list[Law]:
+        return [law for law in self.laws if not law.when]
+
+    def _require_independent_laws(self) -> None:
+        """Where a law holds, it is no combination of the general laws and the earlier ones that hold there."""
+        earlier: list[Law] = []
+        general_first = sorted(self.laws, key=lambda law: bool(law.when))
+        for when, group in groupby(general_first, key=lambda law: law.when):
+            laws = [*earlier, *group]
+            independent = independent_laws(laws, locus_of(self.rule, when))
+            require(independent.issuperset(range(len(earlier), len(laws))), "a law follows from the others")
+            earlier = laws
+
     def check(self) -> None:
         sites, changes = sites_of_change(self.rule, self.length), change_matrix(self.rule, self.length)
         for law in self.laws:
             require(law.observable and law.observable.keys() <= changes.keys(), "a sum is not in the basis")
             require(all(len(word) < sites for word in law.current), "a current is too long")
             law.check(self.rule)
+        self._require_independent_laws()
         covered = [case.when for case in self.cases]
         require(() in covered or () in self.unsettled, "there is no general case")
-        require(
-            all(denominator(p) == 1 for when in self.unsettled for p in when),
-            "a condition must be a polynomial",
-        )
+        for when in self.unsettled:
+            require_polynomials(when)
         for case in self.cases:
             for when in case.exceptions(self.rule, changes, self.laws):
                 is_covered = is_left_to(when, covered, len(set(case.when))) or is_left_to(

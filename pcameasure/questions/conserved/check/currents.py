@@ -7,7 +7,7 @@ Those that do not end with the first symbol, with the empty one, are a basis of 
 from dataclasses import dataclass
 from itertools import product
 
-from pcameasure.algebra.field import ONE, Scalar, denominator
+from pcameasure.algebra.field import ONE, Scalar, denominator, is_number
 from pcameasure.algebra.loci import Conditions, Locus, irreducible_factors
 from pcameasure.algebra.vectors import Vector, add_scaled, collect
 from pcameasure.certificates.documents import Field, Json, combination_json
@@ -46,8 +46,13 @@ def change_of(rule: PCA, f: Vector) -> Vector:
     return in_basis(change, symbols)
 
 
-def locus_of(rule: PCA, when: Conditions) -> Locus:
+def require_polynomials(when: Conditions) -> None:
     require(all(denominator(p) == 1 for p in when), "a condition must be a polynomial")
+    require(not any(map(is_number, when)), "a condition must hold a parameter")
+
+
+def locus_of(rule: PCA, when: Conditions) -> Locus:
+    require_polynomials(when)
     locus = Locus.everywhere(x for row in rule.rows for x in row).where(when)
     require(all(map(locus.restrict, locus.poles)), "the rule is not defined where the conditions hold")
     return locus
@@ -70,6 +75,7 @@ class Law:
 
     def check(self, rule: PCA) -> None:
         locus, symbols = locus_of(rule, self.when), len(rule.alphabet)
+        require(not locus.is_empty(), "no probabilities meet the conditions of a law")
         require(() not in self.current, "a current has no constant term")
         for c in {*self.observable.values(), *self.current.values()}:
             require(_is_defined(c, locus), "a coefficient is not seen to be defined")

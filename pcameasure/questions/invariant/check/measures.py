@@ -136,7 +136,11 @@ class InvarianceCertificate:
         )
 
     def check(self) -> None:
+        listed = {(kept.initial, kept.when) for kept in self.measures}
+        require(len(listed) == len(self.measures), "a measure is listed twice")
         for kept in self.measures:
+            is_markov = kept.initial.startswith(("bernoulli:", "markov:", "chain:"))
+            require(is_markov, "a measure is not written as bernoulli, markov or chain")
             kept.check(self.rule)
 
     def to_json(self) -> dict[str, Json]:
