@@ -14,6 +14,7 @@ from pcameasure.model.problem import Problem
 from pcameasure.questions.blocks.entropy import entropies
 from pcameasure.questions.blocks.halves import Halves
 from pcameasure.questions.blocks.result import Blocks
+from pcameasure.questions.correlate.digits import outward
 from pcameasure.questions.series.search import WORK_SECONDS, term_at
 
 TIMEOUT = 60.0
@@ -50,9 +51,10 @@ def blocks_of(problem: Problem, length: int, time: int, digits: int | None, time
         if problem.parameters:
             return found
         try:
-            return replace(found, entropies=entropies(exact, symbols, length, halves))
+            intervals = entropies(exact, symbols, length, halves)
         except (LimitError, MemoryError) as error:
             return replace(found, stopped=why_stopped(error))
+    return replace(found, entropies=tuple(outward(interval, digits) for interval in intervals))
 
 
 def blocks(

@@ -10,25 +10,36 @@ from collections.abc import Iterable, Sequence
 from flint import arb
 
 from pcameasure import limits
-from pcameasure.algebra.decimals import Undecided, precision
+from pcameasure.algebra.decimals import precision
 from pcameasure.algebra.field import ZERO, Scalar, is_number
 from pcameasure.algebra.intervals import Interval
-from pcameasure.algebra.radicals import ball, reduced
+from pcameasure.algebra.radicals import ball, sign
 from pcameasure.questions.blocks.halves import Halves
 
 _BITS = 128
+_RIGHT_BITS = 96  # of each probability; an entropy is shown to 21 digits, which are 70 bits
 _MOST_JOINT = 2**15  # pairs of a hidden state and a word; past that, the lower bound takes shorter words
+
+
+def _sharp_ball(p: Scalar) -> arb:
+    """The terms of a + b sqrt(2) can cancel in many digits, so the precision rises until enough are left."""
+    x, bits = arb(p if is_number(p) else ball(p)), _BITS
+    while x.rel_accuracy_bits() < _RIGHT_BITS:
+        limits.tick()
+        if not sign(p):
+            return arb(0)
+        bits *= 2
+        with precision(bits):
+            x = arb(ball(p))
+    return x
 
 
 def _entropy(probabilities: Iterable[Scalar]) -> arb:
     total = arb(0)
-    for p in probabilities:
-        x = arb(p if is_number(p) else ball(reduced(p)))
+    for x in map(_sharp_ball, probabilities):
         if not x.is_zero():
             total -= x * x.log()
     limits.tick()
-    if not total.is_finite():
-        raise Undecided("a probability could not be told from 0")
     return total / arb(2).log()
 
 

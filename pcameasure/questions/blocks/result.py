@@ -5,12 +5,14 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice, product
 
-from pcameasure.algebra.field import Scalar
+from pcameasure.algebra.field import Scalar, factor
 from pcameasure.algebra.intervals import Interval as ExactInterval
+from pcameasure.algebra.radicals import roots_in, sign
 from pcameasure.certificates.documents import Json, interval_json
 from pcameasure.formulas.symbolic import Expression, to_sympy
-from pcameasure.formulas.text import to_text
-from pcameasure.formulas.tree import Formula
+from pcameasure.formulas.text import shortest, to_text
+from pcameasure.formulas.tree import Formula, number, scaled
+from pcameasure.formulas.writing import expanded
 from pcameasure.model.problem import Problem
 from pcameasure.model.words import Letters
 from pcameasure.questions.findings import Interval, sympy_interval
@@ -21,6 +23,14 @@ from pcameasure.writing.prose import Prose
 from pcameasure.writing.titles import say_of
 
 _SHOWN = 32  # words, where a result is only displayed
+
+
+def _as_product(probability: Scalar) -> Formula:
+    """Of positive factors."""
+    coefficient, factors = factor(probability)
+    above = [expanded(sign(p) * p) ** exponent for p, exponent in factors if exponent > 0]
+    below = [expanded(sign(p) * p) ** -exponent for p, exponent in factors if exponent < 0]
+    return scaled(abs(coefficient), above, below)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -42,8 +52,15 @@ class Blocks(Displayed):
     def _words(self) -> Iterator[tuple[Letters, Scalar]]:
         return zip(product(range(len(self.problem.alphabet)), repeat=self.length), self.exact, strict=True)
 
+    def _formula(self, x: Scalar) -> Formula:
+        """A power such as (sqrt(2) - 1)^51, or its complement, is not multiplied out if it is shorter so."""
+        plain = term_formula(x, self.digits)
+        if self.digits is None and roots_in([x]) and not self.problem.parameters:
+            return shortest(plain, _as_product(x), number(1) - _as_product(1 - x))
+        return plain
+
     def rows(self) -> Iterator[tuple[str, Formula]]:
-        return ((self.problem.alphabet.text(word), term_formula(x, self.digits)) for word, x in self._words())
+        return ((self.problem.alphabet.text(word), self._formula(x)) for word, x in self._words())
 
     @cached_property
     def probabilities(self) -> dict[str, Expression]:
@@ -77,7 +94,7 @@ class Blocks(Displayed):
         promise = "exact" if self.digits is None else f"rounded to {self.digits} digits"
         say_of(prose, self.problem, f", at t = {self.time}: {promise}.")
         for word, x in islice(self._words(), most):
-            prose.show(self.problem.about(word).mean_at(self.time), EQUALS, term_formula(x, self.digits))
+            prose.show(self.problem.about(word).mean_at(self.time), EQUALS, self._formula(x))
         if most is not None and most < len(self.exact):
             prose.say(f"The other {len(self.exact) - most} words are among the probabilities.")
         if self.entropies:

@@ -29,18 +29,23 @@ if TYPE_CHECKING:
 
 
 def _text(found: "Correlations", format_: TableFormat) -> str:
+    from pcameasure.formulas.text import to_text
+    from pcameasure.formulas.tree import number
+    from pcameasure.writing.notation import decimal_or_fraction
     from pcameasure.writing.tables import csv_table
 
     if format_ == TableFormat.json:
         return json.dumps(found.to_json(), indent=2)
     if format_ != TableFormat.csv:
         return found.latex() if format_ == TableFormat.latex else repr(found)
-    data = found.to_json()
-    if data["bounds"]:
-        return csv_table(
-            ("d", "low", "high"), [(str(d), *ends) for d, ends in enumerate(data["bounds"])], [1, 2]
-        )
-    return csv_table(("d", "C(d)"), [(str(d), x) for d, x in enumerate(data["values"])], [1])
+    if not found.intervals:
+        values = enumerate(found.to_json()["values"])
+        return csv_table(("d", "C(d)"), [(str(d), x) for d, x in values], [1])
+    written = number if found.digits is None else decimal_or_fraction
+    rows = []
+    for d, (low, high) in enumerate(found.intervals):
+        rows.append((str(d), to_text(written(low)), to_text(written(high))))
+    return csv_table(("d", "low", "high"), rows, [1, 2])
 
 
 def command(

@@ -9,6 +9,7 @@ from pcameasure.model.words import ANY, Letters, trimmed
 from pcameasure.questions.series.search import term_at
 
 _DIGITS = 12  # of an interval, beyond which no time is spent
+_SHARE = 1 / 3  # of the time that is left, for one exact value; a covariance needs three
 _MOST_SECONDS = 3600.0  # of one exact value, where there is no time budget
 
 
@@ -46,18 +47,18 @@ class Pairs:
             and abs(d) >= self.apart_from(1 if d > 0 else -1)
         )
 
-    def _probability(self, word: Letters | None, share: float) -> Scalar:
+    def _probability(self, word: Letters | None) -> Scalar:
         if word is not None and word not in self._exact:
-            seconds = min(share * limits.seconds_left(), _MOST_SECONDS)
+            seconds = min(_SHARE * limits.seconds_left(), _MOST_SECONDS)
             self._exact[word] = term_at(self.problem.about(word), self.time, seconds)
         return self._exact[word]
 
-    def exact(self, d: int, share: float) -> Scalar:
-        """Raises LimitError if a word is forecast to take more than that share of the time that is left."""
+    def exact(self, d: int) -> Scalar:
+        """Raises LimitError if a word is forecast to take more than its share of the time that is left."""
         if self.is_zero(d):
             return ZERO
-        both = self._probability(joined(self.u, self.v, d), share)
-        return both - self._probability(self.u, share) * self._probability(self.v, share)
+        both = self._probability(joined(self.u, self.v, d))
+        return both - self._probability(self.u) * self._probability(self.v)
 
     def _interval(self, word: Letters | None, seconds: float) -> Interval:
         if word not in self._bounds and word in self._exact and not self.problem.measure.has_roots:

@@ -9,16 +9,16 @@ from pcameasure.algebra.intervals import Interval as ExactInterval
 from pcameasure.certificates.documents import Json, interval_json
 from pcameasure.formulas.symbolic import Expression, expression_of, to_sympy
 from pcameasure.formulas.text import to_text
-from pcameasure.formulas.tree import Formula, Name, fresh_name
+from pcameasure.formulas.tree import Formula, Name, fresh_name, number
 from pcameasure.formulas.writing import text_of
 from pcameasure.interrupts import load
 from pcameasure.model.problem import Problem
 from pcameasure.model.words import Letters
-from pcameasure.questions.correlate.sums import Series
+from pcameasure.questions.correlate.sums import Series, Tail
 from pcameasure.questions.findings import Interval, sympy_interval
 from pcameasure.questions.series.search import term_formula
 from pcameasure.writing.displayed import Displayed
-from pcameasure.writing.notation import EQUALS, between, conditions, separated
+from pcameasure.writing.notation import EQUALS, WIDE_COMMA, at_least, between, conditions, separated
 from pcameasure.writing.prose import Prose
 from pcameasure.writing.titles import say_of
 
@@ -36,7 +36,9 @@ class Correlations(Displayed):
     problem: Problem
     other: Letters
     time: int
-    exact: tuple[Scalar, ...] = ()
+    distance: int
+    exact: tuple[Scalar, ...] = ()  # up to the tail, which only a problem with parameters has
+    tail: Tail | None = None
     intervals: tuple[ExactInterval, ...] = ()
     series: Series | None = None
     stopped: str | None = None
@@ -49,9 +51,19 @@ class Correlations(Displayed):
     def _expression(self, x: Scalar) -> Expression:
         return to_sympy(x, self.problem.given_symbols)
 
+    @property
+    def _far(self) -> list[Formula]:
+        """The values past the `exact` ones."""
+        if self.tail is None:
+            return []
+        return [self.tail.at(number(d)) for d in range(self.tail.start, self.distance + 1)]
+
     @cached_property
     def values(self) -> tuple[Expression, ...] | None:
-        return None if self.intervals else tuple(map(self._expression, self.exact))
+        if self.intervals:
+            return None
+        far = (expression_of(formula, self.problem.given_symbols) for formula in self._far)
+        return (*map(self._expression, self.exact), *far)
 
     @property
     def bounds(self) -> tuple[Interval, ...] | None:
@@ -68,7 +80,7 @@ class Correlations(Displayed):
 
     @cached_property
     def _structure_factor(self) -> Formula | None:
-        return None if self.series is None else self.series.structure_factor(self._wave_number)
+        return None if self.series is None else self.series.structure_factor(self._wave_number, self.digits)
 
     @property
     def structure_factor(self) -> Expression | None:
@@ -89,12 +101,13 @@ class Correlations(Displayed):
     def to_json(self) -> dict[str, Json]:
         """The JSON of `pcameasure correlate`."""
         series = self.series
+        values = [term_formula(x, self.digits) for x in self.exact] + self._far
         return {
             "status": self.status,
             "word": self.problem.text,
             "with": self.problem.alphabet.text(self.other),
             "time": self.time,
-            "values": None if self.intervals else [to_text(term_formula(x, self.digits)) for x in self.exact],
+            "values": None if self.intervals else list(map(to_text, values)),
             "bounds": list(map(interval_json, self.intervals)) or None,
             "variance": series and to_text(term_formula(series.variance, self.digits)),
             "structure_factor": self._structure_factor and to_text(self._structure_factor),
@@ -121,6 +134,11 @@ class Correlations(Displayed):
         )
         for d, x in enumerate(self.exact):
             prose.show(prose.math("C(#d)", d=d), EQUALS, term_formula(x, self.digits))
+        if self.tail is not None:
+            far = prose.ours("d")
+            prose.show(
+                prose.math("C(d)"), EQUALS, self.tail.at(far), WIDE_COMMA, at_least(far.name, self.tail.start)
+            )
         for d, interval in enumerate(self.intervals):
             prose.show(*between(interval, prose.math("C(#d)", d=d)))
         if self.series is not None and self._structure_factor is not None:

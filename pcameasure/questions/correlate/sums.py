@@ -5,7 +5,6 @@ from there on C obeys the recurrence of T, and a few values give the whole tail 
 it decays, and the sum converges, wherever no pole of that function lies on the unit circle.
 """
 
-from collections.abc import Callable
 from math import prod
 from typing import NamedTuple
 
@@ -22,12 +21,14 @@ from pcameasure.algebra.field import (
 )
 from pcameasure.algebra.generating import Z_NAME, Z, common_denominator, with_recurrence
 from pcameasure.algebra.linear import Span
-from pcameasure.algebra.loci import Conditions, Locus
+from pcameasure.algebra.loci import Conditions, Locus, irreducible_factors
+from pcameasure.algebra.radicals import sign
 from pcameasure.algebra.vectors import combine, entries_of, times
-from pcameasure.formulas.tree import Formula, Name, call
+from pcameasure.formulas.tree import Formula, Name, Number, add, call, number
 from pcameasure.formulas.writing import formula_of, weighted_sum
 from pcameasure.model.measures import Measure
 from pcameasure.questions.correlate.pairs import Pairs
+from pcameasure.questions.series.search import term_formula
 from pcameasure.sequences.long_run.asymptotics import crossings, is_inside_circle
 from pcameasure.sequences.spectra import spectrum
 
@@ -54,42 +55,126 @@ class Series(NamedTuple):
     def variance(self) -> Scalar:
         return self.center + substitute(self.right + self.left, {Z_NAME: ONE})
 
-    def structure_factor(self, k: Name) -> Formula:
-        """A quotient of sums of cos(d k) and sin(d k), whose denominator is real."""
+    def structure_factor(self, k: Name, digits: int | None) -> Formula:
+        """A quotient of sums of cos(d k) and sin(d k), whose denominator is real. `digits` round the coefficients."""
         poles = factor(common_denominator([self.right, self.left]))[1]
         below = prod((p**e for p, e in poles if Z_NAME in parameters_of([p])), start=ONE)
         square = below * substitute(below, {Z_NAME: ONE / Z})
         whole = self.center + self.right + substitute(self.left, {Z_NAME: ONE / Z})
         if below == 1:
-            return _in_waves(whole, k)
-        return _in_waves(whole * square, k) / _in_waves(square, k)
+            return _in_waves(whole, k, digits)
+        return _in_waves(whole * square, k, digits) / _in_waves(square, k, digits)
 
 
-def _in_waves(laurent: Scalar, k: Name) -> Formula:
+def _coefficient(x: Scalar, digits: int | None) -> Formula:
+    if digits is None or not sign(x):
+        return formula_of(x)
+    return term_formula(x, digits) if sign(x) > 0 else -term_formula(-x, digits)
+
+
+def _in_waves(laurent: Scalar, k: Name, digits: int | None) -> Formula:
     """A polynomial in z and 1/z, at z = exp(ik)."""
     shift = len(coefficients(denominator(laurent), Z_NAME)) - 1
     c = dict(enumerate(coefficients(laurent * Z**shift, Z_NAME), -shift))
-    distances = range(1, max(map(abs, c)) + 1)
-    even = [(formula_of(c.get(d, ZERO) + c.get(-d, ZERO)), call("cos", d * k)) for d in distances]
-    odd = [(formula_of(c.get(d, ZERO) - c.get(-d, ZERO)), call("sin", d * k)) for d in distances]
-    return weighted_sum([(formula_of(c.get(0, ZERO)), None), *even]) + call("sqrt", -1) * weighted_sum(odd)
+    even: list[tuple[Formula, Formula | None]] = [(_coefficient(c.get(0, ZERO), digits), None)]
+    odd = []
+    for d in range(1, max(map(abs, c)) + 1):
+        right, left = c.get(d, ZERO), c.get(-d, ZERO)
+        even.append((_coefficient(right + left, digits), call("cos", d * k)))
+        odd.append((_coefficient(right - left, digits), call("sin", d * k)))
+    return weighted_sum(even) + call("sqrt", -1) * weighted_sum(odd)
 
 
-def _one_side(pairs: Pairs, sign: int, value: Callable[[int], Scalar]) -> Scalar:
-    start, recurrence = pairs.apart_from(sign), _recurrence(pairs.problem.measure)
-    far = [value(sign * d) for d in range(start, start + len(recurrence))]
-    near = [value(sign * d) for d in range(1, start)]
-    return Z * horner(near, Z) + Z**start * with_recurrence(far, recurrence)
+def _has_recurrence(measure: Measure) -> bool:
+    """With a square root, the rows of T add up to 1 only at its true value."""
+    return measure.has_chain and not (measure.has_roots and measure.automaton.size > 1)
 
 
-def whole_series(pairs: Pairs, value: Callable[[int], Scalar]) -> Series | None:
-    """None unless C provably decays. `value` gives C(d)."""
-    measure = pairs.problem.measure
-    if not measure.has_chain or (measure.has_roots and measure.automaton.size > 1):
+def _far_series(pairs: Pairs, side: int) -> Scalar:
+    """The sum of C z^n, at n sites past the distance from which the cones lie apart."""
+    start, recurrence = pairs.apart_from(side), _recurrence(pairs.problem.measure)
+    far = [pairs.exact(side * d) for d in range(start, start + len(recurrence))]
+    return with_recurrence(far, recurrence)
+
+
+def _one_side(pairs: Pairs, side: int) -> Scalar:
+    start = pairs.apart_from(side)
+    near = [pairs.exact(side * d) for d in range(1, start)]
+    return Z * horner(near, Z) + Z**start * _far_series(pairs, side)
+
+
+class _Geometric(NamedTuple):
+    """The sequence first * ratio^(d - start)."""
+
+    first: Scalar
+    ratio: Scalar
+    start: int
+
+    def earlier(self) -> "_Geometric":
+        return _Geometric(self.first / self.ratio, self.ratio, self.start - 1)
+
+    def at(self, d: Formula) -> Formula:
+        steps = number(d.value - self.start) if isinstance(d, Number) else d - self.start
+        if self.ratio == 1 or steps == number(0):
+            return formula_of(self.first)
+        return formula_of(self.first) * formula_of(self.ratio) ** steps
+
+
+class Tail(NamedTuple):
+    """From the distance `start` on, C is the sum of the `terms`."""
+
+    start: int
+    terms: tuple[_Geometric, ...]
+
+    def at(self, d: Formula) -> Formula:
+        return add(term.at(d) for term in self.terms)
+
+
+def _geometric_terms(series: Scalar, start: int) -> list[_Geometric]:
+    """Its partial fractions, if they are all c/(1 - r z); else none."""
+    terms = []
+    for pole, exponent in factor(denominator(series))[1]:
+        parts = coefficients(pole, Z_NAME)
+        if len(parts) == 2 and exponent == 1:
+            r = -parts[1] / parts[0]
+            terms.append(_Geometric(substitute(series * (1 - r * Z), {Z_NAME: ONE / r}), r, start))
+    return terms if series == sum((c / (1 - r * Z) for c, r, _ in terms), ZERO) else []
+
+
+def geometric_tail(pairs: Pairs) -> Tail | None:
+    """None unless the far values are a sum of geometric sequences, with no pole that the problem lacks."""
+    if not _has_recurrence(pairs.problem.measure):
         return None
-    right, left = (_one_side(pairs, sign, value) for sign in (1, -1))
+    poles = set(Locus.everywhere(pairs.problem.probabilities()).poles)
+
+    def is_defined(term: _Geometric) -> bool:
+        return poles.issuperset(irreducible_factors(denominator(term.first) * denominator(term.ratio)))
+
+    def earliest(term: _Geometric) -> _Geometric:
+        while term.start > 0 and is_defined(term.earlier()):
+            term = term.earlier()
+        return term
+
+    start = pairs.apart_from(1)
+    terms = _geometric_terms(_far_series(pairs, 1), start)
+    if not terms or not all(map(is_defined, terms)):
+        return None
+    terms = list(map(earliest, terms))
+    # The formula may hold at some distances where the cones still meet.
+    for d in reversed(range(max(term.start for term in terms), start)):
+        if pairs.exact(d) != sum((c * r ** (d - k) for c, r, k in terms), ZERO):
+            break
+        start = d
+    return Tail(start, tuple(terms))
+
+
+def whole_series(pairs: Pairs) -> Series | None:
+    """None unless C provably decays."""
+    if not _has_recurrence(pairs.problem.measure):
+        return None
+    right, left = _one_side(pairs, 1), _one_side(pairs, -1)
     factors = [*spectrum(right), *spectrum(left)]
     if not all(parameters_of(m) or is_inside_circle(m) for m in factors):
         return None
     unless = crossings(filter(parameters_of, factors), Locus.everywhere(pairs.problem.probabilities()))
-    return None if unless is None else Series(right, left, value(0), tuple(unless))
+    return None if unless is None else Series(right, left, pairs.exact(0), tuple(unless))

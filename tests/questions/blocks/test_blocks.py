@@ -37,6 +37,21 @@ def test_the_rate_of_a_markov_chain_with_a_square_root():
     assert low - 1e-12 <= entropy([a, 1 - a]) <= high + 1e-12 < low + 1e-11
 
 
+@pytest.mark.parametrize("t", [25, pytest.param(100, marks=pytest.mark.long)])
+def test_a_probability_whose_terms_cancel(t):
+    found, p = pm.blocks("eca:128", "bernoulli:sqrt(2)-1", 1, t), (sympy.sqrt(2) - 1) ** (2 * t + 1)
+    assert found.to_json()["probabilities"]["1"] == f"(-1 + sqrt(2))**{2 * t + 1}"
+    assert sympy.expand(sympy.sympify(found.to_json()["probabilities"]["0"]) + p) == 1
+    p = p.n(200)
+    true, (low, high) = -(p * sympy.log(p) + (1 - p) * sympy.log(1 - p)) / sympy.log(2).n(200), found.entropy
+    assert low <= true <= high < low + sympy.Rational(1, 10**35)
+
+
+def test_a_zero_that_square_roots_hide_has_no_entropy():
+    low, high = pm.blocks("eca:204", "bernoulli:sqrt(2)*sqrt(3) - sqrt(6)", 1, 0).entropy
+    assert low == 0 <= high < 1e-30
+
+
 def test_with_parameters():
     found = pm.blocks("adoption", None, 2, 2)
     assert (found.entropy, found.entropy_rate) == (None, None)
@@ -65,4 +80,5 @@ def test_the_command(cli):
     assert cli(*arguments, "--format", "csv").out == "word,probability\n00,3/4\n01,1/8\n10,1/8\n11,0\n"
     data = cli(*arguments, "--format", "json").json
     assert data["probabilities"]["11"] == "0" and len(data["entropy"]) == len(data["entropy_rate"]) == 2
+    assert "1.06 <= H <= 1.07\n" in cli(*arguments, "--digits", 3).out
     assert cli("blocks", "eca:8", "--length", 40, "--at", 1).refused("PCAMEASURE_MAX_BLOCK_WORDS")

@@ -3,11 +3,14 @@ from fractions import Fraction
 import oracle
 import pytest
 import sympy
+from flint import fmpq
 from hypothesis import given, settings
 from marks import slow
 from starts import exact, problems
 
 import pcameasure as pm
+from pcameasure.algebra.intervals import Interval
+from pcameasure.questions.correlate.pairs import Pairs
 
 K = sympy.Symbol("k")
 
@@ -56,6 +59,55 @@ def test_a_markov_chain_in_its_parameters():
         == 0
     )
     assert found.exceptions == ((1 - a, 1 - b),)
+
+
+def test_far_values_from_a_markov_chain_stay_powers():
+    found = pm.correlate("eca:204", "markov:a,b", at=0, distance=100)
+    a, b = sympy.symbols("a b")
+    assert found.values == tuple(a * b * (1 - a - b) ** d / (a + b) ** 2 for d in range(101))
+    assert "C(d) = a*b*(1 - a - b)**d/(a + b)**2,  d >= 0" in repr(found)
+    assert found.to_json()["values"][30] == "a*b*(1 - a - b)**30/(a + b)**2"
+
+
+@pytest.mark.long
+@pytest.mark.parametrize(
+    ("rule", "initial"),
+    [
+        ("eca:136", "markov:{a},{b}"),
+        ("eca:110", "markov:{a},{b}"),
+        ("eca:170", "1/2*markov:{a},{b} + 1/2*bernoulli:1/5"),
+    ],
+)
+def test_the_formula_for_far_values_holds_at_special_parameters(rule, initial):
+    found = pm.correlate(rule, initial.format(a="a", b="b"), "1", 1, other="01", distance=6)
+    assert "C(d) =" in repr(found)
+    for a, b in [("1/3", "1/4"), ("1/3", "2/3"), ("1", "1"), ("0", "1/2")]:
+        point = {"a": sympy.Rational(a), "b": sympy.Rational(b)}
+        at_point = pm.correlate(rule, initial.format(a=a, b=b), "1", 1, other="01", distance=6)
+        assert tuple(x.subs(point) for x in found.values) == at_point.values
+
+
+def test_ratios_that_are_not_rational_give_no_formula():
+    F = pm.PCA(lambda x: {x: 1}, 4, [0])
+    rows = [["1 - a", "a", 0, 0], [0, "1 - a", "a", 0], [0, 0, "1 - a", "a"], ["a", 0, 0, "1 - a"]]
+    assert "C(d) =" not in repr(pm.correlate(F, pm.Markov(rows), at=0, distance=3))
+
+
+def test_digits_round_the_structure_factor(cli):
+    arguments = ["eca:136", "--at", 1, "--with", 0, "--set", "rho=1/3", "--digits", 3, "--format", "json"]
+    assert cli("correlate", *arguments).json["structure_factor"] == "-0.0988 - 0.0494*cos(k)"
+
+
+def test_digits_round_bounds_outward(cli, monkeypatch):
+    def out_of_reach(*_):
+        raise pm.LimitError("out of reach")
+
+    monkeypatch.setattr(Pairs, "exact", out_of_reach)
+    monkeypatch.setattr(Pairs, "interval", lambda *_: Interval(fmpq(-1, 30), fmpq(1, 3)))
+    arguments = ["correlate", "eca:110", "--at", 1, "--distance", 0, "--set", "rho=1/2", "--digits", 3]
+    assert "-0.0334 <= C(0) <= 0.334" in cli(*arguments).out
+    assert cli(*arguments, "--format", "csv").out == "d,low,high\n0,-0.0334,0.334\n"
+    assert cli(*arguments, "--format", "json").json["bounds"] == [["-167/5000", "167/500"]]
 
 
 @pytest.mark.parametrize("initial", ["periodic:01", "markov:1,1", "1/2*bernoulli:a + 1/2*bernoulli:b"])
