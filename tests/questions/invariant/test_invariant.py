@@ -100,7 +100,7 @@ def test_a_chain_on_three_symbols_is_a_labelled_matrix():
         "markov:1/2,0,0,1/4,1,0"
     )
     assert "x S I R P(x | S) 1 - a 0 a P(x | R) b 0 1 - b under" in text("markov:0,a,1,0,b,0")
-    assert f"P(R | S) = 1/{10**40} P(S | I) = 1 " in text(f"markov:1/2,1/{10**40},1,0,1,0")  # too wide
+    assert "P(S | I) = 1 P(I | I) = 0 " in text(f"markov:1/2,1/{10**40},1,0,1,0")  # too wide
 
 
 def test_numerals_in_reverse_order_are_labelled():
@@ -130,7 +130,7 @@ def test_a_list_that_is_not_of_distinct_markov_measures_is_refused(initials, rea
 def test_none_found_is_no_proof():
     found = pm.invariant(pm.rules.noisy(110, "1/5"))
     assert (found.measures, found.certificate, found.to_json()["status"]) == ((), None, "none found")
-    with pytest.raises(pm.InputError, match="proves nothing"):
+    with pytest.raises(pm.InputError, match="has no certificate"):
         pm.save_certificate(found, "never.json")
 
 
