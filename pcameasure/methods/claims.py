@@ -5,9 +5,33 @@ from collections.abc import Callable, Iterable, Iterator
 from pcameasure.certificates.checker import CheckedProof, Claim
 from pcameasure.errors import Inapplicable, LimitError, NotFound, OutOfTime, Refuted
 from pcameasure.interrupts import why_stopped
+from pcameasure.limits import seconds_left, share_of_budget
 from pcameasure.methods.method import Method, Proposal, our_methods, proposals
 from pcameasure.methods.stating import first_values, statements
 from pcameasure.model.problem import Problem
+from pcameasure.model.targets import NotOneWord
+
+_SEARCH_SHARE = 0.5  # of the time that is left, for one search. The checker may take all of it.
+
+
+class PassedOver(tuple[str, str]):
+    """The name and the reason of a method that is for another kind of rule or question."""
+
+
+def _proposals_in_time(method: Method, problem: Problem) -> Iterator[Proposal]:
+    """A search that runs long is stopped while there is still time for the others."""
+    found = proposals(method, problem)
+    while True:
+        try:
+            with share_of_budget(_SEARCH_SHARE):
+                proof = next(found, None)
+        except OutOfTime:
+            if seconds_left() <= 0:
+                raise
+            raise NotFound("its share of the time budget is spent; raise it with --timeout") from None
+        if proof is None:
+            return
+        yield proof
 
 
 def _claims(problem: Problem, proof: Proposal) -> Iterator[Claim]:
@@ -45,7 +69,7 @@ def best_claim(
         on_change(best, method.name)
         reason = "it gives a recursion, but no closed form"
         try:
-            for proof in proposals(method, problem):
+            for proof in _proposals_in_time(method, problem):
                 try:
                     for claim in _claims(problem, proof):
                         if best is None or _is_final(claim):
@@ -61,7 +85,9 @@ def best_claim(
         except OutOfTime as error:
             attempts.append((method.name, str(error)))
             break
-        except Inapplicable:
+        except (Inapplicable, NotOneWord) as error:
+            if str(error):
+                attempts.append(PassedOver((method.name, str(error))))
             continue
         except (NotFound, LimitError, MemoryError) as error:
             reason = why_stopped(error)

@@ -18,12 +18,13 @@ from math import lcm
 from operator import mul
 from typing import NamedTuple
 
-from flint import fmpq, fmpz
+from flint import fmpq, fmpz, nmod_mat
 
 from pcameasure import limits
 from pcameasure.algebra.extensions import Element, Root
 from pcameasure.algebra.field import (
     ONE,
+    PRIME,
     ZERO,
     Scalar,
     as_int,
@@ -33,6 +34,7 @@ from pcameasure.algebra.field import (
     derivative,
     factor,
     is_whole,
+    modulo,
     parameters_of,
     substitute,
     univariate,
@@ -44,6 +46,7 @@ from pcameasure.errors import LimitError
 
 # So many terms cost less from a walk than a recurrence costs to derive, from a quadratic equation and from others.
 _WALKED_IF_QUADRATIC, _WALKED = 12, 100
+_FITTED_DEGREE = 4  # in t, as in a guess
 _HEADROOM = 128  # times that a missing factor joins the common denominator, so that this is seldom needed
 
 
@@ -69,6 +72,18 @@ def first_relation(vectors: Iterable[Vector]) -> list[Scalar]:
     assert relation is not None
     multiple = common_denominator(relation.values())
     return [*(relation.get(i, ZERO) * multiple for i in known), -multiple]
+
+
+def may_recur(terms: Sequence[Scalar]) -> bool:
+    """Whether some recurrence fits the terms modulo a prime, with more equations than unknowns."""
+    residues = list(map(modulo(), terms))
+    for degree in range(_FITTED_DEGREE + 1):
+        order = (len(terms) + 1) // (degree + 2) - 2  # the highest; it covers the lower ones
+        unknowns = [(k, d) for k in range(order + 1) for d in range(degree + 1)]
+        rows = [[residues[t + k] * t**d for k, d in unknowns] for t in range(len(terms) - order)]
+        if order > 0 and nmod_mat(rows, PRIME).rank() < len(unknowns):
+            return True
+    return False
 
 
 class Unreduced(NamedTuple):

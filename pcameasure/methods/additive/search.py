@@ -1,6 +1,6 @@
 """Recognizing an additive rule, with or without output noise, from its table."""
 
-from pcameasure.errors import NotFound
+from pcameasure.errors import Inapplicable
 from pcameasure.methods.additive.check import AdditiveProof
 from pcameasure.methods.method import Method
 from pcameasure.model.problem import Problem
@@ -14,7 +14,7 @@ def find_additive(problem: Problem) -> AdditiveProof:
         proof = AdditiveProof(sites, table[0][0] - table[0][1])
         if sites.count(SIGN) > 1 and proof.holds_for(problem.rule):
             return proof
-    raise NotFound("the rule is not a noisy sum of several sites modulo 2")
+    raise Inapplicable("the rule is not a noisy sum of several sites modulo 2")
 
 
 METHODS = {Method("additive", lambda problem: [find_additive(problem)], is_quick=True): 0}

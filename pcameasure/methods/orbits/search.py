@@ -3,6 +3,7 @@
 from itertools import islice
 
 from pcameasure.algebra.automata import Automaton
+from pcameasure.algebra.field import modulo
 from pcameasure.errors import NotFound
 from pcameasure.methods.method import Method
 from pcameasure.methods.orbits.check import FiniteOrbitProof, measures
@@ -11,11 +12,11 @@ from pcameasure.model.problem import Problem
 _MOST_STATES = 1024  # of one image, before it is minimized
 _SPARE_STATES = 12  # past those of the initial measure; a measure that needs more seldom comes back
 _STEPS = 80
-_STEPS_WITH_NOISE = 4  # there the fractions grow with every step
+_STEPS_WITH_NOISE = 4  # there the checker's fractions grow with every step
 
 
 def find_finite_orbit(problem: Problem) -> FiniteOrbitProof:
-    # The search runs at one point, where fractions stay cheap; the checker then works in the parameters.
+    # The search runs at one point modulo a prime; the checker then works in the parameters.
     if (point := next(problem.sample_points(), None)) is None:
         raise NotFound("no admissible values of the parameters were found")
     problem = problem.subs(point)
@@ -24,7 +25,7 @@ def find_finite_orbit(problem: Problem) -> FiniteOrbitProof:
         raise NotFound("the measure or the neighborhood is too large")
     steps = _STEPS if problem.rule.is_deterministic else _STEPS_WITH_NOISE
     try:
-        orbit = measures(problem.rule, problem.measure.automaton, size + _SPARE_STATES)
+        orbit = measures(problem.rule, problem.measure.automaton.mapped(modulo()), size + _SPARE_STATES)
         for t, measure in enumerate(islice(orbit, steps)):
             if measure in seen:
                 return FiniteOrbitProof(seen.index(measure), t - seen.index(measure))

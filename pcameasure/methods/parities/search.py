@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import product
 
-from pcameasure.errors import NotFound, Refuted
+from pcameasure.errors import Inapplicable, NotFound, Refuted
 from pcameasure.methods.method import Method
 from pcameasure.methods.parities.check import ParitySetProof
 from pcameasure.model.deterministic import BlockMap, matches
@@ -41,7 +41,7 @@ def _rows(step: BlockMap, anchor: int, symbol: int) -> Iterator[tuple[Letters, t
 def find_parity_set(problem: Problem) -> ParitySetProof:
     rule = problem.rule
     if len(rule.alphabet) != 2 or not rule.is_deterministic or rule.span > _WIDEST:
-        raise NotFound(f"it takes deterministic binary rules on up to {_WIDEST} sites")
+        raise Inapplicable(f"it takes deterministic binary rules on up to {_WIDEST} sites")
     for is_mirrored in (False, True):
         step = BlockMap(rule.reflect() if is_mirrored else rule)
         for anchor, symbol in product(range(rule.span), (1, 0)):

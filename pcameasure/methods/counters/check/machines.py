@@ -7,7 +7,7 @@ followed in every way that its outline allows. So the outlines that are reached 
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import product
 from math import inf
 from typing import NamedTuple
@@ -77,7 +77,6 @@ class CounterMachine:
 class _Outline(NamedTuple):
     """A counter at the bound stands for all from there on. `gap` is the cone's less the image's, or None for any."""
 
-    ends: Ends
     cone: Configuration
     image: Configuration
     gap: int | None
@@ -88,14 +87,15 @@ class _Outlines:
         self.machine, self.layering = machine, layering
         # Any bound from the height on is sound. A larger one loses less.
         self.bound = machine.height + 2 * machine.longest_move + max(n for _, n in machine.cores.values())
+        self._moved = cache(self._outlines_after)
 
-    def first(self) -> Iterator[_Outline]:
+    def first(self) -> Iterator[tuple[Ends, _Outline]]:
         machine = self.machine
         for core, (state, counter) in machine.cores.items():
             moves = machine.row(state, counter).moves
             for move, (image_core, ends) in zip(moves, self.layering.starts(core), strict=True):
                 cone, image = move.after(counter), machine.cores[image_core]
-                yield _Outline(ends, cone, image, cone.counter - image.counter)
+                yield ends, _Outline(cone, image, cone.counter - image.counter)
 
     def _is_known_after(self, counter: int, move: Move) -> bool:
         return move.resets or counter < self.bound
@@ -106,28 +106,35 @@ class _Outlines:
         most = least if self._is_known_after(counter, move) else self.bound
         return range(least, most + 1)
 
-    def _gap(self, old: _Outline, mine: Move, theirs: Move) -> int | None:
-        if self._is_known_after(old.cone.counter, mine) and self._is_known_after(old.image.counter, theirs):
-            return mine.after(old.cone.counter).counter - theirs.after(old.image.counter).counter
-        if old.gap is None or mine.resets or theirs.resets:
+    def _gap(self, n: int, m: int, gap: int | None, mine: Move, theirs: Move) -> int | None:
+        if self._is_known_after(n, mine) and self._is_known_after(m, theirs):
+            return mine.after(n).counter - theirs.after(m).counter
+        if gap is None or mine.resets or theirs.resets:
             return None
-        return old.gap + mine.amount - theirs.amount
+        return gap + mine.amount - theirs.amount
 
     def _allows(self, n: int, m: int, gap: int) -> bool:
         """Whether counters with the outlines n and m can differ by the gap."""
         return (n == self.bound or gap <= n - m) and (m == self.bound or gap >= n - m)
 
-    def after(self, old: _Outline) -> Iterator[_Outline]:
+    def _outlines_after(self, n: int, m: int, gap: int | None, mine: Move, theirs: Move) -> list[_Outline]:
+        """From counters with the outlines n and m, when the cone makes one move and its image the other."""
+        gap = self._gap(n, m, gap, mine, theirs)
+        kept = None if gap is None or abs(gap) > self.bound else gap
+        return [
+            _Outline(Configuration(mine.state, new_n), Configuration(theirs.state, new_m), kept)
+            for new_n, new_m in product(self._counters(n, mine), self._counters(m, theirs))
+            if gap is None or self._allows(new_n, new_m, gap)
+        ]
+
+    def after(self, ends: Ends, old: _Outline) -> set[tuple[Ends, _Outline]]:
         on_cone, on_image = self.machine.row(*old.cone).moves, self.machine.row(*old.image).moves
-        for mine, (layer, ends) in zip(on_cone, self.layering.moves(old.ends), strict=True):
-            theirs = on_image[layer]
-            gap = self._gap(old, mine, theirs)
-            of_cone = self._counters(old.cone.counter, mine)
-            of_image = self._counters(old.image.counter, theirs)
-            for n, m in product(of_cone, of_image):
-                if gap is None or self._allows(n, m, gap):
-                    kept = None if gap is None or abs(gap) > self.bound else gap
-                    yield _Outline(ends, Configuration(mine.state, n), Configuration(theirs.state, m), kept)
+        n, m, gap = old.cone.counter, old.image.counter, old.gap
+        return {
+            (new_ends, outline)
+            for mine, (layer, new_ends) in zip(on_cone, self.layering.moves(ends), strict=True)
+            for outline in self._moved(n, m, gap, mine, on_image[layer])
+        }
 
 
 def is_invariant(machine: CounterMachine, layering: Layering, patience: float = inf) -> bool:
@@ -138,11 +145,11 @@ def is_invariant(machine: CounterMachine, layering: Layering, patience: float = 
     outlines = _Outlines(machine, layering)
     seen = set(outlines.first())
     queue = list(seen)
-    for outline in queue:  # the list grows on the way
+    for ends, outline in queue:  # the list grows on the way
         limits.tick()
         if machine.row(*outline.cone).accepts != machine.row(*outline.image).accepts or len(seen) > patience:
             return False
-        new = set(outlines.after(outline)) - seen
+        new = outlines.after(ends, outline) - seen
         seen |= new
         queue += new
         OUTLINES.check(len(seen))

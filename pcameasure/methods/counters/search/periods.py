@@ -24,6 +24,8 @@ class _Shifts:
         self.graph, self.deep = graph, graph.levels[first][0]
         self.needed = range(self.deep, graph.levels[(first + len(graph.levels)) // 2][0])
         self.trials = 0
+        # A class and its shift accept alike, and the same layers take each of them to one class.
+        self._shapes = [(graph.accepts[c], *map(row.index, row)) for c, row in enumerate(graph.successors)]
 
     def _with(self, known: _Shift, low: int, high: int) -> _Shift | None:
         """The shift with one more pair and all that follows from it, or None if that is contradictory."""
@@ -40,13 +42,6 @@ class _Shifts:
                 pairs += zip(graph.successors[a], graph.successors[b], strict=True)
         return shift
 
-    def _is_alike(self, a: int, b: int) -> bool:
-        """A cheap test: the same layers lead to the same class."""
-        mine, theirs = self.graph.successors[a], self.graph.successors[b]
-        return self.graph.accepts[a] == self.graph.accepts[b] and list(map(mine.index, mine)) == list(
-            map(theirs.index, theirs)
-        )
-
     def extending(self, known: _Shift) -> Iterator[_Shift]:
         """The shortest shifts first."""
         low = next((a for a in self.needed if a not in known), None)
@@ -54,7 +49,7 @@ class _Shifts:
             yield known
             return
         for high in range(low + 1, len(self.graph.successors)):
-            if self.trials < _MOST_TRIALS and self._is_alike(low, high):
+            if self.trials < _MOST_TRIALS and self._shapes[low] == self._shapes[high]:
                 tick()
                 self.trials += 1
                 if (shift := self._with(known, low, high)) is not None:

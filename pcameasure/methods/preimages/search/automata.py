@@ -1,34 +1,48 @@
 """Automata from decision diagrams, for each way to read a light cone in layers."""
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import cache
 from typing import TypeVar
 
 from pcameasure.algebra.automata import Automaton
 from pcameasure.algebra.field import ONE
-from pcameasure.errors import NotFound
+from pcameasure.errors import Inapplicable, NotFound
 from pcameasure.methods.preimages.check import PreimageProof, cone_automaton, unequal_cone
 from pcameasure.methods.preimages.search.classes import Diagrams, Graph
 from pcameasure.model.deterministic import BlockMap
 from pcameasure.model.layers import Layering
+from pcameasure.model.pca import PCA
 from pcameasure.model.problem import Problem
 
 Machine = TypeVar("Machine")
 
-_DEPTH = 12  # layers; the search for a counter goes deeper, and also gives an automaton that never counts
+# Layers. The search for a counter goes deeper, and also gives an automaton that never counts.
+_DEPTHS = (2, 3, 4, 12)  # the first three show cheaply that most automata would be too large
 _MOST_MOVES = 1000  # of an automaton; to refute a larger one takes seconds
 _MOST_LAYERS = 81  # kinds of layer
 _MOST_CONES = 2**14  # cones with one layer
 
 
+class _CachedMap(BlockMap):
+    """All layerings ask for the images of the same few blocks, many times over."""
+
+    def __init__(self, rule: PCA) -> None:
+        super().__init__(rule)
+        self._image = cache(super().__call__)
+
+    def __call__(self, block: bytes, steps: int = 1) -> bytes:
+        return self._image(block, steps)
+
+
 def _layerings(problem: Problem, power: int) -> list[Layering]:
     """The most even split of a layer comes first."""
     if not problem.rule.is_deterministic:
-        raise NotFound("the rule is not deterministic")
+        raise Inapplicable("the rule is not deterministic")
     n, margin = len(problem.alphabet), problem.rule.span - 1
     width = power * margin
     if not width or n**width > _MOST_LAYERS or n ** (len(problem.word) + 2 * width - margin) > _MOST_CONES:
         raise NotFound("the alphabet, the neighborhood or the word is too large")
-    step = BlockMap(problem.rule)
+    step = _CachedMap(problem.rule)
     lefts = sorted(range(width + 1), key=lambda left: abs(2 * left - width))
     return [Layering(step, power, left) for left in lefts]
 
@@ -85,12 +99,14 @@ def deterministic(graph: Graph, layering: Layering) -> Automaton[bytes]:
 
 
 def _automaton(graph: Graph, layering: Layering) -> Automaton[bytes] | None:
-    if graph.levels[-1] or len(graph.accepts) * len(layering.layers) > _MOST_MOVES:
+    if len(graph.accepts) * len(layering.layers) > _MOST_MOVES:
+        raise NotFound("the classes are too many")  # and a longer horizon can only split them
+    if graph.levels[-1]:
         return None
     h, core = deterministic(graph, layering), len(next(iter(graph.cores)))
     return h if unequal_cone(h, layering.step, layering.power, layering.left, core) is None else None
 
 
 def preimage_automata(problem: Problem, power: int) -> Iterator[PreimageProof]:
-    for layering, automata in learned(problem, power, [_DEPTH], _automaton):
+    for layering, automata in learned(problem, power, _DEPTHS, _automaton):
         yield PreimageProof(layering.left, automata)

@@ -4,6 +4,7 @@ A node says whether a cone ends in the word, and has a child for each further la
 nodes are one. A cone with a layer has the outcome of its image, so its node is the preimage of a shallower one.
 """
 
+from collections import defaultdict
 from typing import NamedTuple
 
 from pcameasure.errors import NotFound
@@ -35,7 +36,8 @@ class Diagrams:
         self._layering, self._work = layering, 0
         self._nodes: list[tuple[bool, tuple[int, ...]]] = []
         self._numbers: dict[tuple[bool, tuple[int, ...]], int] = {}
-        self._preimages: dict[tuple[int, Ends], int] = {}
+        self._preimages: dict[Ends, dict[int, int]] = defaultdict(dict)
+        self._moves: dict[Ends, list[tuple[int, Ends, dict[int, int]]]] = {}
         cores = blocks(layering.step.symbols, len(word) + residue * layering.step.margin)
         self._starts = {core: layering.starts(core) for core in cores}
         self._accepts = {core: matches(layering.step(core, residue), word) for core in cores}
@@ -48,14 +50,23 @@ class Diagrams:
         return number
 
     def _preimage(self, node: int, ends: Ends) -> int:
-        known = self._preimages.get((node, ends))
-        if known is None:
+        known = self._preimages[ends]
+        if node not in known:
             accepts, children = self._nodes[node]
             self._work += len(children)
-            moves = self._layering.moves(ends) if children else ()
-            known = self._node(accepts, tuple([self._preimage(children[i], new) for i, new in moves]))
-            self._preimages[node, ends] = known
-        return known
+            # Nearly all preimages of the children are known, and a call would cost more than the look-up.
+            below = [
+                found[children[i]] if children[i] in found else self._preimage(children[i], new)
+                for i, new, found in (self._moves_from(ends) if children else ())
+            ]
+            known[node] = self._node(accepts, tuple(below))
+        return known[node]
+
+    def _moves_from(self, ends: Ends) -> list[tuple[int, Ends, dict[int, int]]]:
+        """Those of the layering, each with the preimages that are known under its new ends."""
+        if ends not in self._moves:
+            self._moves[ends] = [(i, new, self._preimages[new]) for i, new in self._layering.moves(ends)]
+        return self._moves[ends]
 
     def deepen(self, depth: int) -> None:
         while len(self._roots) <= depth:

@@ -3,4 +3,9 @@
 from pcameasure.methods.method import Method
 from pcameasure.methods.resolvents.search.series import find_resolvent
 
-METHODS = {Method("resolvent automaton", lambda problem: [find_resolvent(problem)], is_quick=True): 0}
+_FEW_STATES = 14  # Where particles walk, larger automata fit all short words, and are slow to refute.
+
+METHODS = {
+    Method("resolvent automaton", lambda problem: [find_resolvent(problem, _FEW_STATES)], is_quick=True): 0,
+    Method("large resolvent automaton", lambda problem: [find_resolvent(problem)]): 2,
+}

@@ -9,7 +9,7 @@ from functools import cache
 from itertools import product
 from random import Random
 
-from flint import fmpq_poly, nmod
+from flint import fmpq_poly, nmod, nmod_poly
 
 from pcameasure.algebra.automata import Automaton
 from pcameasure.algebra.field import (
@@ -26,7 +26,7 @@ from pcameasure.algebra.field import (
 from pcameasure.algebra.generating import Z_NAME, Z
 from pcameasure.algebra.linear import Span
 from pcameasure.algebra.vectors import Matrix, Vector, add_scaled, collect, dot, matrix_of, times
-from pcameasure.errors import NotFound, Refuted
+from pcameasure.errors import Inapplicable, NotFound, Refuted
 from pcameasure.limits import tick
 from pcameasure.methods.resolvents.check import ResolventProof
 from pcameasure.methods.resolvents.search.hankel import Hankel, Hypothesis, Spelling
@@ -37,7 +37,7 @@ from pcameasure.sequences.walks.branches import degree_in
 
 _PERIOD = 12
 _POINT = 0x1234567890ABCDE  # the value of z modulo the prime
-_MOST_STATES = 24
+MOST_STATES = 24
 _HIGHEST_DEGREE = 100  # in z, while a lattice is reduced. Where there is none, the degrees grow without end.
 _QUERIES = 12_000
 _ROUNDS = 2
@@ -53,6 +53,7 @@ class _Orbit:
     def __init__(self, problem: Problem, reference: int) -> None:
         self.step, self.word, self.reference = BlockMap(problem.rule), problem.word, reference
         self.excess, self.numerator = cache(self._excess), cache(self._numerator)
+        self.residue, self._next = cache(self._residue), cache(self._count_and_step)
         self.denominator = fmpq_poly([1] + [0] * (_PERIOD - 1) + [-1]) ** 2
         self._tests = [bytes(int(a in (ANY, x)) for x in range(256)) for a in self.word]
 
@@ -62,17 +63,22 @@ class _Orbit:
             found &= int.from_bytes(block[i : len(block) - len(self._tests) + 1 + i].translate(test))
         return found.bit_count()
 
+    def _count_and_step(self, block: bytes, background: bytes) -> tuple[int, bytes, bytes]:
+        """What a block adds to the count, and its image. Trimmed, the images of different blocks soon meet."""
+        padding, margin = background * (len(self.word) - 1), background * self.step.margin
+        uniform = all(a in (ANY, background[0]) for a in self.word) * (len(block) + len(padding))
+        later = self.step(margin + background)
+        image = self.step(margin + block + margin).strip(later)
+        return self._count(padding + block + padding) - uniform, image, later
+
     def _excess(self, block: bytes) -> fmpq_poly:
         """The generating function of A_t(block), times the denominator."""
         tick()
         background, counts = bytes([self.reference]), []
         steps = 3 * len(block) + 4 * _PERIOD
         for _ in range(steps):
-            padding = background * (len(self.word) - 1)
-            uniform = all(a in (ANY, background[0]) for a in self.word) * (len(block) + len(padding))
-            counts.append(self._count(padding + block + padding) - uniform)
-            block = self.step(background * self.step.margin + block + background * self.step.margin)
-            background = self.step(background * (self.step.margin + 1))
+            count, block, background = self._next(block, background)
+            counts.append(count)
         result = (fmpq_poly(counts) * self.denominator).truncate(steps)
         if result.degree() >= steps - _PERIOD:
             raise NotFound("a finite block does not settle into a periodic motion")
@@ -95,11 +101,8 @@ class _Orbit:
             (self.excess(part.strip(zero)) * sign for part, sign in parts if part.strip(zero)), fmpq_poly()
         )
 
-    def residue(self, word: Spelling) -> int:
-        value = 0
-        for c in reversed(self.numerator(word[1:]).numer().coeffs()):
-            value = (value * _POINT + int(c)) % PRIME
-        return value
+    def _residue(self, word: Spelling) -> int:
+        return int(nmod_poly(self.numerator(word[1:]).numer(), PRIME)(_POINT))
 
     def exact(self, word: Spelling) -> Scalar:
         """The coefficient, times the denominator."""
@@ -119,7 +122,7 @@ def _lattice(series: Automaton[int]) -> list[Vector]:
     """A basis of the reachable vectors over the ring of fractions that have no pole at z = 0."""
     basis: dict[int, Vector] = {}
     queue = [series.initial]
-    for _ in range(100 * _MOST_STATES):
+    for _ in range(100 * MOST_STATES):
         if not queue:
             return list(basis.values())
         vector, is_new = queue.pop(0), False
@@ -198,7 +201,7 @@ def _exact(orbit: _Orbit, h: Hypothesis, suffixes: list[Spelling]) -> Automaton[
     return Automaton(span.reduce(row((None,)))[1], dict(enumerate(matrices)), final)
 
 
-def _learn(problem: Problem, reference: int) -> ResolventProof:
+def _learn(problem: Problem, reference: int, most_states: int) -> ResolventProof:
     orbit, letters, rng = _Orbit(problem, reference), range(len(problem.alphabet)), Random(0)
     short = [
         word
@@ -211,6 +214,13 @@ def _learn(problem: Problem, reference: int) -> ResolventProof:
     proofs: list[ResolventProof] = []
 
     def counterexample(h: Hypothesis) -> Spelling | None:
+        @cache
+        def reached(word: Spelling) -> Vector:
+            return h.automaton.after(reached(word[:-1]), word[-1:]) if word else h.automaton.initial
+
+        def is_wrong(word: Spelling) -> bool:
+            return bool(dot(reached(word), h.automaton.final) != orbit.residue(word))
+
         # Random words seldom have a coefficient, so the words that the hypothesis favors are tried as well.
         near = (
             prefix[1:] + other[1:] + suffix
@@ -219,7 +229,7 @@ def _learn(problem: Problem, reference: int) -> ResolventProof:
             for suffix in short[:7]
         )
         for word in ((None, *word) for group in (tests, near) for word in group):
-            if h.automaton(word) != orbit.residue(word):
+            if is_wrong(word):
                 return word
         if len(proofs) == _ROUNDS:
             raise NotFound(_MISFIT)
@@ -228,21 +238,21 @@ def _learn(problem: Problem, reference: int) -> ResolventProof:
             return None
         width = orbit.step.margin
         for word in ((None, *wrong[i : len(wrong) - j]) for i in range(width + 1) for j in range(width + 1)):
-            if h.automaton(word) != orbit.residue(word):
+            if is_wrong(word):
                 return word
         raise NotFound(_MISFIT)
 
-    hankel.learn(counterexample, _MOST_STATES)
+    hankel.learn(counterexample, most_states)
     return proofs[-1]
 
 
-def find_resolvent(problem: Problem) -> ResolventProof:
+def find_resolvent(problem: Problem, most_states: int = MOST_STATES) -> ResolventProof:
     if not problem.rule.is_deterministic:
-        raise NotFound("the rule is not deterministic")
+        raise Inapplicable("the rule is not deterministic")
     reasons = []
     for reference in range(min(len(problem.alphabet), 4)):
         try:
-            return _learn(problem, reference)
+            return _learn(problem, reference, most_states)
         except (NotFound, Refuted) as error:
             reasons.append(_MISFIT if isinstance(error, Refuted) else str(error))
     raise NotFound("; ".join(dict.fromkeys(reasons)))

@@ -19,6 +19,7 @@ from pcameasure.model.problem import Problem
 from pcameasure.questions.solve.check.long_run import with_asymptotics
 from pcameasure.questions.solve.search.roots import at_roots, constant_answer, without_roots
 from pcameasure.questions.solve.stated import Answer, Attempt, Report
+from pcameasure.sequences.recurrences import may_recur
 from pcameasure.sequences.search.cases import statements_of
 from pcameasure.sequences.search.guessing import guess
 from pcameasure.sequences.statements import NOTHING_STATED
@@ -27,7 +28,8 @@ TIMEOUT = 30.0
 _SEARCH_SHARE = 0.85  # of the budget; the rest is for the first terms, or for the limit
 _TERMS_SHARE = 0.7  # of what is then left; the rest is for the guess
 _GUESSED_FROM = 72  # terms
-_EARLY_EFFORT = 0.1  # of the terms for a first guess, which slow searches then cannot crowd out
+_EARLY_TERMS, _EARLY_EFFORT = 24, 0.05  # for a first guess, which slow searches then cannot crowd out
+_LATE_EFFORT = 0.2  # five times as much seldom gives ten more terms, which would only confirm a recurrence
 _EARLY_SHARE = 0.2  # of the time that is left, for that guess
 _LATE_SHARE = 0.6  # of what the searches leave, for a last guess; the rest is for bounds and the limit
 _GUARD_EFFORT = 0.02  # of the terms that a proved result is compared with
@@ -85,13 +87,13 @@ class _Solver:
         self.quick = [*own, *(method for method in our_methods() if method.is_quick)]
         self.slow = [method for method in our_methods() if not method.is_quick]
         self.attempts: list[Attempt] = []
+        self.shown = _SHOWN if len(problem.parameters) < _LONG_FROM else _SHOWN_IF_LONG
         with no_time_budget():
             self.terms = [problem.measure.expectation(problem.terms)]
         self.unproved = self.unsolved()
 
     def unsolved(self) -> Answer:
-        shown = _SHOWN if len(self.problem.parameters) < _LONG_FROM else _SHOWN_IF_LONG
-        return Answer(problem=self.problem, status="unsolved", first=tuple(self.terms[:shown]))
+        return Answer(problem=self.problem, status="unsolved", first=tuple(self.terms[: self.shown]))
 
     def answer(self, claim: Claim | None, *more: Attempt) -> Answer:
         if claim is not None:
@@ -107,11 +109,14 @@ class _Solver:
         with time_budget(max(seconds, 1e-9)):
             return best_claim(self.problem, methods, self.attempts, best, self.tell)
 
-    def guess_from_terms(self, effort: float) -> None:
+    def find_terms(self, most: int, effort: float) -> None:
+        if len(self.terms) < most:
+            self.tell(None, "exact terms")
+            with share_of_budget(_TERMS_SHARE):
+                self.terms = max(self.terms, affordable_terms(self.problem, most, effort), key=len)
+
+    def guess_from_terms(self) -> None:
         """An earlier guess stays, if it gives the new terms too."""
-        self.tell(None, "exact terms")
-        with share_of_budget(_TERMS_SHARE):
-            self.terms = max(self.terms, affordable_terms(self.problem, _GUESSED_FROM, effort), key=len)
         earlier = self.unproved.guess and replace(self.unproved.guess, known=tuple(self.terms))
         if earlier is not None and earlier.holds():
             self.unproved = replace(self.unproved, guess=earlier)
@@ -125,13 +130,16 @@ class _Solver:
         claim = self.search(self.quick, end - time.monotonic(), None)
         if claim is None:
             with suppress(LimitError, MemoryError), share_of_budget(_EARLY_SHARE):
-                self.guess_from_terms(_EARLY_EFFORT)
+                self.find_terms(min(_EARLY_TERMS, _GUESSED_FROM), _EARLY_EFFORT)
+                self.guess_from_terms()
         if time.monotonic() < end:
             claim = self.search(self.slow, end - time.monotonic(), claim)
         if claim is not None:
             return answer_of(self.problem, claim, self.attempts, self.report)
         with suppress(LimitError, MemoryError), share_of_budget(_LATE_SHARE):  # else the first guess stands
-            self.guess_from_terms(1.0)
+            self.find_terms(_GUESSED_FROM, _LATE_EFFORT)
+            self.find_terms(_GUESSED_FROM if may_recur(self.terms) else self.shown, 1.0)
+            self.guess_from_terms()
         return self.answer(None)
 
 
