@@ -1,4 +1,4 @@
-"""What release 1.0 offered and wrote still works, and every result pickles."""
+"""What the releases offered and wrote still works, and every result pickles."""
 
 import dataclasses
 import inspect
@@ -10,6 +10,7 @@ from multiprocessing import get_context
 from pathlib import Path
 
 import pytest
+import surface
 
 import pcameasure as pm
 from pcameasure.io.arguments import load_problem
@@ -17,6 +18,7 @@ from pcameasure.surveys.symmetry import fingerprint
 
 DATA = Path(__file__).parent / "data"
 SURFACE = json.loads((DATA / "surface-1.0.json").read_text())
+LATER = json.loads((DATA / "surface-1.2.json").read_text())  # by tests/surface.py, at d05b963
 STORED = [json.loads(line) for line in (DATA / "released-v1.jsonl").read_text().splitlines()]
 
 
@@ -63,6 +65,58 @@ def test_json_keys(objects):
     }
     for kind, keys in released.items():
         assert set(keys.split()) <= set(objects[kind].to_json()), kind
+
+
+def assert_takes_the_same(function, released):
+    """Defaults too. An argument may gain a default, and a keyword may change its place."""
+    now = surface.arguments_of(function)
+    assert all("=" in x or x in released for x in now), function
+    for place, argument in enumerate(released):
+        candidates = [x.lstrip("*") for x in now] if argument.startswith("*") else now[place : place + 1]
+        assert any(argument.lstrip("*") in (x, x.partition("=")[0]) for x in candidates), (function, argument)
+
+
+def test_later_names_and_arguments():
+    functions = surface.functions()
+    assert LATER["names"].keys() <= functions.keys()
+    for name, arguments in LATER["names"].items():
+        if arguments is not None:
+            assert_takes_the_same(functions[name], arguments)
+
+
+@pytest.mark.long
+def test_later_attributes():
+    things = surface.objects(name for name, *_ in surface.ASKED)
+    for kind, attributes in LATER["attributes"].items():
+        for name, arguments in attributes.items():
+            value = getattr(things[kind], name)
+            assert inspect.ismethod(value) == (arguments is not None), (kind, name)
+            if arguments is not None:
+                assert_takes_the_same(value, arguments)
+
+
+def has_path(data, keys):
+    """An empty list says nothing of the keys of its items."""
+    if isinstance(data, list) and keys:
+        return not data or any(has_path(item, keys) for item in data)
+    return not keys or (isinstance(data, dict) and keys[0] in data and has_path(data[keys[0]], keys[1:]))
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("command", LATER["keys"])
+def test_later_json_keys(command, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    data = surface.json_of(command)
+    assert [path for path in LATER["keys"][command] if not has_path(data, path.split("."))] == []
+
+
+@pytest.mark.parametrize("name", LATER["flags"])
+def test_later_flags(name):
+    flags, released = surface.flags_of(name), LATER["flags"][name]
+    for spelling, (default, *choices) in released.items():
+        assert default in ("required", flags[spelling][0]), spelling
+        assert set(choices) <= set(flags[spelling][1:]), spelling
+    assert all(flags[spelling][0] != "required" for spelling in flags.keys() - released.keys())
 
 
 @pytest.mark.parametrize("stored", STORED, ids=lambda stored: stored["problem"][0])
