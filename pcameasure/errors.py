@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from numbers import Number
 
 
 class PCAError(ValueError):
@@ -65,8 +66,24 @@ def quoted(text: object, width: int = 60) -> str:
     return repr(shown if len(shown) <= width else shown[: width - 3] + "...")
 
 
-def spelled(value: object) -> str:
-    """`str`, for what a user gives as a name, a symbol or a formula."""
+def _is_ours(value: object) -> bool:
+    """An observable, a rule, a result and so on, also of a user's subclass. Scalars and text are not."""
+    if isinstance(value, str | Number):
+        return False
+    homes = (str(kind.__module__) for kind in type(value).__mro__)
+    return any(
+        home.startswith("pcameasure.") and not home.startswith("pcameasure.algebra.") for home in homes
+    )
+
+
+def spelled(value: object, expected: str = "text") -> str:
+    """`str`, for what a user gives. How one of our objects prints is not what it means: P(11) is not P * 11.
+
+    Only a Word, which is a tuple of symbols, may stand for text; but not for a number, a symbol or a formula.
+    """
+    is_word_as_text = isinstance(value, tuple) and expected == "text"
+    if _is_ours(value) and not is_word_as_text:
+        raise InputError(f"expected {expected}, not the {type(value).__name__} {quoted(value)}")
     try:
         return str(value)
     except ValueError:

@@ -41,6 +41,7 @@ _SEQUENCES = {"catalan", "fibonacci", "lucas"}
 _ROOT_SUM = "write RootSum(polynomial in x, Lambda(x, term), x)"
 _LOG = "log is a function of 2 arguments: write log(a, base) or log(a)/log(base)"
 _UNSUPPORTED = {"exp", "ln", "sin", "cos", "tan", "sinh", "cosh", "tanh", "Piecewise"}
+_PROBABILITY = re.compile(r"P(_\w*)?\s*\(\s*[0-9]+\s*\)")  # nobody writes P(11) for 11 times a parameter P
 _SIGNS = str.maketrans({
     **dict.fromkeys("−–‐‑", "-"), **dict.fromkeys("×·⋅∗", "*"), **dict.fromkeys("÷⁄∕", "/"),
     **dict.fromkeys("[{", "("), **dict.fromkeys("]}", ")"), "\ufeff": " ", "\u200b": " ",
@@ -87,6 +88,8 @@ class _Parser:
         text = _SUPERSCRIPTS.sub(r"^(\g<0>)", text)
         text = _VULGAR.sub(r"(\g<0>)", text)
         text = unicodedata.normalize("NFKC", text).translate(_SIGNS).strip()
+        if word := _PROBABILITY.search(text):
+            raise self.error(f"{quoted(word[0])} is the probability of a word, and cannot stand here")
         self.tokens = [(str(m.lastgroup), m[str(m.lastgroup)]) for m in _TOKEN.finditer(text)]
         self.tokens.append(("end", ""))
         self.position = self.depth = self.digits = 0

@@ -120,6 +120,13 @@ def _from_text(text: str, with_roots: bool) -> Scalar:
         raise InputError(f"{quoted(text)} divides by zero") from None
 
 
+def _is_arithmetic(expression: Given) -> bool:
+    """Of a SymPy expression. The text of any other could be misread, as gamma(p) for gamma * p."""
+    if expression.is_Add or expression.is_Mul or expression.is_Pow:
+        return all(map(_is_arithmetic, expression.args))
+    return expression.is_Symbol or expression.is_Rational or expression.is_Float
+
+
 def scalar(value: Given, with_roots: bool = False) -> Scalar:
     """The exact scalar for a number, a string or a SymPy expression.
 
@@ -136,14 +143,13 @@ def scalar(value: Given, with_roots: bool = False) -> Scalar:
         raise InputError(f"expected a number or an expression, not {quoted(value)}")
     if isinstance(value, float) and not math.isfinite(value):
         raise InputError(f"{value} is not a number")
-    written = spelled(value)
+    written = spelled(value, "a number or an expression")
     word = written.strip().lower()
     if word.lstrip("+-") in ("nan", "inf", "infinity", "oo", "zoo"):
         raise InputError(f"{quoted(written)} is not a number")
     if word in ("true", "false"):
         return ONE if word == "true" else ZERO
-    is_expression = hasattr(value, "free_symbols") and not value.is_Symbol
-    if is_expression and not all(x.is_Symbol or x.is_Rational or x.is_Float for x in value.atoms()):
+    if hasattr(value, "is_Add") and not _is_arithmetic(value):
         raise InputError(f"{quoted(written)} is not a rational function with rational coefficients")
     return _from_text(written, with_roots)
 
@@ -152,7 +158,7 @@ def assignment(values: Values, known: Iterable[str] | None = None) -> dict[str, 
     """Values by parameter name. With `known`, any other name is an error."""
     result: dict[str, Scalar] = {}
     for key, value in values.items():
-        node = parse(spelled(key))
+        node = parse(spelled(key, "the name of a parameter"))
         if not isinstance(node, Name):
             raise InputError(f"{quoted(key)} is not the name of a parameter")
         result[node.name] = scalar(value)

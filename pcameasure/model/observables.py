@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from numbers import Number
+from typing import NoReturn
 
 from pcameasure.algebra.field import ONE, Scalar
 from pcameasure.algebra.vectors import Vector, collect
@@ -15,7 +17,7 @@ from pcameasure.formulas.typeset import Typeset
 from pcameasure.formulas.writing import formula_of, weighted_sum
 from pcameasure.model.cylinders import Cylinder
 from pcameasure.model.words import BINARY, Alphabet, GivenAlphabet, GivenWord, shortlex, trimmed
-from pcameasure.model.written_sums import names_a_word, read_sum
+from pcameasure.model.written_sums import NOT_LINEAR, names_a_word, read_sum
 
 
 def probability(what: Label, time: object = "") -> Label:
@@ -34,6 +36,12 @@ def combination_of(terms: Vector, alphabet: Alphabet, time: str = "") -> Formula
     )
 
 
+def _coefficient(given: Given) -> Scalar:
+    if isinstance(given, Observable | Cylinder) or names_a_word(given):
+        raise InputError(NOT_LINEAR)
+    return scalar(given)
+
+
 @dataclass(frozen=True, init=False, repr=False)
 class Observable(Typeset):
     """A linear combination of the indicators of words, up to shift. The empty word is the constant 1.
@@ -48,6 +56,7 @@ class Observable(Typeset):
     alphabet: Alphabet
     vector: Vector
     given_symbols: GivenSymbols = field(compare=False)
+    __array_ufunc__ = None  # else NumPy's numbers would take it for a list, and multiply its items
 
     def __init__(
         self,
@@ -65,7 +74,7 @@ class Observable(Typeset):
             vector = read_sum(str(terms), alphabet)
         else:
             pairs = terms.items() if isinstance(terms, Mapping) else [(terms, ONE)]
-            vector = collect((trimmed(alphabet.letters(w, signs=True)), scalar(c)) for w, c in pairs)
+            vector = collect((trimmed(alphabet.letters(w, signs=True)), _coefficient(c)) for w, c in pairs)
         object.__setattr__(self, "alphabet", alphabet)
         object.__setattr__(self, "given_symbols", symbols_in(terms))
         object.__setattr__(self, "vector", {word: vector[word] for word in sorted(vector, key=shortlex)})
@@ -92,23 +101,40 @@ class Observable(Typeset):
     def __hash__(self) -> int:
         return hash(tuple(self.vector))
 
+    def _term(self, other: "Observable") -> "Observable":
+        if isinstance(other, Number):
+            raise InputError(
+                "a number could mean a constant or a word; add Observable({'': c}) or Observable('1')"
+            )
+        return Observable(other, self.alphabet)
+
     def __add__(self, other: "Observable") -> "Observable":
-        theirs = Observable(other, self.alphabet).vector
+        theirs = self._term(other).vector
         return self.from_vector(collect([*self.vector.items(), *theirs.items()]), self.alphabet, self, other)
 
     def __mul__(self, number: Given) -> "Observable":
-        c: Scalar = scalar(number)
+        c = _coefficient(number)
         return self.from_vector(
             collect((word, c * x) for word, x in self.vector.items()), self.alphabet, self, number
         )
 
     __rmul__ = __mul__
 
+    def __truediv__(self, number: Given) -> "Observable":
+        if not (c := _coefficient(number)):
+            raise InputError("the observable is divided by zero")
+        return self.from_vector((self * (1 / c)).vector, self.alphabet, self, number)
+
+    def __pow__(self, _other: object) -> NoReturn:
+        raise InputError(NOT_LINEAR)
+
+    __rpow__ = __rtruediv__ = __pow__
+
     def __neg__(self) -> "Observable":
         return self * -1
 
     def __sub__(self, other: "Observable") -> "Observable":
-        return self + -Observable(other, self.alphabet)
+        return self + -self._term(other)
 
     def __repr__(self) -> str:
         return to_text(combination_of(self.vector, self.alphabet))

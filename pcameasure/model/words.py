@@ -66,6 +66,10 @@ def shortlex(word: Letters) -> tuple[int, Letters]:
     return len(word), word
 
 
+def _symbol(given: object) -> str:
+    return spelled(given, "a symbol")
+
+
 def _split(text: str) -> list[str]:
     return re.findall(r"[^\s,]+", text)
 
@@ -82,7 +86,7 @@ class Word(tuple[str, ...]):
             symbols = _split(symbols)
         if not isinstance(symbols, Iterable):
             raise InputError(f"a word is text or a list of symbols, not {quoted(symbols)}")
-        return super().__new__(cls, map(spelled, symbols))
+        return super().__new__(cls, map(_symbol, symbols))
 
     def __add__(self, other: Iterable[object]) -> "Word":
         return Word((*self, *Word(other)))
@@ -118,7 +122,7 @@ class Alphabet(tuple[str, ...]):
             symbols = range(int(symbols))
         if not isinstance(symbols, Iterable):
             raise InputError(f"an alphabet is a list of symbols, or their number; not {quoted(symbols)}")
-        names = tuple(spelled(symbol).strip() for symbol in symbols)
+        names = tuple(_symbol(symbol).strip() for symbol in symbols)
         limits.ALPHABET.check(len(names))
         if len(names) < 2:
             raise InputError("an alphabet needs at least two symbols")
@@ -134,7 +138,7 @@ class Alphabet(tuple[str, ...]):
         return "" if all(len(symbol) == 1 for symbol in self) else " "
 
     def index(self, symbol: object, *within: SupportsIndex) -> int:
-        name = spelled(symbol).strip()
+        name = _symbol(symbol).strip()
         if name not in self:
             raise InputError(f"the symbol {quoted(name)} is not in the alphabet {quoted(', '.join(self))}")
         return super().index(name, *within)
@@ -150,7 +154,7 @@ class Alphabet(tuple[str, ...]):
             if not self.separator:
                 parts = list("".join(parts))
         elif isinstance(word, Iterable):
-            parts = [spelled(symbol) for symbol in word]
+            parts = list(map(_symbol, word))
         else:
             raise InputError(f"a word is text or a list of symbols, not {quoted(word)}")
         limits.WORD_LENGTH.check(len(parts))

@@ -13,6 +13,8 @@ from pcameasure.model.patterns import parse_pattern
 from pcameasure.model.words import Alphabet, Letters, trimmed
 
 _PROBABILITY = re.compile(r"(?<![^\W\d])P(?:_t)?\s*\(([^()]*)\)")
+_MISSPELLED = re.compile(r"P(_\w*)?\s*[(\[{]")  # as in pP(a) or P[a], which would be read as products
+NOT_LINEAR = "an observable is linear in its words, with no product, power or quotient of them"
 
 
 def names_a_word(text: object) -> bool:
@@ -52,7 +54,7 @@ def _linear(formula: Formula, words: dict[str, Letters]) -> Vector:
             first, *others = (factor for factor in factors if not is_constant(factor))
             if not others:
                 return scaled(first, juxtaposed(list(filter(is_constant, factors))))
-    raise InputError("an observable is linear in its words, with no product, power or quotient of them")
+    raise InputError(NOT_LINEAR)
 
 
 def read_sum(text: str, alphabet: Alphabet) -> Vector:
@@ -71,6 +73,8 @@ def read_sum(text: str, alphabet: Alphabet) -> Vector:
         return f" ({name})"
 
     with_names = _PROBABILITY.sub(named, text)
+    if _MISSPELLED.search(with_names):
+        raise InputError(f"cannot read the observable {quoted(text)}: write each term like c*P(101)")
     try:
         formula = parse(with_names)
     except InputError as error:

@@ -71,7 +71,7 @@ class Judgement:
 
 
 def read_formula(text: object, problem: Problem, settings: dict[str, Scalar]) -> Formula:
-    formula = parse(spelled(text))
+    formula = parse(spelled(text, "a formula"))
     known = {"t", *problem.parameters, *settings}
     values = {name: formula_of(x) for name, x in settings.items()}
     for name in sorted(free_names(formula) - known):
