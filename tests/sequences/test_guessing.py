@@ -1,5 +1,5 @@
 from itertools import islice
-from math import comb
+from math import comb, factorial
 
 import pytest
 from flint import fmpq
@@ -35,3 +35,14 @@ def test_a_fit_must_predict_the_unseen_terms(spoiled):
 def test_too_few_terms():
     with pytest.raises(NotFound, match="too few"):
         guess([fmpq(1)] * 12)
+
+
+def test_a_sequence_that_starts_late_gets_a_formula_and_its_early_values():
+    terms = [fmpq(max(0, 2 * t - 19)) for t in range(72)]
+    found = guess(terms)
+    assert list(islice(terms_of(found.generating_function), 200)) == [max(0, 2 * t - 19) for t in range(200)]
+
+
+def test_a_recurrence_that_the_known_terms_do_not_determine_is_no_guess():
+    with pytest.raises(NotFound):
+        guess([fmpq(factorial(t), 40 - t) for t in range(24)])

@@ -140,8 +140,15 @@ def _candidates(seen: Sequence[Scalar], order: int, degree: int) -> Iterator[tup
             return
 
 
+def _cost(order: int, degree: int) -> tuple[bool, int, int]:
+    return degree > 0, (order + 1) * (degree + 1), degree
+
+
 def guess(terms: Sequence[Scalar]) -> Guess:
-    """The recurrence with the fewest unknowns that fits, and that predicts the last ten terms."""
+    """The recurrence with the fewest unknowns that fits, and that predicts the last ten terms.
+
+    Constant coefficients come first, since they give a formula. The known terms must determine all later ones.
+    """
     seen = terms[: max(0, len(terms) - UNSEEN)]
     shapes = [
         (order, degree)
@@ -154,12 +161,12 @@ def guess(terms: Sequence[Scalar]) -> Guess:
             f"{len(terms)} exact terms are too few to fit a recurrence and confirm it on {UNSEEN} more"
         )
     residues = list(map(modulo(), seen))
-    for order, degree in sorted(shapes, key=lambda shape: ((shape[0] + 1) * (shape[1] + 1), shape[1])):
+    for order, degree in sorted(shapes, key=lambda shape: _cost(*shape)):
         if _kernel(_rows(residues, order, degree)) is not None:
             for coefficients in _candidates(seen, order, degree):
                 if coefficients[-1]:
                     scale = factor(coefficients[-1])[0]
                     found = Guess(tuple(c / scale for c in coefficients), 0, tuple(terms), len(seen))
-                    if found.holds():
+                    if found.holds() and found.terms_needed <= len(terms):
                         return found
     raise NotFound(f"no recurrence with polynomial coefficients fits {len(terms)} exact terms")
