@@ -46,6 +46,7 @@ from pcameasure.formulas.tree import (
 Value: TypeAlias = Any  # a scalar or an Algebraic; for the subclasses of Exact, also a ball or a sequence
 
 _MOST_ROOTS = 12  # each square root doubles the dimension of the ring
+_FINEST_ANGLE = 60  # the largest n in (-1)^(k/n); the dimension of the ring grows like n
 _LARGEST_FACTORIAL = 10**6  # that ball arithmetic still takes exactly
 _SHORT_BITS = 1000  # a fraction this short is cheaper than a ball, and far from any limit
 
@@ -124,6 +125,7 @@ class Exact:
     def __init__(self) -> None:
         self.divisors: dict[Scalar, None] = {}
         self._roots: dict[Value, Root] = {}
+        self._primitive_roots: dict[int, Value] = {}
         self._terms = 0  # of all sums and products so far
         self._repeats = 1  # how often the enclosing sums will evaluate the present node
         # By id. Each entry holds its Lambda, so that no other can take that id.
@@ -201,6 +203,10 @@ class Exact:
     def power(self, base: Value, exponent: Value) -> Value:
         if is_number(exponent) and exponent.q == 2:
             return self.power(self.sqrt(base), exponent * 2)
+        if base == -1 and is_number(exponent) and 2 < exponent.q <= _FINEST_ANGLE:
+            from pcameasure.algebra.unity import root_of_unity
+
+            return root_of_unity(exponent / 2, self.sqrt, self._primitive_roots)
         n = _whole(exponent, "twice an exponent")
         return power(base, n) if n >= 0 else power(self.inverse(base), -n)
 
@@ -303,6 +309,8 @@ class Exact:
         if name == "catalan":
             n = _whole(arguments[0], "the argument of catalan")
             return -ONE / 2 if n == -1 else self._binomial(fmpq(2 * n), fmpq(n)) / (n + 1)
+        if name not in _OF_FRACTIONS:
+            raise Unsupported(f"the function {name} has no exact arithmetic here")
         if not all(map(is_number, arguments)):
             raise Unsupported(f"{name} needs arguments that are rational numbers")
         return fmpq(_OF_FRACTIONS[name](*arguments))

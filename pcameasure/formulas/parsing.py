@@ -35,12 +35,13 @@ from pcameasure.formulas.tree import (
 _ARITY: dict[str, Sequence[int]] = {
     "Abs": (1,), "KroneckerDelta": (2,), "Max": range(2, 99), "Min": range(2, 99), "Mod": (2,), "Rational": (2,),
     "binomial": (2,), "ceiling": (1,), "factorial": (1,), "floor": (1,), "log": (1, 2), "sqrt": (1,),
+    "cos": (1,), "sin": (1,),
 }  # fmt: skip
 # These are functions only before a bracket: a parameter may have the name.
 _SEQUENCES = {"catalan", "fibonacci", "lucas"}
 _ROOT_SUM = "write RootSum(polynomial in x, Lambda(x, term), x)"
 _LOG = "log is a function of 2 arguments: write log(a, base) or log(a)/log(base)"
-_UNSUPPORTED = {"exp", "ln", "sin", "cos", "tan", "sinh", "cosh", "tanh", "Piecewise"}
+_UNSUPPORTED = {"exp", "ln", "tan", "sinh", "cosh", "tanh", "Piecewise"}
 _PROBABILITY = re.compile(r"P(_\w*)?\s*\(\s*[0-9]+\s*\)")  # nobody writes P(11) for 11 times a parameter P
 _SIGNS = str.maketrans({
     **dict.fromkeys("−–‐‑", "-"), **dict.fromkeys("×·⋅∗", "*"), **dict.fromkeys("÷⁄∕", "/"),

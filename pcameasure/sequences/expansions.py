@@ -129,12 +129,13 @@ class InCounters(Exact):
 
     def power(self, base: Value, exponent: Value) -> Value:
         if isinstance(exponent, Exponentials):
-            slopes, exponent = exponent.affine()
+            slopes, exponent = exponent.affine(is_number if base == -1 else is_whole)
             if any(slopes) and isinstance(base, Exponentials):
                 raise Unsupported("t stands in both a base and its exponent")
             if any(slopes):
                 bases = tuple(self.power(base, slope) for slope in slopes)
-                return Exponentials([(_Term(bases), self.power(base, exponent))])
+                first = self.power(base, exponent)
+                return first if bases == _CONSTANT.bases else Exponentials([(_Term(bases), first)])
         if not isinstance(base, Exponentials):
             return super().power(base, exponent)
         if not is_whole(exponent) or abs(exponent) > _HIGHEST_DEGREE:

@@ -28,6 +28,7 @@ from pcameasure.interrupts import TIME_IS_UP, uninterrupted, why_stopped
 from pcameasure.methods.claims import best_claim
 from pcameasure.methods.method import our_methods
 from pcameasure.model.problem import Problem
+from pcameasure.questions.verify.angles import without_angles
 from pcameasure.questions.verify.check import LATEST_START, Comparison, compare
 
 _TERMS = 24  # that are compared where there is no proof
@@ -71,7 +72,7 @@ class Judgement:
 
 
 def read_formula(text: object, problem: Problem, settings: dict[str, Scalar]) -> Formula:
-    formula = parse(spelled(text, "a formula"))
+    formula = without_angles(parse(spelled(text, "a formula")))
     known = {"t", *problem.parameters, *settings}
     values = {name: formula_of(x) for name, x in settings.items()}
     for name in sorted(free_names(formula) - known):
@@ -169,7 +170,7 @@ class _Comparison:
 
     def _failure_outside(self, t: int, point: dict[str, Scalar], bounds: Interval) -> Failure | None:
         names = point | {"t": ONE * t}
-        with suppress(ZeroDivisionError), precision(_BITS[0]):
+        with suppress(ZeroDivisionError, Unsupported), precision(_BITS[0]):
             value = acb(Balls()(self.formula, names))
             if value.real < bounds.low or value.real > bounds.high:
                 return Failure(t, point, bounds, _decimal(self.formula, names, _DIGITS + 5))

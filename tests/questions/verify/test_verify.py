@@ -167,3 +167,48 @@ def test_a_search_that_runs_out_of_time_says_so(monkeypatch):
     result = pm.verify("eca:204", formula="rho")
     assert (result.status, result.stopped) == ("agrees", "the time budget is spent")
     assert result.to_json()["stopped"] == result.stopped and result.stopped in repr(result)
+
+
+CYCLE = pm.PCA({"0": "1", "1": "2", "2": "0"}, 3, [0])
+
+
+@pytest.mark.parametrize(
+    ("rule", "start", "formula", "first_failure"),
+    [
+        ("eca:51", RHO, "1/2 + (rho - 1/2)*cos(pi*t)", None),
+        (
+            "eca:51",
+            RHO,
+            sympy.S.Half + (sympy.Symbol("rho") - sympy.S.Half) * sympy.cos(sympy.pi * pm.t),
+            None,
+        ),
+        ("eca:51", "bernoulli:pi", "1/2 + (pi - 1/2) sin(π(t + 1/2))", None),
+        ("eca:51", RHO, "rho + (1 - 2rho) Abs(sin(pi t/2))", None),
+        ("eca:51", RHO, "1/2 + (rho - 1/2) cos(pi t/2)", 1),
+        ("eca:51", RHO, "1/2 + (rho - 1/2) cos(pi t/7)", 1),
+        ("eca:204", RHO, "rho/cos(pi t/2)", 1),
+        ("eca:204", RHO, "rho (cos(2pi t/5) + 2 sin(pi t/5)^2)", None),
+        ("eca:204", RHO, "rho + binomial(t, 30) sin(pi t/2)", 31),
+        ("eca:170", "periodic:0000001", "4 (cos(2pi/7) + cos(4pi/7) + cos(6pi/7))^2/7", None),
+        (CYCLE, "periodic:0", "1/3 + 2 cos(2pi (t - 1)/3)/3", None),
+        (CYCLE, "periodic:0", "(1 - cos(2*pi*t/3) + sqrt(3) sin(2*pi*t/3))/3", None),
+        (CYCLE, "periodic:0", "(1 - cos(2*pi*t/3) - sqrt(3) sin(2*pi*t/3))/3", 1),
+    ],
+)
+def test_periods_that_are_spelled_with_cos_and_sin(rule, start, formula, first_failure):
+    result = pm.verify(rule, start, formula)
+    assert (result.verdict, result.first_failure) == ("refuted" if first_failure else "proved", first_failure)
+
+
+def test_the_published_count_of_rule_188_gives_the_exact_terms(monkeypatch):
+    monkeypatch.setattr("pcameasure.questions.verify.search.best_claim", lambda *arguments: None)
+    formula = "(6t + 9 + 2 cos(pi t/2) - 3 cos(pi t) - 2 sin(pi t/2))/8"
+    result = pm.verify("eca:188", "seed:1", formula)
+    assert (result.verdict, result.exact) == ("agrees", True)
+    assert pm.verify("eca:188", "seed:1", formula.replace("- 2 sin", "+ 2 sin")).first_failure == 1
+
+
+@pytest.mark.parametrize("angle", ["t", "pi*t + 1", "pi*pi*t", "t/pi", "pi^2", "pi/(pi + 1)"])
+def test_an_angle_is_a_multiple_of_pi(angle):
+    with pytest.raises(pm.InputError, match="multiple of pi"):
+        pm.verify("eca:204", RHO, f"rho cos({angle})")
