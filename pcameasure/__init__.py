@@ -27,6 +27,8 @@ _HOMES = {
     "WordMeasure": "model.word_measures",
     "TruncatedMatrix": "engines.truncated",
     "Refuted": "errors",
+    "Result": "questions.results",
+    "Survey": "surveys.run",
     "load_rule": "io.specs",
     "parse_formula": "formulas.symbolic",
     "reduce": "model.reduction",

@@ -23,7 +23,8 @@ class Kind(NamedTuple):
 
 
 class Question(NamedTuple):
-    """`name` is its folder and its command, and `exports` are the names that it adds to the package.
+    """`name` is its folder and its command, and `exports` are the names that it adds to the package:
+    a function of that name, and the type of each result.
 
     If it writes certificates, they make the `claim`. If a survey can ask it, the survey is `about` this.
     """
@@ -57,17 +58,22 @@ KINDS = (
 _PROBABILITY = "P = {mean} from {initial}"
 
 QUESTIONS = (
-    Question("solve", ("solve", "solve_family", "cluster_expansion", "Solution"), "formula", _PROBABILITY),
+    Question(
+        "solve",
+        ("solve", "solve_family", "cluster_expansion", "Solution", "FamilySolution", "ClusterExpansion"),
+        "formula",
+        _PROBABILITY,
+    ),
     Question("series", ("series", "Series")),
-    Question("verify", ("verify",)),
-    Question("discover", ("discover", "propose", "word_graph", "CompleteSet")),
-    Question("bound", ("bound",), "bound", _PROBABILITY),
-    Question("ergodic", ("ergodic",), "ergodicity", "ergodicity"),
-    Question("critical", ("critical",)),
-    Question("invariant", ("invariant",), "invariance", "invariant measures"),
-    Question("conserved", ("conserved",), "conservation"),
-    Question("correlate", ("correlate",)),
-    Question("blocks", ("blocks",)),
+    Question("verify", ("verify", "Verdict")),
+    Question("discover", ("discover", "propose", "word_graph", "CompleteSet", "NoCompleteSet")),
+    Question("bound", ("bound", "Bound"), "bound", _PROBABILITY),
+    Question("ergodic", ("ergodic", "Ergodicity"), "ergodicity", "ergodicity"),
+    Question("critical", ("critical", "Transition")),
+    Question("invariant", ("invariant", "InvariantMeasures"), "invariance", "invariant measures"),
+    Question("conserved", ("conserved", "ConservedSums"), "conservation"),
+    Question("correlate", ("correlate", "Correlations")),
+    Question("blocks", ("blocks", "Blocks")),
     Question("check", ("check", "save_certificate")),
     Question("expand", ("expand", "Expansion")),
     Question("simulate", ("simulate", "Estimate")),

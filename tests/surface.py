@@ -32,7 +32,7 @@ OTHER_COMMANDS = [
     "survey eca:128,254 --workers 1",
     "rules",
 ]
-# For each object, what the labels of its rows in the manual match.
+# For each object, what the labels of its rows match in the manual of release 1.2.
 ROWS = {
     "solve": "every formula|Solution",
     "solve_family": "every formula|a family",

@@ -59,7 +59,5 @@ def save_certificate(solution: Certified, path: str | os.PathLike[str]) -> None:
         )
     certificate = solution.certificate
     if certificate is None:
-        status = getattr(solution, "status", None)
-        what = f"a solution that is {status}" if status else "a result that proves nothing"
-        raise InputError(f"{what} has no certificate")
+        raise InputError(f"a result with the status {solution.to_json()['status']!r} has no certificate")
     write_certificate(certificate, path)
