@@ -21,6 +21,13 @@ if TYPE_CHECKING:
 class Certified(Displayed):
     """A result whose proof can be stored, and written out."""
 
+    if TYPE_CHECKING:  # at run time, a property would be the default of a subclass's field of that name
+
+        @property
+        def status(self) -> str: ...
+        @property
+        def stopped(self) -> str | None: ...
+
     @property
     @abstractmethod
     def certificate(self) -> dict[str, Json] | None:
@@ -74,6 +81,10 @@ class Finding(Certified, Generic[Claimed]):
     claim: Claimed
     stopped: str | None = None
     question: ClassVar[str]
+
+    @property
+    def status(self) -> str:
+        return "proved" if self.claim.proves_something else "unknown"
 
     @property
     def _words(self) -> ModuleType:

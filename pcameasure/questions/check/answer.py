@@ -59,5 +59,5 @@ def save_certificate(solution: Certified, path: str | os.PathLike[str]) -> None:
         )
     certificate = solution.certificate
     if certificate is None:
-        raise InputError(f"a result with the status {solution.to_json()['status']!r} has no certificate")
+        raise InputError(f"a result with the status {solution.status!r} has no certificate")
     write_certificate(certificate, path)
