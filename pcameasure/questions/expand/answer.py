@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
-from pcameasure.algebra.vectors import Vector
 from pcameasure.certificates.documents import Json, combination_json
 from pcameasure.errors import InputError, quoted
 from pcameasure.io.arguments import Event, GivenRule, problem_of
@@ -27,10 +26,10 @@ class Expansion(Displayed):
 
     status: ClassVar[str] = "exact"
     stopped: ClassVar[None] = None
+    unreduced: Observable
+    observable: Observable
     _problem: Problem
     _basis: Basis | None
-    _unreduced: Vector
-    _terms: Vector
 
     @property
     def word(self) -> str:
@@ -40,21 +39,13 @@ class Expansion(Displayed):
     def basis(self) -> str | None:
         return None if self._basis is None else self._basis.name
 
-    @property
-    def unreduced(self) -> Observable:
-        return Observable.from_vector(self._unreduced, self._problem.alphabet, self._problem.rule)
-
-    @property
-    def observable(self) -> Observable:
-        return Observable.from_vector(self._terms, self._problem.alphabet, self._problem.rule)
-
     def to_json(self) -> dict[str, Json]:
         """The JSON of `pcameasure expand`."""
         return {
             "word": self.word,
             "basis": self.basis,
-            "terms": combination_json(self._terms, self._problem.alphabet),
-            "unreduced": combination_json(self._unreduced, self._problem.alphabet),
+            "terms": combination_json(self.observable.vector, self._problem.alphabet),
+            "unreduced": combination_json(self.unreduced.vector, self._problem.alphabet),
             "status": self.status,
             "stopped": self.stopped,
         }
@@ -65,17 +56,18 @@ class Expansion(Displayed):
     def _prose(self) -> Prose:
         word, alphabet = self._problem.word, self._problem.alphabet
         prose = Prose(self._problem.parameters)
-        prose.show(*row_of(word, self._unreduced, alphabet))
+        prose.show(*row_of(word, self.unreduced.vector, alphabet))
         if self._basis is not None:
             prose.say(f"Reduced to the basis of {basis_sentence(self._basis)}:")
-            prose.show(*row_of(word, self._terms, alphabet))
+            prose.show(*row_of(word, self.observable.vector, alphabet))
         return prose
 
 
 def expansion_of(problem: Problem, basis: str | None, reduce: bool) -> Expansion:
     chosen = basis_named(basis, problem.alphabet) if reduce or basis is not None else None
-    unreduced = problem.rule.adjoint.word(problem.word, None)
-    return Expansion(problem, chosen, unreduced, problem.rule.adjoint.word(problem.word, chosen))
+    rows = (problem.rule.adjoint.word(problem.word, each) for each in (None, chosen))
+    unreduced, reduced = (Observable.from_vector(row, problem.alphabet, problem.rule) for row in rows)
+    return Expansion(unreduced, reduced, problem, chosen)
 
 
 def expand(

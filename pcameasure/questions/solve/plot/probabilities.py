@@ -4,6 +4,7 @@ A legend says where each value comes from, so that an estimate is never taken fo
 """
 
 from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from inspect import signature
 from typing import Any
 
@@ -19,6 +20,7 @@ from pcameasure.engines.requests import need_numbers, need_rational, whole
 from pcameasure.errors import InputError, quoted
 from pcameasure.estimates.local_structure.approximation import approximate_problem
 from pcameasure.formulas.scalars import Given, assignment
+from pcameasure.io.arguments import Event, GivenMeasure, GivenRule, problem_of
 from pcameasure.model.problem import Problem
 from pcameasure.questions.ergodic.ranges import side_of
 from pcameasure.questions.solve.plot.curves import (
@@ -30,6 +32,7 @@ from pcameasure.questions.solve.plot.curves import (
     simulated,
     spread,
 )
+from pcameasure.questions.solve.search.solver import solve_problem
 from pcameasure.questions.solve.stated import Answer
 from pcameasure.writing.figures.style import (
     COLORS,
@@ -41,7 +44,7 @@ from pcameasure.writing.figures.style import (
     set_title,
 )
 
-TIMES = (0, 1, 2, 5, 20)
+_TIMES = (0, 1, 2, 5, 20)
 _SCALES = ("linear", "log", "loglog")
 
 
@@ -71,7 +74,40 @@ def _extend_to_axis(ax: Axes, times: list[int], table: Array) -> None:
         ax.set_ylim(bottom, top)
 
 
-def draw_density(
+def density(
+    F: GivenRule,
+    mu: GivenMeasure = None,
+    word: Event = "1",
+    steps: int = 30,
+    *,
+    formula: bool = True,
+    exact: bool = True,
+    simulation: bool = True,
+    order: int | None = None,
+    scale: str = "linear",
+    seed: int = 0,
+    timeout: float = 10,
+    ax: Axes | None = None,
+    bounds: bool | None = None,
+) -> Axes:
+    """P_t(word) against t: the formula if `solve` finds one within `timeout`, exact terms, and a simulation.
+
+    Proved `bounds` are drawn as a band; by default, where a formula is sought and none is proved.
+    With `order`, the local structure approximation of that order is added. `scale` is "linear", "log" or "loglog".
+
+    >>> from pcameasure import Bernoulli, rules
+    >>> ax = density(rules.eca(128), Bernoulli("0.9"), steps=10)
+    >>> [text.get_text() for text in ax.get_legend().get_texts()]
+    ['formula (proved)', 'exact terms', 'simulation, 95% interval']
+    """
+    problem = problem_of(F, mu, word, takes_seeds=True)
+    solver = partial(solve_problem, problem.for_estimates(), with_long_run=False)
+    return _density(
+        problem, solver, steps, formula, exact, simulation, order, scale, seed, timeout, ax, bounds
+    )
+
+
+def _density(
     problem: Problem,
     solver: Callable[[float], Answer],
     steps: int = 30,
@@ -138,6 +174,31 @@ def draw_density(
     return ax
 
 
+def response(
+    F: GivenRule,
+    mu: GivenMeasure = None,
+    word: Event = "1",
+    times: Iterable[int] = _TIMES,
+    *,
+    seed: int = 0,
+    timeout: float = 10,
+    ax: Axes | None = None,
+    over: Mapping[Given, Given] | None = None,
+) -> Axes:
+    """P_t(word) against the one parameter that is left, usually rho, with a curve for each of `times`.
+
+    A curve comes from exact terms, else from a formula, else from simulations. A known limit is added.
+    `over` zooms in on a range, as in `{"rho": (0.3, 0.4)}`.
+
+    >>> from pcameasure import rules
+    >>> ax = response(rules.eca(172), times=[1, 50])
+    >>> [line.get_label() for line in ax.lines]
+    ['t = 1 (exact)', 't = 50 (exact)', 'limit (exact)', 'limit at special values']
+    """
+    problem = problem_of(F, mu, word, takes_seeds=True)
+    return _response(problem, partial(solve_problem, problem), times, seed, timeout, ax, over)
+
+
 def _range_of(name: str, over: Mapping[Given, Given] | None) -> Interval:
     if not isinstance(over, Mapping | None):
         raise InputError(f"expected a range for {name}, such as {{{name!r}: (0, 1)}}, not {quoted(over)}")
@@ -147,10 +208,10 @@ def _range_of(name: str, over: Mapping[Given, Given] | None) -> Interval:
     return side_of(name, next(iter(over.values())))
 
 
-def draw_response(
+def _response(
     problem: Problem,
     solver: Callable[[float], Answer],
-    times: Iterable[int] = TIMES,
+    times: Iterable[int] = _TIMES,
     seed: int = 0,
     timeout: float = 10,
     ax: Axes | None = None,
@@ -187,7 +248,7 @@ def draw_response(
 
 def plot_answer(answer: Answer, **options: Any) -> Axes:
     """For an answer that is at hand, and so need not be found again."""
-    draw = draw_response if answer.problem.parameters else draw_density
+    draw = _response if answer.problem.parameters else _density
     _, _, *known = signature(draw).parameters
     for name in options.keys() - known:
         raise InputError(f"unknown option {quoted(name)}; this plot takes {', '.join(known)}")
