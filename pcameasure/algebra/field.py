@@ -100,7 +100,7 @@ class RationalFunction:
         if b.is_one() and d.is_one():
             return _make(a + c, b)
         # As a/b and c/d are in lowest terms, only a factor of gcd(b, d) can cancel in their sum.
-        shared = _gcd(b, d)
+        shared = b if b == d else _gcd(b, d)
         b, d = b / shared, d / shared
         num = _times(a, d) + _times(c, b)
         common = _gcd(num, shared)

@@ -1,8 +1,9 @@
 """Elimination on sparse vectors, over any field: spans, echelon forms and systems of linear equations."""
 
 from collections import defaultdict
-from collections.abc import Collection, Hashable, Iterable
+from collections.abc import Callable, Collection, Hashable, Iterable
 from heapq import heapify, heappop, heappush
+from typing import TypeAlias
 
 from pcameasure.algebra.field import ONE, ZERO, Scalar, size
 from pcameasure.algebra.vectors import (
@@ -18,13 +19,24 @@ from pcameasure.algebra.vectors import (
 )
 from pcameasure.limits import tick
 
+Pivoting: TypeAlias = Callable[[Vector], Key | None]  # None makes a remainder count as zero
+
+
+def _simplest(row: Vector) -> Key:
+    """The simplest pivot keeps fractions small."""
+    return min(row, key=lambda key: size(row[key]))
+
+
+def _simplest_and_least(row: Vector) -> Key:
+    return min(row, key=lambda key: (size(row[key]), key))
+
 
 class Span:
     """The span of the vectors added so far, in echelon form."""
 
-    def __init__(self, coordinates: bool = False) -> None:
+    def __init__(self, coordinates: bool = False, pivot: Pivoting = _simplest) -> None:
         self._rows: list[tuple[Hashable, Vector, Vector]] = []
-        self._track = coordinates
+        self._track, self._pivot = coordinates, pivot
 
     def __len__(self) -> int:
         return len(self._rows)
@@ -50,9 +62,9 @@ class Span:
     def express(self, vector: Vector) -> Vector:
         """The coordinates of a vector, which is first accepted if it is independent."""
         rest, coordinates = self.reduce(vector)
-        if not rest:
+        pivot = self._pivot(rest) if rest else None
+        if pivot is None:
             return coordinates
-        pivot = min(rest, key=lambda key: size(rest[key]))  # the simplest pivot keeps fractions small
         inverse = ONE / rest[pivot]
         index = len(self._rows)
         origin: Vector = {}
@@ -62,23 +74,24 @@ class Span:
         self._rows.append((pivot, {key: x * inverse for key, x in rest.items()}, origin))
         return {index: ONE}
 
+    def basis(self) -> Matrix:
+        """By pivot, the earliest first: each row is 1 at its own pivot and 0 at the others."""
+        rows: Matrix = {}
+        for pivot, row, _ in reversed(self._rows):
+            tick()
+            cleared = dict(row)
+            for later in [key for key in row if key in rows]:
+                add_scaled(cleared, rows[later], -row[later])
+            rows[pivot] = cleared
+        return dict(reversed(rows.items()))
 
-def echelon(vectors: Iterable[Vector]) -> Matrix:
-    """A basis of the span, by pivot: each row is 1 at its own pivot and 0 at the others."""
-    rows: Matrix = {}
+
+def echelon(vectors: Iterable[Vector], pivot: Pivoting = _simplest_and_least) -> Matrix:
+    """The `basis` of their span, in the order of the pivots."""
+    span = Span(pivot=pivot)
     for vector in vectors:
-        tick()
-        rest = dict(vector)
-        for pivot in rows.keys() & rest.keys():
-            add_scaled(rest, rows[pivot], -rest[pivot])
-        if rest:
-            pivot = min(rest, key=lambda key: (size(rest[key]), key))
-            rest = {key: x / rest[pivot] for key, x in rest.items()}
-            for row in rows.values():
-                if pivot in row:
-                    add_scaled(row, rest, -row[pivot])
-            rows[pivot] = rest
-    return {pivot: rows[pivot] for pivot in sorted(rows)}
+        span.add(vector)
+    return dict(sorted(span.basis().items()))
 
 
 def combination_giving(wanted: Vector, vectors: Matrix) -> Vector | None:

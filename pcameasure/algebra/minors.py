@@ -1,6 +1,6 @@
 """Minors of a sparse matrix: their values, and a largest one that is not zero."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from math import prod
 from typing import NamedTuple
 
@@ -8,7 +8,8 @@ from flint import fmpq_mat
 
 from pcameasure import limits
 from pcameasure.algebra.field import ONE, ZERO, Scalar, is_number, size
-from pcameasure.algebra.vectors import Key, Matrix, Vector, add_scaled, collect
+from pcameasure.algebra.linear import Span
+from pcameasure.algebra.vectors import Key, Matrix, Vector, collect
 
 
 def _dense(matrix: Matrix, rows: Sequence[Key], columns: Sequence[Key]) -> fmpq_mat:
@@ -23,30 +24,28 @@ def _has_only_numbers(matrix: Matrix) -> bool:
     return all(is_number(x) for row in matrix.values() for x in row.values())
 
 
-class _Reduced(NamedTuple):
-    """A row, less multiples of earlier ones. `origin` is that combination. It has no `pivot` if it counts as zero."""
+class _Echelon:
+    """The `pivots` of the independent rows, each with its value; and the `relations` that give the other rows."""
 
-    key: Key
-    row: Vector
-    origin: Vector
-    pivot: Key | None
+    def __init__(self, matrix: Matrix, is_zero: Callable[[Scalar], bool]) -> None:
+        self.rows: list[Key] = []
+        self.pivots: Vector = {}
+        self.relations: list[Vector] = []
+        self._is_zero = is_zero
+        span = Span(coordinates=True, pivot=self._pivot)
+        for key, row in matrix.items():
+            coordinates = span.express(row)
+            if len(span) > len(self.rows):
+                self.rows.append(key)
+            else:
+                self.relations.append({key: ONE} | {self.rows[i]: -x for i, x in coordinates.items()})
 
-
-def _reduced_rows(matrix: Matrix, is_zero: Callable[[Scalar], bool]) -> Iterator[_Reduced]:
-    kept: list[_Reduced] = []
-    for key in matrix:
-        row, origin = dict(matrix[key]), {key: ONE}
-        for earlier in kept:
-            limits.tick()
-            if earlier.pivot in row:
-                factor = -row[earlier.pivot] / earlier.row[earlier.pivot]
-                add_scaled(row, earlier.row, factor)
-                add_scaled(origin, earlier.origin, factor)
-        simplest_first = sorted(row, key=lambda column: (size(row[column]), column))
-        reduced = _Reduced(key, row, origin, next((j for j in simplest_first if not is_zero(row[j])), None))
-        if reduced.pivot is not None:
-            kept.append(reduced)
-        yield reduced
+    def _pivot(self, row: Vector) -> Key | None:
+        for column in sorted(row, key=lambda column: (size(row[column]), column)):
+            if not self._is_zero(row[column]):
+                self.pivots[column] = row[column]
+                return column
+        return None
 
 
 class Minor(NamedTuple):
@@ -59,7 +58,8 @@ class Minor(NamedTuple):
         part = dict(enumerate({j: x for j, x in matrix[i].items() if j in columns} for i in self.rows))
         if _has_only_numbers(part):
             return _dense(part, list(part), self.columns).det()
-        return prod((r.row.get(r.pivot, ZERO) for r in _reduced_rows(part, lambda x: not x)), start=ONE)
+        found = _Echelon(part, lambda x: not x)
+        return ZERO if found.relations else prod(found.pivots.values(), start=ONE)
 
 
 def _pivots(echelon: fmpq_mat, rank: int) -> list[int]:
@@ -93,7 +93,5 @@ def largest_minor(matrix: Matrix, is_zero: Callable[[Scalar], bool]) -> tuple[Mi
     """
     if _has_only_numbers(matrix):
         return _by_flint(matrix)
-    reduced = list(_reduced_rows(matrix, is_zero))
-    kept = [r for r in reduced if r.pivot is not None]
-    minor = Minor(tuple(r.key for r in kept), tuple(r.pivot for r in kept))
-    return minor, [r.origin for r in reduced if r.pivot is None]
+    found = _Echelon(matrix, is_zero)
+    return Minor(tuple(found.rows), tuple(found.pivots)), found.relations

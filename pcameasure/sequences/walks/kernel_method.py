@@ -8,7 +8,7 @@ conditions are linear in the lowest rungs, and determine them.
 For example, let X_(t + 1)(n) = X_t(n - 1) + X_t(n + 1), with X_0(n) = 1 and X_t(-1) = 0. The ladder above its lowest
 rung has the denominator y - z - z y^2. At its small root u, the sum of X_t(0) z^t must be (1 - u)/(1 - 2z):
 
->>> from pcameasure.algebra.field import variable
+>>> from pcameasure.algebra.field import ONE, variable
 >>> from pcameasure.sequences.walks.walk import Ladder
 >>> down, up = ("x", -1), ("x", 1)
 >>> walk = Walk(({("x", 0): ONE},), {}, {down: {}}, {"x": Ladder(1 / (1 - Y), {down: ONE, up: ONE}, ())})
@@ -18,21 +18,23 @@ rung has the denominator y - z - z y^2. At its small root u, the sum of X_t(0) z
 (True, True)
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator
+from typing import TypeAlias
 
-from flint import fmpq
-
-from pcameasure import limits
 from pcameasure.algebra.extensions import Element, Root, scalars_in
-from pcameasure.algebra.field import ONE, ZERO, Scalar, coefficients, factor, horner, parameters_of, size
+from pcameasure.algebra.field import ZERO, Scalar, coefficients, factor, horner, parameters_of, size
 from pcameasure.algebra.generating import Y_NAME, Y, Z, common_denominator
-from pcameasure.algebra.linear import in_terms_of
-from pcameasure.algebra.vectors import Key, Matrix, Vector, add_scaled, collect, matrix_of, times
+from pcameasure.algebra.linear import Span, in_terms_of
+from pcameasure.algebra.vectors import Key, Matrix, Vector, collect, matrix_of, times
 from pcameasure.sequences.walks.branches import Degenerate, PowerSeries, degree_in
-from pcameasure.sequences.walks.kernels import Kernel, remainder_in_y, small_roots
+from pcameasure.sequences.walks.cofactors import value_by_cofactor
+from pcameasure.sequences.walks.kernels import CONSTANT, Kernel, by_power, remainder_in_y, small_roots
 from pcameasure.sequences.walks.walk import Place, Walk
 
-_CONSTANT, _LADDER = "constant", "ladder"
+_LADDER = "ladder"
+_LONG_KERNEL = 40  # terms. With a shorter one, a quotient is quick to find, and may be the shortest form.
+
+_Numerators: TypeAlias = dict[tuple[Kernel, int], list[Vector]]  # under each kernel and its exponent
 
 
 def _equations(walk: Walk) -> Matrix:
@@ -42,11 +44,11 @@ def _equations(walk: Walk) -> Matrix:
     for residue, target in enumerate(walk.targets):
         entries += [(residue, place, c) for place, c in target.items()]
     for place, row in walk.rows.items():
-        entries.append((place, _CONSTANT, walk.values.get(place, ZERO)))
+        entries.append((place, CONSTANT, walk.values.get(place, ZERO)))
         entries += [(place, source, c * mark) for source, c in row.items()]
     for phase, (initial, steps, feeds) in walk.ladders.items():
         whole = (phase, _LADDER)
-        entries.append((whole, _CONSTANT, initial))
+        entries.append((whole, CONSTANT, initial))
         entries += [(whole, place, c * mark / (1 - ratio * Y)) for place, c, ratio in feeds]
         for (other, shift), c in steps.items():
             entries.append((whole, (other, _LADDER), c * mark / Y**shift))
@@ -59,33 +61,24 @@ def _equations(walk: Walk) -> Matrix:
 def _lowest_rungs(walk: Walk, equations: Matrix) -> dict[Key, int]:
     """For each ladder, how many rungs it takes to hold all that the equations name."""
     counts = dict.fromkeys(walk.ladders, 0)
-    for key in {key for row in equations.values() for key in row} - {_CONSTANT}:
+    for key in {key for row in equations.values() for key in row} - {CONSTANT}:
         phase, height = key
         if height != _LADDER and walk.is_rung(key):
             counts[phase] = max(counts[phase], height + 1)
     return counts
 
 
-def _by_power(polynomials: dict[Key, Sequence[Scalar]]) -> list[Vector]:
-    """A combination of polynomials in y as one combination for each power, the highest first."""
-    rows = matrix_of((k, key, c) for key, p in polynomials.items() for k, c in enumerate(p))
-    return [rows[k] for k in sorted(rows, reverse=True)]
-
-
 def _unknowns(condition: Vector) -> list[Key]:
     """The simplest coefficient first."""
-    return sorted(condition.keys() - {_CONSTANT}, key=lambda key: (_size(condition[key]), repr(key)))
+    return sorted(condition.keys() - {CONSTANT}, key=lambda key: (_size(condition[key]), repr(key)))
 
 
 def _size(x: Element) -> int:
     return sum(map(size, scalars_in(x)))
 
 
-def _eliminate(pivot: Key, condition: Vector, vectors: Iterable[Vector]) -> None:
-    for vector in vectors:
-        if pivot in vector:
-            limits.tick()
-            add_scaled(vector, condition, -vector[pivot] / condition[pivot])
+def _first_unknown(condition: Vector) -> Key | None:
+    return next(iter(_unknowns(condition)), None)
 
 
 def _poles(fraction: Vector) -> Iterator[tuple[Scalar, int, Vector]]:
@@ -99,71 +92,55 @@ def _poles(fraction: Vector) -> Iterator[tuple[Scalar, int, Vector]]:
 
 def _impose_rational_conditions(series: list[Vector], targets: list[Vector]) -> None:
     """Use the factors that have small roots only, such as y, to remove unknowns from all the vectors."""
-    for fraction in series:
-        conditions = []
-        for p, exponent, above in _poles(fraction):
+    for i in range(len(series)):
+        conditions, imposed = [], Span(pivot=_first_unknown)
+        for p, exponent, above in _poles(series[i]):
             if small_roots(p) == degree_in(p, Y_NAME):
-                conditions += _by_power({key: remainder_in_y(x, p**exponent) for key, x in above.items()})
-        while conditions:
-            condition = conditions.pop()
-            unknowns = _unknowns(condition)
-            if unknowns:
-                _eliminate(unknowns[0], condition, [*conditions, *series, *targets])
+                conditions += by_power({key: remainder_in_y(x, p**exponent) for key, x in above.items()})
+        for condition in reversed(conditions):
+            imposed.add(condition)
+        for vectors in (series, targets):
+            vectors[:] = [imposed.reduce(vector)[0] for vector in vectors]
 
 
-def _simplified(numerators: list[Vector], kernel: Scalar, needed: int) -> list[Vector]:
+def _simplified(numerators: list[Vector], kernel: Kernel) -> list[Vector]:
     """Combinations of them modulo the kernel, in reduced echelon form. These give far smaller conditions."""
-    parts = coefficients(kernel, Y_NAME)
-    root, rows = Root([c / parts[-1] for c in parts]), dict[Key, Vector]()
+    unknowns = {key for above in numerators for key in above} - {CONSTANT}
+    parts = coefficients(kernel.polynomial, Y_NAME)
+    root, span = Root([c / parts[-1] for c in parts]), Span(pivot=_first_unknown)
     for above in numerators:
-        row = collect((key, root.element(coefficients(x, Y_NAME))) for key, x in above.items())
-        for pivot, earlier in rows.items():
-            _eliminate(pivot, earlier, [row])
-        unknowns = _unknowns(row)
-        if unknowns:
-            scale = ONE / row[unknowns[0]]
-            row = {key: x * scale for key, x in row.items()}
-            _eliminate(unknowns[0], row, rows.values())
-            rows[unknowns[0]] = row
-        if len(rows) >= needed:
+        span.add(collect((key, root.element(coefficients(x, Y_NAME))) for key, x in above.items()))
+        if len(span) * kernel.small >= len(unknowns):
             break
-    return [{key: horner(root.coordinates(x), Y) for key, x in row.items()} for row in rows.values()]
+    return [{key: horner(root.coordinates(x), Y) for key, x in row.items()} for row in span.basis().values()]
 
 
-def _algebraic_conditions(series: list[Vector], known: PowerSeries) -> tuple[list[Vector], list[Kernel]]:
-    numerators: dict[tuple[Scalar, int], list[Vector]] = {}
+def _numerators(series: list[Vector], known: PowerSeries) -> _Numerators:
+    """The shortest come first."""
+    numerators: _Numerators = {}
+    kernels: dict[Scalar, Kernel] = {}
     for fraction in sorted(series, key=lambda fraction: sum(map(size, fraction.values()))):
         for p, exponent, above in _poles(fraction):
-            numerators.setdefault((p, exponent), []).append(above)
-    kernels = {p: Kernel(p, number) for number, p in enumerate(dict.fromkeys(p for p, _ in numerators))}
-    for kernel in kernels.values():
-        kernel.expand(known)
-    conditions = []
-    for (p, exponent), rows in numerators.items():
-        unknowns = {key for row in rows for key in row} - {_CONSTANT}
-        if exponent == 1:
-            rows = _simplified(rows, p, fmpq(len(unknowns), kernels[p].small).ceil())
-        for row in rows:
-            conditions += _by_power({key: kernels[p].conditions(x, exponent) for key, x in row.items()})
-    return conditions, list(kernels.values())
+            if p not in kernels:
+                kernels[p] = Kernel(p, len(kernels))
+                kernels[p].expand(known)
+            numerators.setdefault((kernels[p], exponent), []).append(above)
+    return numerators
 
 
 def _value(target: Vector, conditions: list[Vector], known: PowerSeries) -> Scalar:
     """Conditions with few unknowns come first. A coefficient is a pivot only if it is seen not to be 0."""
-    solved: list[tuple[Key, Vector]] = []
+
+    def pivot(condition: Vector) -> Key | None:
+        return next((key for key in _unknowns(condition) if known.is_nonzero(condition[key])), None)
+
+    solved = Span(pivot=pivot)
     for condition in sorted(conditions, key=len):
-        if not _unknowns(target):
-            break
-        condition = dict(condition)
-        for pivot, earlier in solved:
-            _eliminate(pivot, earlier, [condition])
-        pivot = next((key for key in _unknowns(condition) if known.is_nonzero(condition[key])), None)
-        if pivot is not None:
-            solved.append((pivot, condition))
-            _eliminate(pivot, condition, [target])
+        if _unknowns(target) and solved.add(condition):
+            target, _ = solved.reduce(target)
     if _unknowns(target):
         raise Degenerate
-    return target.get(_CONSTANT, ZERO)
+    return target.get(CONSTANT, ZERO)
 
 
 def _linked(target: Vector, conditions: list[Vector]) -> list[Vector]:
@@ -176,6 +153,22 @@ def _linked(target: Vector, conditions: list[Vector]) -> list[Vector]:
     return linked if reached else []
 
 
+def _values(targets: list[Vector], numerators: _Numerators, known: PowerSeries) -> list[Scalar]:
+    conditions = []
+    for (kernel, exponent), rows in numerators.items():
+        if (
+            exponent == 1
+            and len(kernel.names) == kernel.small == 2
+            and size(kernel.polynomial) > _LONG_KERNEL
+        ):
+            found = [value_by_cofactor(target, _linked(target, rows), kernel) for target in targets]
+            if None not in found:
+                return [value for value in found if value is not None]
+        for row in _simplified(rows, kernel) if exponent == 1 else rows:
+            conditions += by_power({key: kernel.conditions(x, exponent) for key, x in row.items()})
+    return [_value(target, _linked(target, conditions), known) for target in targets]
+
+
 def solve_walk(walk: Walk, known: PowerSeries) -> tuple[list[Scalar], list[Kernel]]:
     """Fractions in z and the names of some kernels, whose sum is the generating function.
 
@@ -184,13 +177,14 @@ def solve_walk(walk: Walk, known: PowerSeries) -> tuple[list[Scalar], list[Kerne
     equations = _equations(walk)
     counts = _lowest_rungs(walk, equations)
     unknowns: list[Place] = [(phase, n) for phase, count in counts.items() for n in range(count)]
-    solution = in_terms_of(dict.fromkeys([_CONSTANT, *unknowns]), equations)
+    solution = in_terms_of(dict.fromkeys([CONSTANT, *unknowns]), equations)
     series = []
     for phase, count in counts.items():
         upper = {(phase, n): -(Y ** (n - count)) for n in range(count)} | {(phase, _LADDER): Y**-count}
         series.append(times(upper, solution))
     targets = [times({residue: Z**residue}, solution) for residue in range(len(walk.targets))]
     _impose_rational_conditions(series, targets)
-    conditions, kernels = _algebraic_conditions(series, known)
-    parts = [_value(target, _linked(target, conditions), known) for target in targets]
+    numerators = _numerators(series, known)
+    parts = _values(targets, numerators, known)
+    kernels = dict.fromkeys(kernel for kernel, _ in numerators)
     return parts, [kernel for kernel in kernels if set(kernel.names) & set(parameters_of(parts))]

@@ -5,6 +5,7 @@ coefficients are power series in z: S is monic and is y^m at z = 0, and T(0) is 
 the small roots, and those of T the large ones. The coefficients of S, or of T/T(0) if that is shorter, get names.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -13,7 +14,10 @@ from flint import nmod_poly
 from pcameasure.algebra.extensions import divide_polynomials
 from pcameasure.algebra.field import ONE, PRIME, ZERO, Scalar, coefficients, horner, substitute, variable
 from pcameasure.algebra.generating import Y_NAME, Z_NAME, Y
+from pcameasure.algebra.vectors import Key, Vector, matrix_of
 from pcameasure.sequences.walks.branches import PowerSeries
+
+CONSTANT = "constant"  # in a combination of unknowns, the key of the term that has none
 
 
 def small_roots(p: Scalar) -> int:
@@ -24,6 +28,12 @@ def small_roots(p: Scalar) -> int:
 
 def remainder_in_y(p: Scalar, divisor: Scalar) -> list[Scalar]:
     return divide_polynomials(coefficients(p, Y_NAME), coefficients(divisor, Y_NAME))[1]
+
+
+def by_power(polynomials: dict[Key, Sequence[Scalar]]) -> list[Vector]:
+    """A combination of polynomials in y as one combination for each power, the highest first."""
+    rows = matrix_of((k, key, c) for key, p in polynomials.items() for k, c in enumerate(p))
+    return [rows[k] for k in sorted(rows, reverse=True)]
 
 
 @dataclass(frozen=True)
@@ -62,6 +72,12 @@ class Kernel:
     def _factor(self) -> list[Scalar]:
         """The monic polynomial with those roots, from its highest coefficient down."""
         return [ONE, *((-1) ** k * variable(name) for k, name in enumerate(self.names, 1))]
+
+    @cached_property
+    def cofactor(self) -> list[Scalar]:
+        """The monic polynomial with the roots that have no names, from its lowest coefficient up."""
+        quotient, _ = divide_polynomials(coefficients(self.oriented, Y_NAME), self._factor[::-1])
+        return [c / quotient[-1] for c in quotient]
 
     def relations(self) -> list[Scalar]:
         """Polynomials in the names that vanish."""
