@@ -1,6 +1,6 @@
 """Reading and writing users' files: bounded reads in any Unicode encoding, and atomic writes."""
 
-import codecs
+import json
 import os
 import secrets
 from collections.abc import Iterator
@@ -9,30 +9,6 @@ from pathlib import Path
 
 from pcameasure.errors import InputError, quoted
 from pcameasure.limits import Limit
-
-UNKNOWN = "\uf8ff"  # from Unicode's private range, for a letter of a code page that we cannot name
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-
-
-def _encoding(data: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    # Without a mark, UTF-16 shows in the zero byte of its first ASCII character.
-    if data[:1] == b"\0":
-        return "utf-16-be"
-    return "utf-16-le" if data[1:2] == b"\0" else "utf-8"
-
-
-def _in_any_code_page(data: bytes) -> str:
-    """Windows code pages agree on quotation marks, dashes and the hard space. Each other high byte is UNKNOWN."""
-    shared = {byte: bytes([byte]).decode("cp1252") for byte in b"\x84\x91\x92\x93\x94\x96\xa0"}
-    return "".join(chr(byte) if byte < 128 else shared.get(byte, UNKNOWN) for byte in data)
 
 
 def checked_path(path: str | os.PathLike[str], verb: str = "use") -> Path:
@@ -47,8 +23,8 @@ def checked_path(path: str | os.PathLike[str], verb: str = "use") -> Path:
     return Path(path)
 
 
-def read_text(path: str | os.PathLike[str], limit: Limit, code_pages: bool = False) -> str:
-    """The text of a file, with any byte-order mark dropped and every line ending made "\\n"."""
+def read_text(path: str | os.PathLike[str], limit: Limit, errors: str = "strict") -> str:
+    """The text of a file, with no byte-order mark and "\\n" for every line ending. `errors` is as in `decode`."""
     checked_path(path, "read")
     try:
         with open(path, "rb") as file:
@@ -58,14 +34,10 @@ def read_text(path: str | os.PathLike[str], limit: Limit, code_pages: bool = Fal
         raise InputError(f"cannot read {quoted(path, 200)}: {error.strerror}") from None
     limit.check(len(data))
     try:
-        text = data.decode(_encoding(data))
+        text = data.decode(json.detect_encoding(data), errors)
     except UnicodeDecodeError as error:
-        if not code_pages or _encoding(data) != "utf-8":
-            line = data.count(b"\n", 0, error.start) + 1
-            raise InputError(
-                f"{quoted(path, 200)}, line {line}: not UTF-8 or UTF-16; save the file as UTF-8"
-            ) from None
-        text = _in_any_code_page(data.removeprefix(codecs.BOM_UTF8))
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError(f"{quoted(path, 200)}, line {line}: not Unicode; save the file as UTF-8") from None
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 

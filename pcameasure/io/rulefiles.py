@@ -9,7 +9,7 @@ from typing import Any
 
 from pcameasure import limits
 from pcameasure.errors import InputError, LimitError, PCAError, quoted, spelled, suggestion
-from pcameasure.io.files import UNKNOWN, read_text
+from pcameasure.io.files import read_text
 from pcameasure.limits import Limit
 from pcameasure.model.pca import PCA
 
@@ -20,6 +20,9 @@ _SPELLINGS = {"neighbourhood": "neighborhood"}
 _TYPOGRAPHY = str.maketrans(
     {"“": '"', "”": '"', "„": '"', "‘": "'", "’": "'", "−": "-", "–": "-", "\u00a0": " "}
 )
+# A byte 0xNN that is not UTF-8 is read as U+DCNN. Windows code pages agree on these, and on no letter.
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
+_PUNCTUATION = str.maketrans("\udc84\udc91\udc92\udc93\udc94\udc96\udca0", "„‘’“”–\u00a0")
 _BARE_VALUE = re.compile(r"true|false|[-+]?(0|[1-9][0-9]*)(\.[0-9]+)?([eE][-+]?[0-9]+)?")
 _STRING_OR_COMMENT = re.compile(
     "|".join([
@@ -79,14 +82,16 @@ def _document(text: str) -> dict[str, Any]:
 
 
 def _refuse_unknown_letters(text: str, fields: dict[str, Any]) -> None:
-    """They do no harm in comments and in the description."""
-    if UNKNOWN not in text:
+    """They do no harm in comments and in the description. Some bytes of a code page pass for UTF-8 by chance."""
+    if not _STRAY_BYTE.search(text):
         return
-    if UNKNOWN not in json.dumps(fields | {"description": ""}, ensure_ascii=False, default=str):
+    used = json.dumps(fields | {"description": ""}, ensure_ascii=False, default=str)
+    unknown = {c for c in set(text) & set(used) if not c.isascii()}
+    if not unknown:
         return
     place = ""
-    for number, line in enumerate(text.splitlines(), 1):
-        if UNKNOWN in line.partition("#")[0] and not line.lstrip().lower().startswith("description"):
+    for number, line in enumerate(text.split("\n"), 1):
+        if unknown & set(line.partition("#")[0]) and not line.lstrip().lower().startswith("description"):
             place = f"line {number}: "
             break
     raise InputError(
@@ -136,9 +141,9 @@ def _line(text: str, message: str) -> str:
 
 def read_rule(path: str | os.PathLike[str]) -> PCA:
     """The rule in a TOML file. An error names the file and, where it can, the line."""
-    text = read_text(path, limits.RULE_BYTES, code_pages=True)
+    text = read_text(path, limits.RULE_BYTES, errors="surrogateescape")
     try:
-        fields = _fields(_document(text))
+        fields = _fields(_document(text.translate(_PUNCTUATION)))
         _refuse_unknown_letters(text, fields)
         neighborhood = [_offset(i) for i in fields.get("neighborhood", [-1, 0, 1])]
         name = "".join(c if c.isprintable() else " " for c in spelled(fields.get("name", Path(path).stem)))

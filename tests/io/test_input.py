@@ -1,4 +1,5 @@
 import contextlib
+from itertools import product
 
 import pytest
 from hypothesis import given, settings
@@ -6,10 +7,12 @@ from hypothesis import strategies as st
 
 import pcameasure as pm
 from pcameasure.io.arguments import load_problem
+from pcameasure.io.certificates import read_certificate
 from pcameasure.io.files import replacing
 from pcameasure.writing.tables import table
 
 CLEAN = 'neighborhood = [-1, 0, 1]\n\n[transitions]\n"?1?" = 1\n"000" = 0\n"001" = "ρ"\n"10?" = 0.1\n'
+UNICODE = ("utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be")
 RULE = pm.rules.adoption("rho", "1/10", "1/10")
 
 
@@ -33,7 +36,9 @@ def test_rule_numbers(spec):
 @pytest.mark.parametrize(
     "content",
     [
-        CLEAN, CLEAN.encode("utf-8-sig"), CLEAN.encode("utf-16"), CLEAN.encode("utf-16-le"), CLEAN.encode("utf-16-be"),
+        *(text.encode(encoding) for text in (CLEAN, f"\ufeff{CLEAN}") for encoding in UNICODE),
+        CLEAN.replace("ρ", r"\u03c1").encode() + "# Fukś".encode("cp1250"),
+        CLEAN.replace('"ρ"', "„rho“ # groß“").encode("cp1252"),
         CLEAN.replace("\n", "\r\n"), CLEAN.replace("\n", "\r"), CLEAN.replace("neighborhood", "Neighbourhood"),
         CLEAN.replace("transitions", "TRANSITIONS"), CLEAN.replace('"ρ"', "“rho”"), CLEAN.replace("-1", "−1"),
         CLEAN.replace("0.1", "1e-1"), CLEAN.replace('"000"', "000"), f"version = 1\nalphabet = [0, 1]\n{CLEAN}",
@@ -60,6 +65,9 @@ def test_files_as_people_save_them(load, content):
         (CLEAN.replace('"000"', '"00"'), "line 5.*2 symbols"),
         (CLEAN + "alphabet = [0, 1]\n", "above"),
         (CLEAN.encode("cp1253"), "line 6: .* depends on the code page"),
+        # In UTF-8, the two bytes of this parameter are a Greek letter.
+        (f"# règle\n{CLEAN}".replace("ρ", "Ï€").encode("cp1252"), "line 7: .* depends on the code page"),
+        (CLEAN.encode("utf-16")[:-1], "save the file as UTF-8"),
         (f"version = 2\n{CLEAN}", "version '2'"),
         (f"Neighborhood = [0]\n{CLEAN}", "twice"),
         ("", "transitions"),
@@ -105,6 +113,16 @@ def test_any_specification_is_read_or_refused(place, text):
     arguments[place] = [text] if place == 3 else text
     with contextlib.suppress(pm.PCAError):
         assert load_problem(*arguments).word
+
+
+def test_a_certificate_is_read_in_any_unicode_and_in_no_code_page(tmp_path):
+    path, text = tmp_path / "proof.json", '{"name": "règle"}'
+    for encoding, mark in product(UNICODE, ("", "\ufeff")):
+        path.write_bytes((mark + text).encode(encoding))
+        assert read_certificate(path) == {"name": "règle"}
+    path.write_bytes(text.encode("cp1252"))
+    with pytest.raises(pm.InputError, match="line 1: not Unicode"):
+        read_certificate(path)
 
 
 def test_a_failed_write_loses_nothing(tmp_path):
