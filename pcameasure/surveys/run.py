@@ -5,12 +5,9 @@ import os
 import re
 import shutil
 import sqlite3
-import time
 import weakref
 from collections.abc import Callable, Iterator, Mapping
-from concurrent.futures import FIRST_COMPLETED, Future, wait
 from hashlib import sha256
-from itertools import islice
 from numbers import Real
 from pathlib import Path
 from tempfile import mkdtemp
@@ -23,7 +20,6 @@ from pcameasure.interrupts import INTERRUPTED, OnInterrupt, check_choice, pass_o
 from pcameasure.io.files import checked_path
 from pcameasure.limits import checked_timeout
 from pcameasure.model.measures import Measure
-from pcameasure.model.problem import Problem
 from pcameasure.surveys import tasks
 from pcameasure.surveys.asks import SOLVE, checked_ask
 from pcameasure.surveys.classes import Question, classify
@@ -32,8 +28,7 @@ from pcameasure.surveys.spaces import load_space
 from pcameasure.surveys.store import copy_store, open_classes, opened, progress_of, record
 from pcameasure.surveys.symmetry import fingerprint
 from pcameasure.surveys.tasks import Budget
-from pcameasure.workers.executors import Executor, executor_for
-from pcameasure.workers.sandboxes import Outcome
+from pcameasure.workers.executors import Executor, Task, executor_for
 
 __all__ = ["survey"]
 
@@ -42,38 +37,28 @@ Progress = Callable[[str, int, int], None]
 TIMEOUT, MEMORY = 30.0, 2048
 
 
-def _open_problems(store: sqlite3.Connection, question: Question, budget: Budget) -> Iterator[Problem]:
+def _jobs(store: sqlite3.Connection, question: Question, budget: Budget) -> Iterator[tuple[str, Task]]:
     for position in open_classes(store, budget):
         try:
-            yield question.problem(position)
+            problem = question.problem(position)
         except PCAError:
             continue  # its file has changed since it was sorted; it stays pending until the next run
+        yield fingerprint(problem), tasks.task(problem, budget, question.ask)
 
 
 def _solve_all(
     store: sqlite3.Connection, question: Question, budget: Budget, executor: Executor, progress: Progress
 ) -> None:
     done, total = progress_of(store, budget)
-    waiting = _open_problems(store, question, budget)
-    running: dict[Future[Outcome], str] = {}
-    slots, counted = 0, -1.0
-    while True:
-        if time.monotonic() > counted + 1:
-            slots, counted = executor.slots(), time.monotonic()
+    jobs = _jobs(store, question, budget)
+
+    def tick(slots: int) -> None:
         progress("classes solved" if slots else "waiting for workers", done, total)
-        # Twice the slots, so that no worker waits for the store.
-        for problem in islice(waiting, max(0, 2 * max(slots, 1) - len(running))):
-            running[executor.submit(*tasks.task(problem, budget, question.ask))] = fingerprint(problem)
-        if not running:
-            return
-        for future in wait(running, timeout=1, return_when=FIRST_COMPLETED).done:
-            try:
-                outcome = future.result()
-            except Exception as error:
-                executor.slots()  # if the whole cluster is gone, the rule is not to blame
-                outcome = Outcome("crash", f"the worker was lost: {type(error).__name__}")
-            record(store, running.pop(future), outcome, budget)
-            done += 1
+
+    # Two jobs for each slot, so that no worker waits for the store.
+    for key, outcome in executor.outcomes(lambda: next(jobs, None), tick, per_slot=2):
+        record(store, key, outcome, budget)
+        done += 1
 
 
 class _Scratch:

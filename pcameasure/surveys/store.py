@@ -15,11 +15,11 @@ from typing import Any
 from urllib.parse import quote
 
 import pcameasure
+from pcameasure.children import Outcome
 from pcameasure.errors import InputError, quoted
 from pcameasure.io.files import checked_path
 from pcameasure.surveys.asks import SOLVE
 from pcameasure.surveys.tasks import Budget
-from pcameasure.workers.sandboxes import Outcome
 
 FORMAT_VERSION = 1
 _APPLICATION = int.from_bytes(b"PCAs")

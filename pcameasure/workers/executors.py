@@ -3,21 +3,27 @@
 Each process first calls `prepare`, which loads what would otherwise count against the budget of a job.
 """
 
+import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import AbstractContextManager, contextmanager
 from functools import cache, partial
 from pkgutil import resolve_name
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias, TypeVar
 
 import pcameasure
+from pcameasure.children import Outcome
 from pcameasure.engines.requests import whole
 from pcameasure.errors import InputError, quoted
 from pcameasure.estimates.simulation.estimate import THREADS, cores
-from pcameasure.workers.sandboxes import Outcome, Sandboxes
+from pcameasure.workers.sandboxes import Sandboxes
 
 Prepare: TypeAlias = Callable[[], object]
+Task: TypeAlias = tuple[bytes, float, int]  # a pickled call, its seconds and its megabytes
+Key = TypeVar("Key")
 
+_PATIENCE = 0.1  # seconds between two calls of `tick`
+_RECOUNT_SECONDS = 1  # between two questions to a scheduler
 _CONNECT_SECONDS = 10
 _RELEASE = partial(resolve_name, "pcameasure:__version__")  # a call that a node without the package can read
 
@@ -25,6 +31,29 @@ _RELEASE = partial(resolve_name, "pcameasure:__version__")  # a call that a node
 class Executor(NamedTuple):
     submit: Callable[[bytes, float, int], "Future[Outcome]"]
     slots: Callable[[], int]  # how many jobs can run at once; raises ConnectionError if the cluster is lost
+
+    def outcomes(
+        self, next_job: Callable[[], tuple[Key, Task] | None], tick: Callable[[int], None], per_slot: int = 1
+    ) -> Iterator[tuple[Key, Outcome]]:
+        """Of jobs as they end, until none runs and none is next. `tick` is often told the number of slots."""
+        running: dict[Future[Outcome], Key] = {}
+        slots, counted = self.slots(), time.monotonic()
+        while True:
+            if time.monotonic() > counted + _RECOUNT_SECONDS:
+                slots, counted = self.slots(), time.monotonic()
+            tick(slots)
+            while len(running) < per_slot * max(slots, 1) and (job := next_job()) is not None:
+                key, task = job
+                running[self.submit(*task)] = key
+            if not running:
+                return
+            for future in wait(running, _PATIENCE, FIRST_COMPLETED).done:
+                try:
+                    outcome = future.result()
+                except Exception as error:
+                    self.slots()  # if the whole cluster is gone, the job is not to blame
+                    outcome = Outcome("crash", f"the worker was lost: {type(error).__name__}")
+                yield running.pop(future), outcome
 
 
 @contextmanager
@@ -87,14 +116,19 @@ def cluster(address: str, prepare: Prepare) -> Iterator[Executor]:
                 compared.add(worker)
         return sum(threads.values())
 
+    def submit(*task: object) -> "Future[Outcome]":
+        try:
+            return client.get_executor(pure=False).submit(_run_job, pcameasure.__version__, prepare, *task)
+        except Exception as error:
+            raise ConnectionError from error
+
     with client:
         try:
             release = client.run_on_scheduler(_RELEASE)
         except (ImportError, AttributeError) as error:
             release = error
         _require_our_release("the Dask scheduler", release)
-        submit = client.get_executor(pure=False).submit
-        yield Executor(partial(submit, _run_job, pcameasure.__version__, prepare), slots)
+        yield Executor(submit, slots)
 
 
 def executor_for(

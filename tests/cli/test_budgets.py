@@ -261,6 +261,20 @@ def test_the_supervisor_works_without_fork():
     assert done.returncode == 1 and done.stdout.startswith("refuted at t = 1")
 
 
+@pytest.mark.long
+@linux
+@pytest.mark.parametrize("method", ["fork", "spawn"])
+def test_a_command_reads_standard_input_and_minds_no_ignored_signal(method):
+    script = f"from pcameasure.terminal import supervision; supervision.START_METHOD = {method!r}\n"
+    script += "from pcameasure.cli.main import main; main()"
+    done = finished(
+        [sys.executable, "-c", script, "check", "/dev/stdin", "--timeout", "1e300"],
+        input=json.dumps(pm.solve("eca:204").certificate),
+        preexec_fn=lambda: signal.signal(signal.SIGCHLD, signal.SIG_IGN),
+    )
+    assert (done.returncode, done.stderr) == (0, "") and done.stdout.startswith("valid")
+
+
 def test_no_input_is_overwritten(cli, tmp_path):
     text = '[transitions]\n"?1?" = 1\n"?0?" = 0\n'
     (rule := tmp_path / "r.toml").write_text(text)

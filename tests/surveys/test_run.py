@@ -93,7 +93,7 @@ def test_a_killed_worker_is_replaced(tmp_path):
 
     def kill(stage, done, total):
         if stage == "classes solved" and done and not killed:
-            killed.extend(p for p in set(psutil.Process().children()) - others if "worker" in p.cmdline()[-2])
+            killed.extend(p for p in set(psutil.Process().children()) - others if "_serve" in p.cmdline()[-1])
             killed[0].kill()
 
     assert_right(pm.survey(SPACE, workers=1, progress=kill))

@@ -13,10 +13,10 @@ import pytest
 import sympy
 
 import pcameasure as pm
+from pcameasure.children import Outcome
 from pcameasure.surveys.results import Survey
 from pcameasure.surveys.store import address_of, open_classes, opened, record
 from pcameasure.surveys.tasks import Budget
-from pcameasure.workers.sandboxes import Outcome
 
 SPACE = "eca:4,30,110,128,184,254"
 NAME = r"=1+1 | $x^$ \input{a} <b>&_%"

@@ -1,3 +1,4 @@
+import faulthandler
 import os
 import pickle
 import subprocess
@@ -6,10 +7,12 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import partial
+from math import inf
 
 import psutil
 import pytest
 
+from pcameasure.children import exit_after
 from pcameasure.workers.sandboxes import Sandboxes
 
 
@@ -90,7 +93,35 @@ sandboxes.run(pickle.dumps(functools.partial(sum, range(10**15))), 600, 1000)
         pytest.fail("the worker runs on")
 
 
-def test_a_worker_outlives_the_thread_that_first_used_it(run):
-    with ThreadPoolExecutor(1) as pool:
-        first = pool.submit(run, os.getpid).result().value
-    assert run(partial(time.sleep, 0.1)).failure is None and run(os.getpid).value == first
+def test_the_end_of_a_thread_costs_no_other_thread_a_result(run):
+    mine = run(os.getpid).value
+    for _ in range(2):  # the second thread may get the id of the first
+        with ThreadPoolExecutor(1) as pool:
+            assert pool.submit(run, abs, -3).result().value == 3
+    assert run(os.getpid).value == mine
+
+
+def test_a_worker_ends_when_no_one_listens():
+    """This is how it learns of its parent's end where the system does not kill it, also within a call."""
+    script = "import os, time, pcameasure.children as c; c._live(lambda: time.sleep(600), os.dup(1))"
+    with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE) as child:
+        try:
+            assert pickle.load(child.stdout)[0] == "pid"
+            child.stdout.close()
+            assert child.wait(60) == 0
+        finally:
+            child.kill()
+
+
+@pytest.mark.parametrize("seconds", [inf, 1e300, 10**8, 2**32 / 1000 - 1, 10**6 - 1, 60])
+def test_no_timer_is_longer_than_windows_takes(seconds, monkeypatch):
+    timers = []
+    monkeypatch.setattr(faulthandler, "cancel_dump_traceback_later", timers.clear)
+    monkeypatch.setattr(faulthandler, "dump_traceback_later", lambda timeout, **_: timers.append(timeout))
+    exit_after(1)
+    exit_after(seconds)
+    assert all(seconds < timer < 2**31 / 1000 for timer in timers) and (timers or seconds > 60)
+
+
+def test_a_call_with_no_time_limit(run):
+    assert run(abs, -3, seconds=inf).value == run(abs, -3, seconds=1e300).value == 3

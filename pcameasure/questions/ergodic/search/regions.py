@@ -6,14 +6,13 @@ Its parts are independent jobs. The first ones run in this process, and the rest
 import pickle
 import time
 from collections.abc import Callable, Generator, Iterator
-from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
 from contextlib import AbstractContextManager, suppress
 from functools import lru_cache, partial
 from math import inf, log2
 from typing import NamedTuple, TypeAlias
 
 from pcameasure import limits
-from pcameasure.errors import InputError, InternalFault, OutOfTime
+from pcameasure.errors import InternalFault, OutOfTime
 from pcameasure.interrupts import load
 from pcameasure.model.pca import PCA
 from pcameasure.questions.ergodic.check.boxes import Box
@@ -23,8 +22,7 @@ from pcameasure.questions.ergodic.search.agenda import Agenda, Job, symmetries_f
 from pcameasure.questions.ergodic.search.boxes import BoxSearch
 from pcameasure.questions.ergodic.search.outcomes import Examined, Part
 from pcameasure.windows.tables import COMPILING_SECONDS, WINDOW_MEGABYTES, load_kernels
-from pcameasure.workers.executors import Executor
-from pcameasure.workers.sandboxes import Outcome
+from pcameasure.workers.executors import Executor, Task
 
 Workers: TypeAlias = AbstractContextManager[Executor] | None
 
@@ -32,7 +30,7 @@ _COMPILED_FROM = 2  # halvings; the tables stay small, but there are many
 _MOST_WEIGHTS = 2_500_000  # in all, so that the certificate stays within its limit
 _ALONE_SECONDS = 3.0  # workers take about as long to start
 _JOB_SHARE = 0.4  # of the time that is left, for a box that is not the first
-_PATIENCE = 0.1  # seconds between two looks at the time budget
+_LEAST_SECONDS = 0.1  # for a job
 _LIBRARY_MEGABYTES = 1000
 
 
@@ -67,6 +65,12 @@ def _examined_in_worker(question: _Question, job: Job, seconds: float | None) ->
     return _examined(_search_in_worker(question), job, seconds)
 
 
+def _seconds_for(job: Job) -> float | None:
+    limits.tick()
+    left = limits.seconds_left()
+    return None if left == inf or not job.depth else max(_JOB_SHARE * left, _LEAST_SECONDS)
+
+
 def _weights_in(part: Part) -> int:
     if isinstance(part, Wall):
         return 2 * len(part.brick.left)
@@ -79,6 +83,7 @@ class RegionSearch:
     def __init__(self, rule: PCA, box: Box, widest: int | None) -> None:
         self._question = _Question(rule, box, widest)
         self._agenda, self._weights = Agenda(box, symmetries_for(rule, box)), 0
+        self._sent: list[Job] = []  # to workers, and not yet answered
 
     def _settle(self, job: Job, outcomes: list[Examined]) -> Iterator[Part]:
         for box, examined in zip(job.boxes, outcomes, strict=True):
@@ -92,40 +97,33 @@ class RegionSearch:
     def _has_work(self) -> bool:
         return bool(self._agenda) and self._weights < _MOST_WEIGHTS
 
-    def _next(self) -> tuple[Job, float | None]:
-        """A job, and its seconds."""
-        limits.tick()
-        job, left = self._agenda.pop(), limits.seconds_left()
-        return job, None if left == inf or not job.depth else max(_JOB_SHARE * left, _PATIENCE)
-
     def _here(self, goes_on: Callable[[], bool]) -> Iterator[Part]:
         search = BoxSearch(*self._question)
-        while self._has_work and goes_on():
-            job, seconds = self._next()
+        while (self._sent or self._has_work) and goes_on():
+            job = self._sent.pop() if self._sent else self._agenda.pop()
             if job.depth >= _COMPILED_FROM and limits.seconds_left() > COMPILING_SECONDS:
                 load_kernels()
-            yield from self._settle(job, _examined(search, job, seconds))
+            yield from self._settle(job, _examined(search, job, _seconds_for(job)))
             limits.tick()
 
+    def _next_task(self) -> tuple[Job, Task] | None:
+        if not self._has_work:
+            return None
+        job = self._agenda.pop()
+        seconds = _seconds_for(job)
+        self._sent.append(job)
+        call = pickle.dumps(partial(_examined_in_worker, self._question, job, seconds))
+        deadline = inf if seconds is None else 2 * seconds + 1
+        return job, (call, deadline, WINDOW_MEGABYTES.value + _LIBRARY_MEGABYTES)
+
     def _on(self, executor: Executor) -> Iterator[Part]:
-        running: dict[Future[Outcome], Job] = {}
-        while self._has_work or running:
-            for _ in range(max(1, executor.slots()) - len(running)):
-                if self._has_work:
-                    job, seconds = self._next()
-                    call = pickle.dumps(partial(_examined_in_worker, self._question, job, seconds))
-                    megabytes = WINDOW_MEGABYTES.value + _LIBRARY_MEGABYTES
-                    deadline = inf if seconds is None else 2 * seconds + 1
-                    running[executor.submit(call, deadline, megabytes)] = job
-            for future in wait(running, _PATIENCE, FIRST_COMPLETED).done:
-                outcome = future.result()
-                if outcome.failure == "error":
-                    raise InternalFault(f"a worker has failed: {outcome.value}")
-                job = running.pop(future)
-                yield from self._settle(
-                    job, [Examined(None)] * len(job.boxes) if outcome.failure else outcome.value
-                )
-            limits.tick()
+        for job, outcome in executor.outcomes(self._next_task, lambda _: limits.tick()):
+            if outcome.failure == "error":
+                raise InternalFault(f"a worker has failed: {outcome.value}")
+            self._sent.remove(job)
+            yield from self._settle(
+                job, [Examined(None)] * len(job.boxes) if outcome.failure else outcome.value
+            )
 
     def parts(self, workers: Workers) -> Generator[Part, None, None]:
         end = time.monotonic() + _ALONE_SECONDS
@@ -138,5 +136,5 @@ class RegionSearch:
             try:
                 with workers as executor:
                     yield from self._on(executor)
-            except (ConnectionError, CancelledError):
-                raise InputError("the connection to the cluster is lost") from None
+            except ConnectionError:  # the cluster is lost, so this process does the rest
+                yield from self._here(lambda: True)
