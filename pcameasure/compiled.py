@@ -1,13 +1,18 @@
 """How inner loops are compiled. Importing this loads numba."""
 
+import marshal
 import pickle
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from hashlib import sha256
+from inspect import unwrap
+from types import CodeType, FunctionType, ModuleType
 from typing import Any, TypeAlias
 
+import numba
+import numpy as np
 from numba import config, njit, uint8
-from numba.core.caching import CompileResultCacheImpl, FunctionCache
+from numba.core.caching import FunctionCache
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.serialize import dumps
 from numba.extending import intrinsic
@@ -17,23 +22,64 @@ from pcameasure.interrupts import uninterrupted
 Machine: TypeAlias = Any  # a whole number of fixed width, or a tuple of them
 Numba: TypeAlias = Any  # an object of numba's compiler, which has no types
 
+_LIBRARIES = {"numba": numba.__version__, "numpy": np.__version__}  # their releases stand for their code
+_PLAIN_MARSHAL = 2  # the last version whose bytes do not depend on which objects are shared
 
-class _Checksummed(CompileResultCacheImpl):
-    """Damaged machine code could crash, or give wrong numbers."""
 
-    def reduce(self, compiled: Numba) -> tuple[bytes, bytes]:
-        data = dumps(super().reduce(compiled))
-        return sha256(data).digest(), data
+def _names_in(code: CodeType) -> set[str]:
+    inner = [_names_in(constant) for constant in code.co_consts if isinstance(constant, CodeType)]
+    return set(code.co_names).union(*inner)
 
-    def rebuild(self, context: Numba, entry: tuple[bytes, bytes]) -> Numba:
-        digest, data = entry
-        return super().rebuild(context, pickle.loads(data)) if sha256(data).digest() == digest else None
+
+def _recipe(value: Numba, names: set[str], users: tuple[object, ...] = ()) -> object:
+    """All that numba freezes into code that uses the value. Of a module or a class, only `names` are used."""
+    options, value = getattr(value, "targetoptions", None), unwrap(value)
+    if isinstance(value, tuple):
+        return [_recipe(part, names, users) for part in value]
+    if isinstance(value, np.ndarray):
+        return value.dtype, value.shape, value.tobytes()
+    if not isinstance(value, FunctionType | ModuleType | type):
+        return repr(value)
+    home = getattr(value, "__module__", value.__name__)
+    if home.partition(".")[0] in _LIBRARIES or value in users:
+        return home, value.__name__
+    space, code, bound = vars(value), b"", ()
+    if isinstance(value, FunctionType):
+        space, names = value.__globals__, _names_in(value.__code__)
+        code = marshal.dumps(value.__code__, _PLAIN_MARSHAL)
+        bound = (value.__defaults__, *(cell.cell_contents for cell in value.__closure__ or ()))
+    used = tuple((name, space[name]) for name in sorted(names & space.keys()))
+    return options, code, _recipe((bound, used), names, (*users, value))
+
+
+class _SealedFiles:
+    """Numba trusts an entry while the kernel's own file is unchanged, even one that it has failed to replace.
+
+    So each entry has a seal, of its bytes and of all that it was compiled from.
+    """
+
+    def __init__(self, files: Numba, compiled: Numba) -> None:
+        self._files, self._compiled, self.flush = files, compiled, files.flush
+
+    def _seal(self, key: Numba, data: bytes) -> bytes:
+        sources = key, _LIBRARIES, _recipe(self._compiled, set())
+        return sha256(repr(sources).encode() + data).digest()
+
+    def save(self, key: Numba, entry: Numba) -> None:
+        data = dumps(entry)
+        self._files.save(key, (self._seal(key, data), data))
+
+    def load(self, key: Numba) -> Numba:
+        seal, data = self._files.load(key) or (None, b"")
+        return pickle.loads(data) if seal == self._seal(key, data) else None
 
 
 class _Cache(FunctionCache):
     """A cache only saves time: what cannot be read is compiled again, and what cannot be written is not kept."""
 
-    _impl_class = _Checksummed
+    def __init__(self, compiled: Numba) -> None:
+        super().__init__(compiled.py_func)
+        self._cache_file: Numba = _SealedFiles(self._cache_file, compiled)
 
     def load_overload(self, signature: Numba, context: Numba) -> Numba:
         try:
@@ -63,7 +109,7 @@ def _compiling() -> Iterator[None]:
 def kernel(function: Callable[..., Machine]) -> Callable[..., Machine]:
     compiled = njit(nogil=True, error_model="numpy")(function)
     with suppress(RuntimeError, OSError):  # neither the package's folder nor the user's cache can be written
-        compiled._cache = _Cache(function)  # noqa: SLF001
+        compiled._cache = _Cache(compiled)  # noqa: SLF001
     # The first call loads or compiles, and imports much of numba on the way.
     compiled.compile = uninterrupted()(_compiling()(compiled.compile))
     return compiled
