@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import asdict
 from typing import Any
 
 from pcameasure.formulas.latex import latex_pieces
@@ -73,10 +72,7 @@ def _markdown(summary: Summary, rows: Iterable[Row]) -> Iterator[str]:
 def _json(summary: Summary, rows: Iterable[Row]) -> Iterator[str]:
     yield json.dumps({"version": FORMAT_VERSION, **summary})[:-1] + ', "rows": ['
     for i, row in enumerate(rows):
-        equivalents = [asdict(other) | {"relation": other.relation} for other in row.equivalents]
-        cost = {"seconds": row.seconds and round(row.seconds, 3), "megabytes": row.megabytes}
-        document = dict.fromkeys(("rule", "status", "method", "formula", "limit")) | row.answer
-        yield ", "[not i] + json.dumps(document | {"rule": row.rule, "equivalents": equivalents} | cost)
+        yield ", "[not i] + json.dumps(row.to_json())
     yield "]}"
 
 

@@ -9,7 +9,9 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
+from pcameasure.certificates.documents import Json
 from pcameasure.errors import InputError, quoted
+from pcameasure.interrupts import OUT_OF_MEMORY, TIME_IS_UP
 from pcameasure.io.files import checked_path, replacing
 from pcameasure.surveys import export
 from pcameasure.surveys.rows import Row
@@ -19,6 +21,7 @@ from pcameasure.surveys.symmetry import Equivalent
 __all__ = ["Survey"]
 
 _ROWS_SHOWN = 100
+_BUDGETS = {"time": TIME_IS_UP, "memory": OUT_OF_MEMORY}
 
 
 def format_of(path: str | os.PathLike[str]) -> str:
@@ -34,6 +37,7 @@ def format_of(path: str | os.PathLike[str]) -> str:
 class Survey:
     """Iterate over it for a Row for each class, or index it by the name of any rule for the Row of its class.
 
+    `status` is "complete" if no class is pending, and else "incomplete".
     `stopped` says why the survey ended early, and is None if it did not.
     """
 
@@ -47,7 +51,17 @@ class Survey:
             found = dict(store.execute(f"SELECT {STATUS}, count(*) {CLASSES} GROUP BY 1").fetchall())
             (rules,) = store.execute("SELECT count(*) FROM rules").fetchone()
             counts = {status: found[status] for status in STATUSES if status in found}
-            return question_of(store) | {"rules": rules, "classes": sum(counts.values()), "counts": counts}
+            ending = {"status": "incomplete" if "pending" in counts else "complete", "stopped": self.stopped}
+            sizes = {"rules": rules, "classes": sum(counts.values()), "counts": counts}
+            return question_of(store) | ending | sizes
+
+    @property
+    def status(self) -> str:
+        return str(self.summary()["status"])
+
+    def to_json(self) -> dict[str, Json]:
+        """The JSON of the command. It holds all rows at once, which `lines` and `export` do not."""
+        return dict(json.loads("".join(self.lines("json"))))
 
     @property
     def counts(self) -> dict[str, int]:
@@ -59,17 +73,18 @@ class Survey:
 
     def _rows(self, start: int) -> Iterator[Row]:
         # A query for each row: an open cursor would keep a running survey from writing.
-        columns = f"position, name, {STATUS}, answer, error, seconds, megabytes"
+        columns = f"position, name, {STATUS}, failure, answer, error, seconds, megabytes"
         first = f"SELECT {columns} {CLASSES} AND position >= ? ORDER BY position LIMIT 1"
         others = "SELECT relation FROM rules WHERE class = ? AND relation IS NOT NULL ORDER BY position"
         with opened(self._read_from or self.store) as store:
             while found := store.execute(first, [start]).fetchall():
-                position, name, status, answer, error, seconds, megabytes = found[0]
+                position, name, status, failure, answer, error, seconds, megabytes = found[0]
                 equivalents = tuple(
                     Equivalent(**json.loads(text)) for (text,) in store.execute(others, [position])
                 )
                 document = json.loads(answer) if answer else {"status": status, "reason": error}
-                yield Row(name, status, equivalents, document, seconds, megabytes)
+                stopped = _BUDGETS.get(failure, document["reason"]) if failure else document.get("stopped")
+                yield Row(name, status, equivalents, document, seconds, megabytes, stopped)
                 start = position + 1
 
     def __iter__(self) -> Iterator[Row]:

@@ -1,6 +1,6 @@
 """One row of a survey: a symmetry class, with the answer for its first rule."""
 
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 
 from flint import fmpq
 
@@ -45,7 +45,7 @@ def _findings(answer: dict[str, Json]) -> list[str]:
 class Row:
     """`status` is that of the command that was asked, or "failed" with a `reason`, or "pending".
 
-    `answer` is the whole JSON of that command for the first rule.
+    `answer` is the whole JSON of that command for the first rule. `stopped` says why its search ended early.
     """
 
     rule: str
@@ -54,6 +54,18 @@ class Row:
     answer: dict[str, Json] = field(repr=False, hash=False)
     seconds: float | None = field(repr=False, compare=False)
     megabytes: int | None = field(repr=False, compare=False)
+    stopped: str | None = field(default=None, repr=False)
+
+    def to_json(self) -> dict[str, Json]:
+        """One of the `rows` in the JSON of a survey."""
+        document = dict.fromkeys(("rule", "status", "method", "formula", "limit")) | self.answer
+        return document | {
+            "rule": self.rule,
+            "stopped": self.stopped,
+            "equivalents": [asdict(other) | {"relation": other.relation} for other in self.equivalents],
+            "seconds": self.seconds and round(self.seconds, 3),
+            "megabytes": self.megabytes,
+        }
 
     @property
     def method(self) -> str | None:

@@ -24,13 +24,14 @@ from pcameasure.surveys import tasks
 from pcameasure.surveys.asks import SOLVE, checked_ask
 from pcameasure.surveys.classes import Question, classify
 from pcameasure.surveys.results import Survey
+from pcameasure.surveys.rows import Row as SurveyRow
 from pcameasure.surveys.spaces import load_space
 from pcameasure.surveys.store import copy_store, open_classes, opened, progress_of, record
 from pcameasure.surveys.symmetry import fingerprint
 from pcameasure.surveys.tasks import Budget
 from pcameasure.workers.executors import Executor, Task, executor_for
 
-__all__ = ["survey"]
+__all__ = ["Survey", "SurveyRow", "survey"]
 
 Progress = Callable[[str, int, int], None]
 

@@ -6,13 +6,11 @@ rules being solved, nothing can be counted twice, and a rule file that was edite
 
 import json
 import os
-import re
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from pathlib import Path, PurePath
+from pathlib import Path
 from typing import Any
-from urllib.parse import quote
 
 import pcameasure
 from pcameasure.children import Outcome
@@ -46,6 +44,7 @@ STATUS = "coalesce(status, CASE WHEN error IS NULL THEN 'pending' ELSE 'failed' 
 _OPEN = f"""{CLASSES} AND error IS NULL AND (status IS NULL OR failure IN ('crash', 'error')
     OR status NOT IN ('proved', 'ergodic', 'not ergodic')
     AND (timeout < :seconds OR memory < :megabytes OR release != :release))"""
+_REPLACE = "REPLACE INTO results VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)"
 
 
 def _check_format(store: sqlite3.Connection, path: Path) -> None:
@@ -67,21 +66,6 @@ def _check_question(store: sqlite3.Connection, path: Path, question: dict[str, A
         )
 
 
-def address_of(path: PurePath, mode: str) -> str:
-    """SQLite's URI for an absolute path. It takes no host, so the server of a network path stays in the path.
-
-    >>> address_of(PurePath("/data/50% done.sqlite"), "rw")
-    'file:///data/50%25%20done.sqlite?mode=rw'
-    """
-    name = path.as_posix()
-    if path.drive:
-        # Windows may write a path as //?/C:/folder or //?/UNC/server/share.
-        name = re.sub(r"^//\?/(UNC/)?", lambda match: "//" if match[1] else "", name)
-    if not name.startswith("/"):
-        name = f"/{name}"
-    return f"file://{quote(os.fsencode(name), safe='/:')}?mode={mode}"
-
-
 @contextmanager
 def opened(
     path: str | os.PathLike[str], question: dict[str, Any] | None = None
@@ -90,9 +74,10 @@ def opened(
     path = checked_path(path)
     if path.exists() and not path.is_file():
         raise InputError(f"the store {quoted(path, 200)} is not a regular file")
+    if question is None and not path.exists():
+        raise InputError(f"cannot use the store {quoted(path, 200)}: No such file")
     try:
-        address = address_of(path.absolute(), "rw" if question is None else "rwc")
-        with closing(sqlite3.connect(address, uri=True, timeout=600, isolation_level=None)) as store:
+        with closing(sqlite3.connect(path.absolute(), timeout=600, isolation_level=None)) as store:
             store.execute("PRAGMA cache_size = -256")  # kilobytes
             if question is not None:
                 with transaction(store):
@@ -150,16 +135,8 @@ def record(store: sqlite3.Connection, fingerprint: str, outcome: Outcome, budget
     with transaction(store):
         earlier = store.execute("SELECT status FROM results WHERE fingerprint = ?", [fingerprint]).fetchone()
         if not earlier or STATUSES.index(answer["status"]) <= STATUSES.index(earlier[0]):
-            result = (
-                answer["status"],
-                outcome.failure,
-                json.dumps(answer),
-                outcome.seconds,
-                outcome.megabytes,
-            )
-            store.execute(
-                "REPLACE INTO results VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", (fingerprint, *result, *limits)
-            )
+            result = answer["status"], outcome.failure, json.dumps(answer), outcome.seconds, outcome.megabytes
+            store.execute(_REPLACE, (fingerprint, *result, *limits))
         elif outcome.failure not in ("crash", "error"):
             update = "UPDATE results SET timeout = ?, memory = ?, release = ? WHERE fingerprint = ?"
             store.execute(update, (*limits, fingerprint))

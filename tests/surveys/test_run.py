@@ -62,6 +62,7 @@ def test_an_interrupted_survey_resumes_and_a_finished_one_does_nothing(tmp_path)
     cut = pm.survey(SPACE, store=tmp_path, workers=1, progress=interrupt)
     before = stored(cut.store)
     assert cut.stopped == "interrupted" and cut.counts["pending"] == CLASSES - len(before) > 0
+    assert (cut.status, cut.to_json()["stopped"]) == ("incomplete", "interrupted")
     assert_right(pm.survey(SPACE, store=tmp_path, workers=2))
     after = stored(cut.store)
     assert before.items() < after.items() and len(after) == CLASSES

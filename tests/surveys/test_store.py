@@ -7,7 +7,6 @@ import shutil
 import sqlite3
 import subprocess
 from contextlib import closing
-from pathlib import PureWindowsPath
 
 import pytest
 import sympy
@@ -15,7 +14,7 @@ import sympy
 import pcameasure as pm
 from pcameasure.children import Outcome
 from pcameasure.surveys.results import Survey
-from pcameasure.surveys.store import address_of, open_classes, opened, record
+from pcameasure.surveys.store import open_classes, opened, record
 from pcameasure.surveys.tasks import Budget
 
 SPACE = "eca:4,30,110,128,184,254"
@@ -112,17 +111,29 @@ def test_a_limit_of_release_1_0_keeps_its_condition(path):
     assert "the limit holds wherever the rate is below 1" in "\n".join(Survey(path).lines())
 
 
-@pytest.mark.parametrize(
-    ("path", "address"),
-    [
-        (r"C:\my runs\a#1.sqlite", "file:///C:/my%20runs/a%231.sqlite"),
-        (r"\\server\share\a.sqlite", "file:////server/share/a.sqlite"),
-        (r"\\?\UNC\server\share\a.sqlite", "file:////server/share/a.sqlite"),
-        (r"\\?\C:\a.sqlite", "file:///C:/a.sqlite"),
-    ],
-)
-def test_the_address_of_a_windows_path_names_no_host(path, address):
-    assert address_of(PureWindowsPath(path), "rw") == f"{address}?mode=rw"
+def test_the_result_and_its_rows_say_how_they_ended(path):
+    result = pm.survey(SPACE, store=path, solve=False)
+    assert (result.status, result.stopped) == ("incomplete", None)
+    assert {row.status: row.stopped for row in result} == {
+        "proved": None, "unsolved": None, "failed": "out of memory", "pending": None,
+    }  # fmt: skip
+    document = result.to_json()
+    assert document == json.loads("".join(result.lines("json")))
+    assert (document["status"], document["stopped"]) == ("incomplete", None)
+    assert document["rows"] == [row.to_json() for row in result]
+    assert [(row["status"], row["stopped"]) for row in document["rows"]] == [
+        (r.status, r.stopped) for r in result
+    ]
+    with opened(path) as store:
+        (key,) = store.execute("SELECT fingerprint FROM rules WHERE name = 'eca:184'").fetchone()
+        record(store, key, Outcome("time", "too late"), Budget(1, 1))
+    assert (Survey(path).status, Survey(path)["eca:184"].stopped) == ("complete", "the time budget is spent")
+
+
+def test_reading_makes_no_store(tmp_path):
+    with pytest.raises(pm.InputError, match="No such file"):
+        len(Survey(tmp_path / "gone.sqlite"))
+    assert not list(tmp_path.iterdir())
 
 
 def test_a_store_with_an_awkward_name(tmp_path):

@@ -13,7 +13,7 @@ from pcameasure.questions.ergodic.answer import decide_ergodicity
 from pcameasure.questions.ergodic.search import regions
 from pcameasure.workers.executors import Executor
 
-SIDES = dict.fromkeys("abc", ("1/8", "7/8"))
+SIDES = dict.fromkeys("abc", ("1/6", "5/6"))
 
 
 class KilledWorker(Exception):
