@@ -103,6 +103,6 @@ class AtPoints:
             return nan
         with suppress(Undecided, ZeroDivisionError):
             if has_infinite_part(limit) and formula is not None:
-                return float(decimal_text(partial(settled_ball, formula, point, QUICK_TERMS), _DIGITS))
+                return float(decimal_text(partial(settled_ball, formula, point, QUICK_TERMS.value), _DIGITS))
             return _rounded(limit, point)
         return nan

@@ -1,5 +1,6 @@
 """The value of an answer at one time."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 
@@ -8,13 +9,13 @@ from flint import arb
 from pcameasure.algebra.decimals import Undecided, decimal_text
 from pcameasure.algebra.field import Scalar
 from pcameasure.engines.requests import checked_time, need_numbers
-from pcameasure.errors import LimitError
+from pcameasure.errors import LimitError, OutOfTime
 from pcameasure.formulas.evaluation import real_ball
 from pcameasure.formulas.latex import decimal_label
 from pcameasure.formulas.tree import Formula, Product, contains, number, with_values
 from pcameasure.formulas.writing import formula_of
 from pcameasure.interrupts import INTERRUPTED
-from pcameasure.limits import Limit, unless_too_large
+from pcameasure.limits import Limit
 from pcameasure.methods.closed_languages.check.proof import ClosedLanguageProof
 from pcameasure.methods.terms import Ways
 from pcameasure.questions.series.search import series_of, term_formula
@@ -28,7 +29,9 @@ LANGUAGE_STEPS = Limit(
     "steps of a recursion whose rows grow with its words",
     "t in --at, for a closed language",
 )
-QUICK_TERMS = 100_000  # of an infinite sum or product, for a limit that is only shown beside the values
+QUICK_TERMS = Limit(
+    "QUICK_TERMS", 100_000, "terms of an infinite sum or product", "for a limit in --digits, or in a plot"
+)
 _EXPANDED_UP_TO = 12  # steps; later values with parameters are too long to read when multiplied out
 _LATE = 2000  # steps; from here on, the limit may give the digits sooner than the terms
 
@@ -107,10 +110,20 @@ def limit_decimals(answer: Answer, digits: int, latest: int | None = None) -> li
     return [decimal_text(partial(real_ball, end, {}), digits) for end in ends]
 
 
-def shown_limits(answer: Answer, digits: int | None) -> list[Formula]:
-    """For display beside the values, if they can be had and the limit is no plain fraction."""
+def shown_limits(
+    answer: Answer, digits: int | None, note: Callable[[str], None] | None = None
+) -> list[Formula]:
+    """For display beside the values, if the limit is no plain fraction. `note` is told why there are none."""
     ends = answer.asymptotics.general.cycle if answer.asymptotics else ()
-    if digits is not None and not answer.problem.parameters and any(isinstance(x, Formula) for x in ends):
-        with unless_too_large():
-            return list(map(decimal_label, limit_decimals(answer, digits, QUICK_TERMS)))
+    formulas = [x for x in ends if isinstance(x, Formula)]
+    if digits is not None and formulas and not answer.problem.parameters:
+        try:
+            return list(map(decimal_label, limit_decimals(answer, digits, QUICK_TERMS.value)))
+        except OutOfTime:
+            raise
+        except LimitError as error:
+            if note is not None:
+                is_slow = isinstance(error, Undecided) and any(map(has_infinite_part, formulas))
+                advice = f" within {QUICK_TERMS.value} terms; set {QUICK_TERMS.variable} to raise that"
+                note(f"no digits of the limit: {error}{advice if is_slow else ''}")
     return []

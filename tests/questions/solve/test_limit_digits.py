@@ -1,0 +1,12 @@
+"""The digits of a limit are given, or the reason why not."""
+
+import pcameasure as pm
+from pcameasure.questions.solve.values.times import shown_limits
+
+
+def test_a_slow_limit_names_the_limit_on_terms(monkeypatch):
+    answer, notes = pm.solve("table:1/10,0,1,1,0,0,1,1", "bernoulli:0")._data, []
+    assert len(shown_limits(answer, 10, notes.append)) == 1 and not notes
+    monkeypatch.setenv("PCAMEASURE_MAX_QUICK_TERMS", "100")
+    assert shown_limits(answer, 10, notes.append) == []
+    assert "too slowly" in notes[0] and "within 100 terms; set PCAMEASURE_MAX_QUICK_TERMS" in notes[0]
