@@ -224,11 +224,12 @@ def _judge(comparison: _Comparison, report: Callable[[Judgement], None] | None) 
             return comparison.judgement(proof)
         if report is not None and comparison.count:
             report(comparison.judgement(proof))
+        attempts: list[tuple[str, str]] = []
         with limits.share_of_budget(_SEARCH_SHARE):
-            claim = best_claim(problem, our_methods(), [])
-            if limits.seconds_left() <= 0:
-                stopped = TIME_IS_UP
+            claim = best_claim(problem, our_methods(), attempts)
         if claim is None:
+            if any(TIME_IS_UP in reason for _, reason in attempts):
+                stopped = TIME_IS_UP
             with limits.share_of_budget(_SEARCH_SHARE), suppress(OutOfTime):
                 comparison.extend(affordable_terms(problem, _TERMS))
         else:

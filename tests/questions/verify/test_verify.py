@@ -159,12 +159,13 @@ def test_the_measure_may_be_left_out_but_not_the_formula():
         pm.verify("eca:128", "rho^(2t + 1)")
 
 
-def test_a_search_that_runs_out_of_time_says_so(monkeypatch):
+@pytest.mark.parametrize("place", ["questions.verify.search.best_claim", "methods.claims._claims"])
+def test_a_search_that_runs_out_of_time_says_so(place, monkeypatch):
     def out_of_time(*arguments):
-        raise OutOfTime
+        raise OutOfTime("the time budget is spent")
 
-    monkeypatch.setattr("pcameasure.questions.verify.search.best_claim", out_of_time)
-    result = pm.verify("eca:204", formula="rho")
+    monkeypatch.setattr(f"pcameasure.{place}", out_of_time)
+    result = pm.verify("eca:204", "seed:1", "1")
     assert (result.status, result.stopped) == ("agrees", "the time budget is spent")
     assert result.to_json()["stopped"] == result.stopped and result.stopped in repr(result)
 
