@@ -39,8 +39,13 @@ from pcameasure.formulas.tree import (
     RealRoot,
     RootSum,
     Sum,
+    contains,
+    factors_of,
     free_names,
+    is_rearrangement,
     nodes,
+    scaled,
+    under_binder,
 )
 
 Value: TypeAlias = Any  # a scalar or an Algebraic; for the subclasses of Exact, also a ball or a sequence
@@ -83,6 +88,19 @@ def _inputs(function: Lambda) -> tuple[list[str], list[int]]:
     """The names and the outer indices that a function depends on."""
     depths = {node.depth - depth for node, depth in nodes(function) if isinstance(node, Index)}
     return sorted(free_names(function)), sorted(depth for depth in depths if depth >= 0)
+
+
+def _discount(series: Sum | Product) -> tuple[Formula | None, Lambda]:
+    """A base a such that the term has the factor a^(last - index), if there is one; and the term without that exponent.
+
+    When the last index grows by one, all earlier terms of such a sum are multiplied by a.
+    """
+    c, above, below = factors_of([series.term.body])
+    countdown = under_binder(series.last) - Index(0)
+    for k, x in enumerate(above if isinstance(series, Sum) else ()):
+        if isinstance(x, Power) and not contains(x.base, Index) and is_rearrangement(x.exponent, countdown):
+            return x.base, Lambda(scaled(c, [*above[:k], x.base, *above[k + 1 :]], below), series.term.hint)
+    return None, series.term
 
 
 def _floor_log(argument: Value, base: Value) -> fmpq:
@@ -128,9 +146,10 @@ class Exact:
         self._primitive_roots: dict[int, Value] = {}
         self._terms = 0  # of all sums and products so far
         self._repeats = 1  # how often the enclosing sums will evaluate the present node
-        # By id. Each entry holds its Lambda, so that no other can take that id.
+        # By id. Each entry holds its node, so that no other can take that id.
         self._inputs: dict[int, tuple[Lambda, list[str], list[int]]] = {}
-        self._partial: dict[tuple[bool, int, int], _Partial] = {}
+        self._discounts: dict[int, tuple[Formula, Formula | None, Lambda]] = {}
+        self._partial: dict[tuple[int, int], _Partial] = {}
 
     def __call__(self, formula: Formula, names: Mapping[str, Value]) -> Value:
         return self.value(formula, Scope(names))
@@ -249,10 +268,18 @@ class Exact:
             between = self._run(series, range(stop, first), scope)
             return -between if is_sum else self.inverse(between)
         # An inner sum or product that only grows with the outer index goes on from where it was.
-        key, given = (is_sum, id(series.term), first), self._given(series.term, scope)
+        if id(series) not in self._discounts:
+            self._discounts[id(series)] = series, *_discount(series)
+        _, base, term = self._discounts[id(series)]
+        key, given = (id(series), first), self._given(term, scope)
         before = self._partial.get(key)
         if before is not None and before.given == given and before.stop <= stop:
-            parts = [before.total, self._run(series, range(before.stop, stop), scope)]
+            earlier = before.total
+            if base is not None:
+                earlier = self.product(
+                    [earlier, self.power(self.value(base, scope), fmpq(stop - before.stop))]
+                )
+            parts = [earlier, self._run(series, range(before.stop, stop), scope)]
             result = self.total(parts) if is_sum else self.product(parts)
         else:
             result = self._run(series, range(first, stop), scope)

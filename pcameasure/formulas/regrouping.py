@@ -1,7 +1,8 @@
 """A formula with its constants worked out, and the terms of its sums and products factored.
 
 Each power with a changing exponent, each sum and each product is an atom. The formula is a rational function of the
-atoms and the parameters, and is written out again from that. An infinite sum must converge term by term.
+atoms and the parameters, and is written out again from that. In an infinite sum, every base must be 1, -1 or
+between them, every product must converge, and so must the sum.
 
 >>> from pcameasure.formulas.parsing import parse
 >>> from pcameasure.formulas.text import to_text
@@ -9,11 +10,24 @@ atoms and the parameters, and is written out again from that. An infinite sum mu
 'p*Sum(q**s, (s, 0, t)) + Product((1 + q**j)*(1 - q**j), (j, 1, t))'
 """
 
+from contextlib import suppress
 from math import prod
 
-from pcameasure.algebra.field import ONE, ZERO, Scalar, factor, is_whole, parameters_of, power, variable
+from pcameasure.algebra.field import (
+    ONE,
+    ZERO,
+    Scalar,
+    factor,
+    is_whole,
+    parameters_of,
+    power,
+    substitute,
+    variable,
+)
+from pcameasure.algebra.generating import Z_NAME
 from pcameasure.algebra.monomials import by_exponents
-from pcameasure.formulas.evaluation import Exact
+from pcameasure.formulas.convolutions import IMPULSE, weights_of
+from pcameasure.formulas.evaluation import Exact, Unsupported
 from pcameasure.formulas.tree import (
     INFINITY,
     Add,
@@ -26,11 +40,13 @@ from pcameasure.formulas.tree import (
     Product,
     Quotient,
     Sum,
+    T,
     abstract,
     add,
     contains,
     factors_of,
     free_names,
+    is_placeholder,
     multiply,
     number,
     placeholder,
@@ -59,7 +75,7 @@ class _Atoms:
         match formula:
             case Number(value):
                 return ONE * value
-            case Name(name) if name != "t" and not name.startswith("#"):
+            case Name(name) if name != "t" and not is_placeholder(name):
                 return variable(name)
             case Negative(operand):
                 return -self.value(operand)
@@ -87,6 +103,9 @@ class _Atoms:
 
     def _series(self, series: Sum | Product) -> Scalar:
         s, first, last = placeholder(), series.first, series.last
+        if isinstance(series, Sum) and (first, last) == (number(0), INFINITY) and contains(series.term, Sum):
+            with suppress(Unsupported, ZeroDivisionError):
+                return self._unnested(series)
         term = self.value(series.term.at(s))
         changing = [(p, e) for p, e in self._factors(term) if s.name in free_names(self.written(p))]
         constant = term / prod((p**e for p, e in changing), start=ONE)
@@ -104,6 +123,23 @@ class _Atoms:
         ):
             return total
         return constant * self._atom(Sum(abstract(multiply(above, below), s, series.term.hint), first, last))
+
+    def _is_damped(self, x: Formula) -> bool:
+        return any(isinstance(f, Power) and self.value(f.base) ** 2 != 1 for f in factors_of([x]).above)
+
+    def _unnested(self, series: Sum) -> Scalar:
+        """An infinite sum of convolutions is their generating function at z = 1, if all sequences in them tend to 0.
+
+        Those with a power do. The terms do too, so one more sequence does, unless its weight is 0 there.
+        """
+        s = placeholder()
+        weights = {x: substitute(w, {Z_NAME: ONE}) for x, w in weights_of(series.term.at(s), s).items()}
+        rational = weights.pop(IMPULSE, ZERO)
+        undamped = [w for x, w in weights.items() if not self._is_damped(x)]
+        if len(undamped) > 1 or ZERO in undamped:
+            raise Unsupported("the parts of the sum are not seen to converge")
+        term = add(factored(w) * x for x, w in weights.items() if w)
+        return rational + self._series(Sum(abstract(term, T, series.term.hint), series.first, series.last))
 
     def _geometric(self, term: Scalar, s: Name) -> Scalar | None:
         """The sum over s >= 0, if each monomial is a constant times b^s."""

@@ -260,6 +260,19 @@ def placeholder() -> Name:
     return Name(f"#{next(_placeholders)}")
 
 
+def is_placeholder(name: str) -> bool:
+    return name.startswith("#")
+
+
+def under_binder(formula: Formula) -> Formula:
+    """The same formula, for a place inside one more Lambda."""
+
+    def lifted(leaf: Formula, depth: int) -> Formula:
+        return Index(leaf.depth + 1) if isinstance(leaf, Index) and leaf.depth >= depth else leaf
+
+    return _replace_leaves(formula, lifted)
+
+
 def function_of(hint: str, body: Callable[[Formula], Formula]) -> Lambda:
     """The Lambda for a Python function.
 

@@ -51,6 +51,8 @@ def _divides(p: Scalar, x: Scalar) -> bool:
 
 def linear_term(c: Scalar, base: Scalar, start: int) -> Formula:
     """c * base^(t - start). Each factor of the base takes its own powers out of c."""
+    if base == 1 and parameters_of([c]) == ("t",):
+        return formula_of(c)
     ratio, pieces = factor(base)
     powers = []
     for p, slope in pieces:

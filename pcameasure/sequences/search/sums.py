@@ -6,6 +6,7 @@
 - A product of equal factors is a power. The term of any other is factored.
 - binomial(2s, s - 1)/s is a Catalan number, for s >= 1.
 - A factor without the index comes out of a sum, and a common factor out of the terms inside one.
+- Convolutions with powers, one inside another, are one sum, by partial fractions.
 
 To know enough of an index, the first terms of its sum are taken out. To know enough of t, the formula starts later.
 """
@@ -26,7 +27,9 @@ from pcameasure.algebra.field import (
     parameters_of,
     variable,
 )
+from pcameasure.algebra.loci import Locus
 from pcameasure.errors import NotFound
+from pcameasure.formulas.convolutions import IMPULSE, weights_of
 from pcameasure.formulas.evaluation import Exact, Unsupported
 from pcameasure.formulas.regrouping import regrouped
 from pcameasure.formulas.tree import (
@@ -41,6 +44,7 @@ from pcameasure.formulas.tree import (
     Product,
     Quotient,
     Sum,
+    T,
     abstract,
     add,
     call,
@@ -49,10 +53,15 @@ from pcameasure.formulas.tree import (
     factors_of,
     free_names,
     multiply,
+    nodes,
     number,
     placeholder,
     scaled,
+    with_values,
 )
+from pcameasure.formulas.writing import factored
+from pcameasure.sequences.closed_forms import closed_form
+from pcameasure.sequences.expansions import expansion
 
 Least: TypeAlias = Mapping[str, int]  # the least value of t, and of each open index
 _Linear: TypeAlias = tuple[dict[str, fmpq], fmpq]  # the slopes, and the constant
@@ -223,6 +232,32 @@ def tidied(formula: Formula, start: int) -> tuple[Formula, int]:
         with suppress(_TooEarly):
             return _tidied(formula, {"t": first}), first
     raise NotFound("no identity applies")
+
+
+def is_nested(formula: Formula) -> bool:
+    """Whether a sum holds another, or a power of 0, which only delays what it multiplies."""
+    inner = (part for node, _ in nodes(formula) if isinstance(node, Sum) for part, _ in nodes(node.term))
+    return any(isinstance(x, Sum) or (isinstance(x, Power) and x.base == _ZERO) for x in inner)
+
+
+def unnested(formula: Formula, locus: Locus) -> tuple[Formula, int]:
+    """Nested convolutions as single sums, and the time from which that is equal on the whole locus; or Unsupported."""
+    s, start = placeholder(), 0
+    terms: list[Formula] = []
+    summed: dict[int, list[Formula]] = {}  # the terms of the sum up to t - lag, by the lag
+    for x, weight in weights_of(formula, T).items():
+        later, lag, early = closed_form(weight)
+        if any(map(locus.zeros, expansion(later, lag).divisors)):
+            raise Unsupported("two bases may be equal, and partial fractions divide by their difference")
+        if x == IMPULSE:
+            terms.insert(0, later)
+            start = max(start, lag)
+        else:
+            terms += [factored(c) * with_values(x, {"t": T - k}) for k, c in enumerate(early) if c]
+            summed.setdefault(lag, []).append(with_values(later, {"t": T - s}) * with_values(x, {"t": s}))
+            start = max(start, lag - 1)
+    terms += [Sum(abstract(add(parts), s, "s"), _ZERO, T - lag) for lag, parts in summed.items()]
+    return add(terms), start
 
 
 def _gathered(factors: Sequence[Formula]) -> list[Formula]:

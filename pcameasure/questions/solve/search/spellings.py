@@ -14,7 +14,7 @@ from pcameasure.algebra.field import ONE, Scalar, variable
 from pcameasure.algebra.generating import sections
 from pcameasure.algebra.loci import Locus
 from pcameasure.errors import NotFound, PCAError
-from pcameasure.formulas.evaluation import Exact
+from pcameasure.formulas.evaluation import Exact, Unsupported
 from pcameasure.formulas.text import to_text
 from pcameasure.formulas.tree import (
     Call,
@@ -26,7 +26,6 @@ from pcameasure.formulas.tree import (
     T,
     add,
     call,
-    children,
     contains,
     fresh_name,
     nodes,
@@ -35,14 +34,13 @@ from pcameasure.formulas.tree import (
 )
 from pcameasure.model.problem import Problem
 from pcameasure.sequences.closed_forms import closed_form, linear_term
-from pcameasure.sequences.search.sums import tidied
+from pcameasure.sequences.search.sums import is_nested, tidied, unnested
 from pcameasure.sequences.spectra import Monic, PartialFractions, spectrum
 from pcameasure.sequences.spellings import Section, Spelling, value_of
 from pcameasure.sequences.statements import Statement
 
 _PERIODS, _PERIODS_OF_NUMBERS = (1, 2, 3, 4, 6), range(1, 13)  # with parameters, each try is costly
 _LONGEST = 4000  # characters of a formula that is still rewritten
-_DEEPEST = 2  # sums inside one another; more take long to rewrite, and come out no shorter
 _STRIDES, _SHIFTS = (1, 2, 3), sorted(range(-8, 13), key=abs)  # j and k in a Fibonacci number at j t + k
 
 
@@ -112,20 +110,19 @@ def _moduli(formula: Formula) -> Iterator[int]:
                 yield int(modulus)
 
 
-def _of_sums(statement: Statement, formula: Formula) -> Spelling:
+def _of_sums(statement: Statement, formula: Formula, locus: Locus) -> Spelling:
+    first = 0
+    if is_nested(formula):
+        with suppress(Unsupported):
+            formula, first = unnested(formula, locus)
     period, branches = lcm(*_moduli(formula)), []
     for residue in range(period):
-        start = max(0, -((residue - statement.valid_from) // period))
+        start = max(0, -((residue - max(first, statement.valid_from)) // period))
         branch, start = tidied(with_values(formula, {"t": period * T + residue}), start)
         branches.append(
             Section(branch, tuple(value_of(statement, period * t + residue, {}) for t in range(start)))
         )
     return Spelling(tuple(branches))
-
-
-def _depth_of_sums(formula: Formula) -> int:
-    inside = max(map(_depth_of_sums, children(formula)), default=0)
-    return inside + 1 if isinstance(formula, Sum) else inside
 
 
 def _has_roots(formula: Formula) -> bool:
@@ -139,14 +136,15 @@ def spelling_of(statement: Statement, problem: Problem) -> Spelling:
     formula = statement.formula
     assert formula is not None
     with suppress(PCAError, NotFound, ZeroDivisionError):
-        is_large = len(to_text(formula)) > _LONGEST or _depth_of_sums(formula) > _DEEPEST
-        if is_large or problem.measure.has_roots:
+        if len(to_text(formula)) > _LONGEST or problem.measure.has_roots:
             return Spelling.of(statement)
+        locus = Locus.everywhere(problem.probabilities())
         if contains(formula, Sum, Product):
-            if (found := _of_sums(statement, formula)).agrees(statement, next(problem.sample_points(), {})):
+            found = _of_sums(statement, formula, locus)
+            if found.agrees(statement, next(problem.sample_points(), {})):
                 return found
         elif _has_roots(formula):
-            locus = Locus.everywhere(problem.probabilities())
-            if (found := _of_exponentials(statement, problem, locus)).equals(statement, locus):
+            found = _of_exponentials(statement, problem, locus)
+            if found.equals(statement, locus):
                 return found
     return Spelling.of(statement)
