@@ -6,13 +6,13 @@ whole coefficients. Its degrees are at most the sums of the factors' degrees. Th
 its coefficients is submultiplicative, which bounds them all.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import comb, lcm, log2, prod
-from typing import Any, TypeAlias
+from typing import NamedTuple, TypeAlias
 
-from flint import fmpq, fmpq_mpoly_ctx, fmpz, fmpz_mpoly_ctx, fmpz_poly
+from flint import fmpq, fmpq_mpoly_ctx, fmpz, fmpz_mpoly, fmpz_mpoly_ctx, fmpz_poly
 
 from pcameasure.algebra.field import (
     ONE,
@@ -27,11 +27,13 @@ from pcameasure.algebra.vectors import entries_of
 from pcameasure.model.problem import Problem
 from pcameasure.model.words import Letters
 
-Whole: TypeAlias = Any  # an fmpz, fmpz_poly or fmpz_mpoly, for no, one or several parameters
+Whole: TypeAlias = fmpz | fmpz_poly | fmpz_mpoly  # for no, one or several parameters
 Monomials: TypeAlias = dict[tuple[int, ...], int]
-Move: TypeAlias = tuple[
-    int, int, int, Whole
-]  # from a hidden state, emitting a symbol, to a state, with a weight
+Move: TypeAlias = tuple[int, int, int, Whole]  # a hidden state, its symbol, the next state and a weight
+
+PRIME_BITS = 28  # of a modulus; the kernels add 255 products of residues in 64 bits
+_LATEST_PLAN = 1000  # no plan is made for a later t, since a cone that never widens would have t of them
+_HUGE = 10**30  # keeps a forecast within the range of floats
 
 
 @dataclass(frozen=True)
@@ -48,7 +50,8 @@ class Ring:
         if len(self.names) > 1:
             return fmpz_mpoly_ctx.get(self._flint_names, "lex").from_dict(monomials)
         if self.names:
-            return fmpz_poly([monomials.get((e,), 0) for e in range(max(monomials, default=(0,))[0] + 1)])
+            (degree,) = max(monomials, default=(0,))
+            return fmpz_poly([monomials.get((e,), 0) for e in range(degree + 1)])
         return fmpz(monomials.get((), 0))
 
     def constant(self, n: int) -> Whole:
@@ -57,10 +60,11 @@ class Ring:
     def monomials(self, x: Whole) -> Monomials:
         if len(self.names) > 1:
             return {tuple(map(int, powers)): int(c) for powers, c in x.terms()}
-        pairs = (((e,), c) for e, c in enumerate(x.coeffs())) if self.names else [((), x)]
-        return {powers: int(c) for powers, c in pairs if c}
+        if self.names:
+            return {(e,): int(c) for e, c in enumerate(x.coeffs()) if c}
+        return {(): int(x)} if x else {}
 
-    def key(self, x: Whole) -> Any:
+    def key(self, x: Whole) -> Hashable:
         """What a dict can hold in place of x, which flint does not hash."""
         if len(self.names) > 1:
             return tuple(x.terms())
@@ -78,26 +82,27 @@ class Ring:
         for x in xs:
             common *= denominator(x * common)
         context = fmpq_mpoly_ctx.get(self._flint_names, "lex")
-        tops = [
-            {(0,) * len(self.names): fmpq(x)} if is_number(x) else x.num.project_to_context(context).to_dict()
-            for x in (x * common for x in xs)
-        ]
-        scale = lcm(*(int(c.q) for top in tops for c in top.values()))
-        return [self.of({e: (c * scale).p for e, c in top.items()}) for top in tops], common * scale
+        numerators = []
+        for x in xs:
+            top = x * common
+            polynomial = context.constant(top) if is_number(top) else top.num.project_to_context(context)
+            numerators.append(polynomial)
+        scale = lcm(*(int(c.q) for polynomial in numerators for c in polynomial.coeffs()))
+        whole = [self.of({e: (c * scale).p for e, c in polynomial.terms()}) for polynomial in numerators]
+        return whole, common * scale
 
     def growth(self, rows: Iterable[Iterable[Whole]]) -> "Growth":
         """What one more factor can add, if it is a sum over one of these rows."""
-        listed = [[term for x in row for term in self.monomials(x).items()] for row in rows]
-        powers = [e for row in listed for e, _ in row]
-        return Growth(
-            max(sum(abs(c) for _, c in row) for row in listed),
-            tuple(map(max, zip(*powers, strict=True))),
-            max(map(sum, powers)),
-        )
+        norms, powers = [], []
+        for row in rows:
+            terms = [term for x in row for term in self.monomials(x).items()]
+            norms.append(sum(abs(c) for _, c in terms))
+            powers += [exponents for exponents, _ in terms]
+        degrees = tuple(map(max, zip(*powers, strict=True)))
+        return Growth(max(norms), degrees, total_degree=max(map(sum, powers)))
 
 
-@dataclass(frozen=True)
-class Growth:
+class Growth(NamedTuple):
     norm: int
     degrees: tuple[int, ...]
     total_degree: int
@@ -125,7 +130,8 @@ class Cone:
     @classmethod
     def of(cls, problem: Problem) -> "Cone":
         n, process = len(problem.alphabet), problem.measure.automaton
-        rows, margin = _essential(problem.rule.table, n), 0
+        rows = _essential(problem.rule.table, n)
+        margin = 0
         while n ** (margin + 1) < len(rows):
             margin += 1
         ring = Ring(parameters_of(problem.probabilities()))
@@ -138,13 +144,13 @@ class Cone:
         return cls(
             ring,
             problem.word,
-            n,
-            margin,
-            tuple(tuple(top_of[x] for x in row) for row in rows),
-            tuple(initial),
-            tuple((i, x, j, w) for (i, x, j, _), w in zip(entries, weights, strict=True)),
-            (ring.constant(1),) * process.size,
-            (of_table, of_moves, of_ends),
+            symbols=n,
+            margin=margin,
+            table=tuple(tuple(top_of[x] for x in row) for row in rows),
+            initial=tuple(initial),
+            moves=tuple((i, x, j, w) for (i, x, j, _), w in zip(entries, weights, strict=True)),
+            final=(ring.constant(1),) * process.size,
+            denominators=(of_table, of_moves, of_ends),
         )
 
     def mirrored(self) -> "Cone":
@@ -184,15 +190,18 @@ class Cone:
         return self.ring.growth(self.table)
 
     @cached_property
-    def _measure_growth(self) -> tuple[Growth, ...]:
-        rows: dict[int, list[Whole]] = {}
+    def _measure_growth(self) -> tuple[Growth, Growth, Growth]:
+        """Of a move, of the initial weights, and of a final one."""
+        leaving: dict[int, list[Whole]] = {}
         for i, _, _, w in self.moves:
-            rows.setdefault(i, []).append(w)
-        return tuple(map(self.ring.growth, (rows.values(), [self.initial], ([x] for x in self.final))))
+            leaving.setdefault(i, []).append(w)
+        growth = self.ring.growth
+        return growth(leaving.values()), growth([self.initial]), growth([x] for x in self.final)
 
     def _factors(self, t: int) -> list[tuple[Growth, int]]:
-        growths = (self.rule_growth, *self._measure_growth)
-        return list(zip(growths, (self.cells(t), self.width(t), 1, 1), strict=True))
+        """Each kind of factor in a term of P_t, and how many there are."""
+        move, initial, final = self._measure_growth
+        return [(self.rule_growth, self.cells(t)), (move, self.width(t)), (initial, 1), (final, 1)]
 
     def bound(self, t: int) -> int:
         """No coefficient of the sum for P_t is larger in absolute value."""
@@ -207,20 +216,41 @@ class Cone:
         """About the length of `bound`, for forecasts."""
         return sum(log2(growth.norm) * count for growth, count in self._factors(t))
 
+    def _points(self, t: int) -> int:
+        return min(prod(d + 1 for d in self.degrees(t)), _HUGE)
+
+    def _primes(self, t: int) -> float:
+        return self.bits(t) // PRIME_BITS + 1
+
     def terms(self, t: int) -> float:
         """At most how many monomials the sum for P_t has, for forecasts."""
-        degree, names = sum(g.total_degree * count for g, count in self._factors(t)), len(self.ring.names)
-        return min(prod(d + 1 for d in self.degrees(t)), comb(degree + names, names), 10**30)
+        total_degree = sum(growth.total_degree * count for growth, count in self._factors(t))
+        names = len(self.ring.names)
+        return min(self._points(t), comb(total_degree + names, names))
+
+    def typical_terms(self, t: int) -> float:
+        """Those of a partial sum, which has about half the degree in each parameter."""
+        return self.terms(t) / 2 ** len(self.ring.names)
+
+    def typical_size(self, t: int) -> float:
+        """Of a partial sum, in monomials with short coefficients."""
+        return self.typical_terms(t) * (1 + self.bits(t) / 256)
+
+    def is_out_of_reach(self, t: int, most_blocks: int) -> bool:
+        """Whether t is too late, or the base of its cone has more than so many blocks."""
+        return t > _LATEST_PLAN or self.symbols ** min(self.width(t), 64) > most_blocks
 
     def lanes(self, t: int) -> float:
         """About how many values, over primes and points, determine the sum for P_t."""
-        return (self.bits(t) // 28 + 1) * min(prod(d + 1 for d in self.degrees(t)), 10**30)
+        return self._primes(t) * self._points(t)
 
     def lifting(self, t: int) -> float:
         """The work of finding P_t from those values."""
-        degrees, primes = sum(self.degrees(t)), self.bits(t) // 28 + 1
-        each = 0.2 + degrees / 100 + primes / 500
-        return 200 + 20 * degrees + 3 * primes * (1 + degrees / 3) + self.lanes(t) * each + 6 * self.terms(t)
+        degrees, primes = sum(self.degrees(t)), self._primes(t)
+        calls = 200 + 20 * degrees
+        inverses = 3 * primes * (1 + degrees / 3)
+        of_a_lane = 0.2 + degrees / 100 + primes / 500  # interpolation, and the Chinese remainder theorem
+        return calls + inverses + self.lanes(t) * of_a_lane + 6 * self.terms(t)
 
 
 def reversal(symbols: int, sites: int) -> list[int]:
@@ -231,7 +261,7 @@ def reversal(symbols: int, sites: int) -> list[int]:
     return order
 
 
-def _essential(rows: Sequence[Any], n: int) -> Sequence[Any]:
+def _essential(rows: Sequence[Sequence[Scalar]], n: int) -> Sequence[Sequence[Scalar]]:
     """The table without the outer sites that it ignores, which no shift-invariant measure can see."""
     while len(rows) > n:
         part = len(rows) // n

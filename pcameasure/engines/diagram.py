@@ -5,7 +5,8 @@ are one node. The preimage of a node, given the last symbols read, is again a no
 are found once for each node, and the diagram for t + 1 reuses all that it shares with those before it.
 """
 
-from collections.abc import Generator
+from collections.abc import Generator, Iterable
+from typing import TypeVar
 
 from pcameasure.engines.cone import Cone, Whole
 from pcameasure.engines.engine import Stepper, Task
@@ -13,6 +14,13 @@ from pcameasure.model.words import ANY
 
 NOTHING, EVERYTHING = 0, 1
 _PIECE = 4096  # nodes between two yields
+
+Item = TypeVar("Item")
+
+
+def _groups(items: Iterable[Item], size: int) -> list[tuple[Item, ...]]:
+    """Consecutive ones: each tuple draws `size` times on one iterator."""
+    return list(zip(*[iter(items)] * size, strict=True))
 
 
 class Diagram(Stepper):
@@ -23,10 +31,9 @@ class Diagram(Stepper):
         super().__init__(first=5.0 * len(cone.table))
         n = cone.symbols
         self._cone, self._contexts = cone, n**cone.margin
-        self._arrows = [
-            [(cone.outputs[b], b % self._contexts) for b in range(context * n, context * n + n)]
-            for context in range(self._contexts)
-        ]
+        # For each context and each next symbol: the new symbol, and the next context.
+        arrows = [(output, block % self._contexts) for block, output in enumerate(cone.outputs)]
+        self._arrows = _groups(arrows, n)
         self._children = [(NOTHING,) * n, (EVERYTHING,) * n]
         self._nodes = {children: node for node, children in enumerate(self._children)}
         # Keyed by node * contexts + context.
@@ -34,7 +41,8 @@ class Diagram(Stepper):
         # The weight of a node from each hidden state, over as many sites as the node is high.
         self._heights = [0, 0]
         self._weights = [[cone.ring.constant(0)] * len(cone.final), list(cone.final)]
-        self._powers = [cone.ring.constant(1), cone.ring.cleared([cone.denominators[1]])[0][0]]
+        (free_site,), _ = cone.ring.cleared([cone.denominators[1]])
+        self._powers = [cone.ring.constant(1), free_site]
         self._root = EVERYTHING
         for letter in reversed(cone.word):
             self._root = self._node(tuple(self._root if letter in (x, ANY) else NOTHING for x in range(n)))
@@ -58,33 +66,36 @@ class Diagram(Stepper):
         return cone.value(total, t, self._heights[self._root])
 
     def _pull_back(self) -> Generator[float, None, None]:
+        """A key is a node with a context. Go down to list the keys without a preimage, and build those going up."""
         contexts, arrows, children, known = self._contexts, self._arrows, self._children, self._preimages
         n = self._cone.symbols
         roots = range(self._root * contexts, (self._root + 1) * contexts)
-        layers, fresh = [], [key for key in roots if key not in known]
+        fresh = [key for key in roots if key not in known]
+        layers = []
         self.breadth = 1
         while fresh:
             self.breadth = max(self.breadth, len(fresh))
             below: set[int] = set()
             for start in range(0, len(fresh), _PIECE):
                 keys = fresh[start : start + _PIECE]
-                targets = [
-                    children[key // contexts][a] * contexts + context
-                    for key in keys
-                    for a, context in arrows[key % contexts]
-                ]
+                targets = []
+                for key in keys:
+                    child = children[key // contexts]
+                    for symbol, context in arrows[key % contexts]:
+                        targets.append(child[symbol] * contexts + context)
                 layers.append((keys, targets))
                 below.update(targets)
                 self.memory += len(keys) * (90 + 10 * n)
                 yield 4 + 0.35 * len(targets)
             fresh = [key for key in below if key not in known]
         for keys, targets in reversed(layers):
-            images = iter([known[key] for key in targets])
-            known.update(zip(keys, map(self._node, zip(*[images] * n, strict=True)), strict=True))
+            preimages = [known[key] for key in targets]
+            nodes = map(self._node, _groups(preimages, n))
+            known.update(zip(keys, nodes, strict=True))
             yield 4 + 0.45 * len(targets)
         level = [known[key] for key in roots]
-        while len(level) > 1:
-            level = [self._node(tuple(level[i : i + n])) for i in range(0, len(level), n)]
+        while len(level) > 1:  # a tree on top reads the first context
+            level = [self._node(group) for group in _groups(level, n)]
         self._root = level[0]
         yield 10 + contexts
 
@@ -92,10 +103,14 @@ class Diagram(Stepper):
         """Find the weights of the new nodes. A child is always older than its parent."""
         cone, heights, weights = self._cone, self._heights, self._weights
         zero, scaled = weights[NOTHING], cone.denominators[1] != 1
-        size = cone.terms(t) / 2 ** len(cone.ring.names) * (1 + cone.bits(t) / 256)
-        each = 1.5 + len(cone.moves) * (0.4 + size * (0.03 if len(cone.ring.names) < 2 else 0.12))
+        size = cone.typical_size(t)
+        of_a_term = (
+            0.03 if len(cone.ring.names) < 2 else 0.12
+        )  # polynomials in one parameter are dense arrays
+        of_a_node = 1.5 + len(cone.moves) * (0.4 + size * of_a_term)
+        node_bytes = 250 + len(zero) * (60 + 16 * size)
         while len(weights) < len(self._children):
-            piece = self._children[len(weights) : len(weights) + 1 + int(_PIECE / each)]
+            piece = self._children[len(weights) : len(weights) + 1 + int(_PIECE / of_a_node)]
             for children in piece:
                 height = max([heights[child] for child in children])
                 weight = list(zero)
@@ -106,8 +121,8 @@ class Diagram(Stepper):
                         weight[i] = weight[i] + w * weights[child][j]
                 heights.append(height + 1)
                 weights.append(weight)
-            self.memory += len(piece) * (250 + len(zero) * (60 + 16 * size))
-            yield len(piece) * each
+            self.memory += len(piece) * node_bytes
+            yield len(piece) * of_a_node
 
     def _power(self, exponent: int) -> Whole:
         """The weight of that many free sites."""

@@ -1,13 +1,14 @@
 """What an exact engine is: something that finds P_t in small pieces of work, and can forecast their cost.
 
 Work is counted by a model, never by the clock, so it is the same on every run and machine. Its unit is about a
-microsecond of one core.
+microsecond of one core. The rates in each engine's estimates are rough timings in that unit, and sizes in bytes.
+They decide only which engine runs and how far, never a value.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Generator, Iterator
 from math import exp, inf, log
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from pcameasure.algebra.field import Scalar, is_number, size
 from pcameasure.limits import Limit
@@ -15,6 +16,12 @@ from pcameasure.limits import Limit
 MEGABYTES = Limit("MEGABYTES", 4000, "megabytes of memory for a series", "by the engines' own estimate")
 SECOND = 1e6
 _TRIAL, _LONG_TRIAL = 0.05 * SECOND, 0.3 * SECOND  # work after which growth has shown, if plain and if not
+_FEWEST_TERMS = 3  # to extrapolate from: two that lie two steps apart
+_EARLY_TERMS, _ENOUGH_TERMS = 6, 16  # before the first, growth hardly shows; after the second, it is plain
+_NARROW = 24  # a breadth up to this says nothing about growth
+_POWER, _EARLY_POWER = 2.5, 1.5  # a breadth that outgrows t to this power is taken to grow exponentially
+_BLIND_GROWTH = 4.0  # a step, if the long trial gave too few terms; as for a rule of three sites
+_MOST_EXPONENT = 100  # keeps a forecast within the range of floats
 
 # Yields the work done since it last yielded, and returns a value.
 Task: TypeAlias = Generator[float, None, Scalar]
@@ -29,11 +36,22 @@ class Cost(NamedTuple):
 NEVER = Cost(inf, inf)
 
 
+class Plan(NamedTuple):
+    """Where the cone of P_t is cut: h steps above its base, with `left` and `right` sites of that row."""
+
+    t: int
+    h: int
+    left: int
+    right: int
+
+
 def bytes_of(x: Scalar) -> int:
     """About the memory that a scalar takes, which is also a measure of the cost of adding it."""
     if is_number(x):
         return 32 + x.height_bits() // 4
-    return 200 + size(x) * (24 + x.num.coefficient(len(x.num) // 2).height_bits() // 8)
+    middle_coefficient = x.num.coefficient(len(x.num) // 2)
+    of_a_term = 24 + middle_coefficient.height_bits() // 8
+    return 200 + size(x) * of_a_term
 
 
 class Engine(ABC):
@@ -58,20 +76,20 @@ class Direct(Engine):
     """An engine that goes straight to any t, by the cheapest of some plans whose costs are known beforehand."""
 
     def __init__(self) -> None:
-        self._chosen: dict[int, tuple[Cost, Any]] = {}
+        self._chosen: dict[int, tuple[Cost, Plan | None]] = {}
 
     @abstractmethod
-    def _plans(self, t: int) -> Iterator[tuple[Cost, Any]]: ...
+    def _plans(self, t: int) -> Iterator[tuple[Cost, Plan]]: ...
 
     @abstractmethod
-    def _value(self, plan: Any, cost: Cost) -> Scalar: ...
+    def _value(self, plan: Plan, cost: Cost) -> Scalar: ...
 
-    def _best(self, t: int) -> tuple[Cost, Any]:
+    def _best(self, t: int) -> tuple[Cost, Plan | None]:
+        """The least work, among the plans that fit in memory if there are any."""
         if t not in self._chosen:
             room = MEGABYTES.value * 1e6
-            self._chosen[t] = min(
-                self._plans(t), key=lambda pair: (pair[0].memory > room, pair[0].work), default=(NEVER, None)
-            )
+            plans: list[tuple[Cost, Plan | None]] = [*self._plans(t)] or [(NEVER, None)]
+            self._chosen[t] = min(plans, key=lambda pair: (pair[0].memory > room, pair[0].work))
         return self._chosen[t]
 
     def forecast(self, t: int) -> Cost:
@@ -79,8 +97,17 @@ class Direct(Engine):
 
     def advance(self, t: int) -> Scalar:
         cost, plan = self._best(t)
+        assert plan is not None
         self.spent += cost.work
         return self._value(plan, cost)
+
+
+class _Record(NamedTuple):
+    """The state of a Stepper after one term. All three are positive, for their logarithms."""
+
+    spent: float
+    memory: float
+    breadth: int
 
 
 class Stepper(Engine):
@@ -94,7 +121,7 @@ class Stepper(Engine):
     def __init__(self, first: float) -> None:
         """`first` is a guess at the work of the first step."""
         self._first = first
-        self._history: list[tuple[float, float, float]] = []  # spent, memory and breadth after each term
+        self._history: list[_Record] = []
         self._task: Task | None = None
         self._begun = 0.0  # what was spent when the present step began
 
@@ -109,7 +136,8 @@ class Stepper(Engine):
 
     @property
     def predictable(self) -> bool:
-        return self.spent >= (_TRIAL if self.time >= 16 or self._explodes else _LONG_TRIAL)
+        is_plain = self.time >= _ENOUGH_TERMS or self._explodes
+        return self.spent >= (_TRIAL if is_plain else _LONG_TRIAL)
 
     def advance(self, t: int) -> Scalar | None:
         self._task = self._task or self._term(self.time)
@@ -118,18 +146,20 @@ class Stepper(Engine):
             return None
         except StopIteration as finished:
             value, self._task, self._begun = finished.value, None, self.spent
-        self._history.append((self.spent + 1, self.memory + 1, max(self.breadth, 1)))
+        self._history.append(_Record(self.spent + 1, self.memory + 1, max(self.breadth, 1)))
         return value if self.time > t else None
 
     def forecast(self, t: int) -> Cost:
-        if self.time < 3:
-            # Until it has had its trial, an engine gets the benefit of the doubt.
-            steps = 4.0 ** min(t - self.time, 100) if self.spent >= _LONG_TRIAL else t + 1
-            work, memory = max(self._first * steps - self.spent, self.spent * (steps - t - 1)), self.memory
+        if self.time >= _FEWEST_TERMS:
+            earlier, last = self._history[self._earlier], self._history[-1]
+            work = self._grown(earlier.spent, last.spent, t) - self.spent
+            memory = self._grown(earlier.memory, last.memory, t)
         else:
-            spent, memories, _ = zip(self._history[self._earlier], self._history[-1], strict=True)
-            work = self._grown(spent, t, self._explodes) - self.spent
-            memory = self._grown(memories, t, self._explodes)
+            steps = t + 1.0  # until it has had its trial, an engine gets the benefit of the doubt
+            if self.spent >= _LONG_TRIAL:
+                steps = _BLIND_GROWTH ** min(t - self.time, _MOST_EXPONENT)
+            work = max(self._first * steps - self.spent, self.spent * (steps - t - 1))
+            memory = self.memory
         # A step that has outrun its forecast is taken to be half done, and the later ones to be no shorter.
         overrun = (self.spent - self._begun) * (t + 1 - self.time)
         return Cost(max(work, overrun, 1.0), max(memory, self.memory))
@@ -137,11 +167,15 @@ class Stepper(Engine):
     @property
     def _explodes(self) -> bool:
         """Whether the breadth grows faster than t^2.5, lately or over the last half of the steps."""
-        if self.time < 3:
+        if self.time < _FEWEST_TERMS:
             return False
-        breadth = self._history[-1][2]
-        return (breadth > 24 or self.time < 6 and self.spent >= _LONG_TRIAL) and any(
-            breadth > self._history[then][2] * (self.time / (then + 1)) ** (2.5 if self.time > 6 else 1.5)
+        breadth = self._history[-1].breadth
+        is_slow_from_the_start = self.time < _EARLY_TERMS and self.spent >= _LONG_TRIAL
+        if breadth <= _NARROW and not is_slow_from_the_start:
+            return False
+        power = _POWER if self.time > _EARLY_TERMS else _EARLY_POWER
+        return any(
+            breadth > self._history[then].breadth * (self.time / (then + 1)) ** power
             for then in (self._earlier, self.time // 2)
         )
 
@@ -150,9 +184,9 @@ class Stepper(Engine):
         """Two terms back at least, and an even number: many rules alternate between two kinds of step."""
         return self.time - 1 - 2 * max(1, self.time // 8)
 
-    def _grown(self, values: Sequence[float], t: int, exponential: bool) -> float:
+    def _grown(self, earlier: float, last: float, t: int) -> float:
         """The value at t of the curve through the values at the earlier term and at the last."""
-        scale = float if exponential else log
+        scale = float if self._explodes else log
         then, now, later = scale(self._earlier + 1), scale(self.time), scale(t + 1)
-        slope = max(0.0, log(values[1] / values[0])) / (now - then)
-        return values[1] * exp(min(slope * (later - now), 200))
+        slope = max(0.0, log(last / earlier)) / (now - then)
+        return last * exp(min(slope * (later - now), 2 * _MOST_EXPONENT))

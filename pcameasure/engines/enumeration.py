@@ -3,33 +3,25 @@
 Cut the block into u c v, with c as long as h steps shorten it. After h steps, u c has become some y and c v some
 z, and the block has become y z. One table of bits says which y z lead to the word in the other t - h steps. For
 each c, adding the rows z of all v counts the v for every y at once. Parts of equal weight under the measure are
-counted together, so the weights enter only at the end, as polynomials if need be.
+counted together, so the weights enter only at the end, as polynomials if need be. A plan has the
+lengths of u and v as its `left` and `right`.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Hashable, Iterator
 from functools import cached_property
-from math import comb
-from typing import Any, NamedTuple
+from math import ceil, comb
 
 from pcameasure.algebra.field import Scalar
+from pcameasure.arrays import Array
 from pcameasure.engines.cone import Cone, Whole
-from pcameasure.engines.engine import Cost, Direct
+from pcameasure.engines.engine import Cost, Direct, Plan
 from pcameasure.limits import tick
 from pcameasure.model.words import ANY
 
-Array = Any
-
 _BATCH = 2**18  # blocks c v in one call of the kernel
 _GROUP = 2**16 - 8  # the most v that one of its counters takes
-
-
-class Plan(NamedTuple):
-    """The steps h below the cut, and the lengths of u and v."""
-
-    t: int
-    h: int
-    left: int
-    right: int
+_MOST_BLOCKS = 2**60  # of the whole base, so that every count fits in 64 bits
+_MOST_ENDS = 2**31  # blocks v, whose numbers have 32 bits
 
 
 class _Classes:
@@ -41,6 +33,7 @@ class _Classes:
         for i, x, j, w in cone.moves:
             self._leaving.setdefault((i, x), []).append((j, w))
         self._vectors: list[list[dict[int, Whole]]] = [[{i: w for i, w in enumerate(cone.initial) if w}]]
+        # For each length, [k, x] is the class of a block of the class k, followed by x.
         self._successors: list[Array] = []
 
     def vectors(self, length: int) -> list[dict[int, Whole]]:
@@ -48,15 +41,20 @@ class _Classes:
             self._lengthen()
         return self._vectors[length]
 
-    def successors(self, length: int) -> Array:
-        """[k, x] is the class of a block of that length and class k, followed by x."""
-        self.vectors(length + 1)
-        return self._successors[length]
+    def of_blocks(self, length: int, more: int) -> Array:
+        """The class of a block of that length and each class, followed by each block of `more` sites."""
+        import numpy as np
+
+        self.vectors(length + more)
+        classes = np.arange(len(self._vectors[length]), dtype=np.uint32)
+        for successors in self._successors[length : length + more]:
+            classes = successors.take(classes, axis=0).reshape(-1)
+        return classes
 
     def _lengthen(self) -> None:
         import numpy as np
 
-        known: dict[Any, tuple[int, dict[int, Whole]]] = {}
+        known: dict[Hashable, tuple[int, dict[int, Whole]]] = {}
         successors = []
         for vector in self._vectors[-1]:
             tick()
@@ -66,7 +64,8 @@ class _Classes:
                     for j, w in self._leaving.get((i, x), ()):
                         longer[j] = longer[j] + weight * w if j in longer else weight * w
                 key = frozenset((j, self._cone.ring.key(w)) for j, w in longer.items())
-                successors.append(known.setdefault(key, (len(known), longer))[0])
+                number, _ = known.setdefault(key, (len(known), longer))
+                successors.append(number)
         self._successors.append(np.array(successors, np.uint32).reshape(-1, self._cone.symbols))
         self._vectors.append([vector for _, vector in known.values()])
 
@@ -78,7 +77,7 @@ class Enumeration(Direct):
         super().__init__()
         self._cone = cone
         self._images: list[Array] = []
-        self._leads: tuple[int, Array] | None = None
+        self._leads: tuple[int, Array] | None = None  # some steps, and which blocks lead to the word in them
 
     @cached_property
     def _classes(self) -> tuple[_Classes, _Classes]:
@@ -86,93 +85,97 @@ class Enumeration(Direct):
         forward = _Classes(self._cone)
         return forward, forward if len(self._cone.final) == 1 else _Classes(self._cone.mirrored())
 
-    @cached_property
-    def _class_count(self) -> Callable[[int], float]:
-        """About how many distinct weights the blocks of a length have."""
+    def _class_count(self, sites: int) -> int:
+        """About how many distinct weights the blocks of that length have."""
         cone = self._cone
         n, hidden, moves = cone.symbols, len(cone.final), len(cone.moves)
-        if moves == hidden:
-            return lambda sites: min(n**sites, hidden + 1)
-        if len({(i, x) for i, x, _, _ in cone.moves}) < moves or hidden > n:
-            return lambda sites: n**sites
+        if moves == hidden:  # a periodic measure
+            return min(n**sites, hidden + 1)
+        if hidden > n or len({(i, x) for i, x, _, _ in cone.moves}) < moves:  # the path is hidden
+            return n**sites
         free = moves - hidden  # the numbers of moves of each kind that can vary
-        return lambda sites: min(n**sites, hidden * comb(sites + free, free))
+        return min(n**sites, hidden * comb(sites + free, free))
 
     def _plans(self, t: int) -> Iterator[tuple[Cost, Plan]]:
+        """The tables are least if u, c and v are about equally long, so only cuts near that one are priced."""
         cone = self._cone
-        n, m, classes = cone.symbols, cone.margin, self._class_count
-        if n ** min(cone.width(t), 64) > 2**60 or t > 1000:
+        if cone.is_out_of_reach(t, _MOST_BLOCKS):
             return
-        size = cone.terms(t) * (1 + cone.bits(t) / 256) / 2 ** len(cone.ring.names)
-        each = len(cone.final) * (1 + 0.05 * size)
-        third = min(t, cone.width(t) // (3 * m)) if m else 0
+        third = min(t, cone.width(t) // (3 * cone.margin)) if cone.margin else 0
+        size = cone.typical_size(t)
         for h in range(max(0, third - 2), min(t, third + 1) + 1):
-            width, middle = cone.width(t - h), m * h
+            width = cone.width(t - h)
             for left in range(max(0, width // 2 - 2), width // 2 + 1):
-                if n ** (right := width - left) >= 2**31:
-                    continue
-                sides, ys = n**middle * (n**left + n**right), max(n**left, 64)
-                starts, ends = classes(left + middle), classes(right)
-                counting = n ** (middle + right) * (0.012 + ys / 400_000)
-                reading = n**middle * ends * (0.1 + ys / 700)
-                weighing = each * (starts * ends + 10 * n * (starts + ends))
-                work = n**width / 700 + sides / 300 + counting + reading + weighing
-                memory = 2.5 * n**width + 8 * sides + 50 * starts * ends + 300 * size * (starts + ends)
-                yield Cost(300 + 30 * t + work, memory, compiled=True), Plan(t, h, left, right)
+                plan = Plan(t, h, left, width - left)
+                if cone.symbols**plan.right < _MOST_ENDS:
+                    yield self._price(plan, size), plan
+
+    def _price(self, plan: Plan, size: float) -> Cost:
+        """`size` is that of a weight."""
+        n, middle = self._cone.symbols, self._cone.margin * plan.h
+        us, cs, vs = n**plan.left, n**middle, n**plan.right
+        top, sides = us * vs, cs * (us + vs)
+        row_bits = max(us, 64)
+        starts, ends = self._class_count(plan.left + middle), self._class_count(plan.right)
+        tables = 300 + 30 * plan.t + top / 700 + sides / 300
+        counting = cs * vs * (0.012 + row_bits / 400_000)
+        reading = cs * ends * (0.1 + row_bits / 700)
+        of_a_weight = len(self._cone.final) * (1 + 0.05 * size)
+        weighing = of_a_weight * (starts * ends + 10 * n * (starts + ends))
+        table_bytes = 2.5 * top + 8 * sides
+        class_bytes = 50 * starts * ends + 300 * size * (starts + ends)
+        return Cost(tables + counting + reading + weighing, table_bytes + class_bytes, compiled=True)
 
     def _value(self, plan: Plan, cost: Cost) -> Scalar:
         cone, (forward, backward) = self._cone, self._classes
         starts, ends = forward.vectors(plan.left + cone.margin * plan.h), backward.vectors(plan.right)
+        counts = self._counts(plan, cost, len(starts), len(ends))
         total = cone.ring.constant(0)
-        for start, row in zip(
-            starts, self._counts(plan, cost, (len(starts), len(ends))).tolist(), strict=True
-        ):
+        for start, row in zip(starts, counts.tolist(), strict=True):
             tick()
             for i, w in start.items():
                 total += w * sum(end[i] * k for k, end in zip(row, ends, strict=True) if k and i in end)
         return cone.value(total, plan.t)
 
-    def _counts(self, plan: Plan, cost: Cost, shape: tuple[int, int]) -> Array:
-        """The number of preimages u c v of the word, by the classes of u c and of v."""
+    def _counts(self, plan: Plan, cost: Cost, starts: int, ends: int) -> Array:
+        """The number of preimages u c v of the word, by the `starts` classes of u c and the `ends` classes of v."""
         import numpy as np
 
         from pcameasure.engines import kernels
         from pcameasure.engines.parallel import in_parallel, threads
 
-        n, (forward, backward) = self._cone.symbols, self._classes
-        ys, zs = n**plan.left, n**plan.right
+        n, middle, (forward, backward) = self._cone.symbols, self._cone.margin * plan.h, self._classes
+        ys, cs, zs = n**plan.left, n**middle, n**plan.right
         top = self._top(plan)
-        y_of = self._composed(np.arange(ys, dtype=np.uint32), plan.left, plan.h).reshape(ys, -1)
-        z_of = self._composed(np.arange(zs, dtype=np.uint32), plan.right, plan.h).reshape(-1, zs)
-        of_u = of_v = np.zeros(1, np.uint32)
-        for length in range(plan.left):
-            of_u = forward.successors(length).take(of_u, axis=0).reshape(-1)
-        for length in range(plan.right):
-            of_v = backward.successors(length).T.take(of_v, axis=1).reshape(-1)
-        of_uc: Array = np.arange(len(forward.vectors(plan.left)), dtype=np.uint32)
-        for length in range(plan.left, plan.left + self._cone.margin * plan.h):
-            of_uc = forward.successors(length).take(of_uc, axis=0).reshape(-1)
-        of_uc = of_uc.reshape(-1, len(z_of)).T
+        y_of = self._composed(np.arange(ys, dtype=np.uint32), plan.left, plan.h).reshape(ys, cs)
+        z_of = self._composed(np.arange(zs, dtype=np.uint32), plan.right, plan.h).reshape(cs, zs)
+        # The classes of u, of v, and of u c by c and the class of u. Those of v were found from its far end.
+        of_u = forward.of_blocks(0, plan.left)
+        of_v = backward.of_blocks(0, plan.right).reshape([n] * plan.right).T.reshape(-1)
+        of_uc = forward.of_blocks(plan.left, middle).reshape(-1, cs).T
+        # Sorted by class, the u and the v fall into groups. A large class of v is several groups.
         us, vs = np.argsort(of_u, kind="stable"), np.argsort(of_v, kind="stable")
         u_starts = np.searchsorted(of_u[us], np.arange(of_uc.shape[1] + 1))
-        v_starts = np.union1d(np.searchsorted(of_v[vs], np.arange(shape[1] + 1)), np.arange(0, zs, _GROUP))
+        v_starts = np.union1d(np.searchsorted(of_v[vs], np.arange(ends + 1)), np.arange(0, zs, _GROUP))
         of_group = of_v[vs[v_starts[:-1]]]
-        share = Cost(cost.work, 8 * shape[0] * shape[1])
-        workers = min(threads(share), len(z_of))
-        batch = max(1, min(_BATCH // max(zs, len(u_starts) * len(v_starts)), len(z_of) // workers))
+        # Each worker takes batches of c, and has counts of its own.
+        share = Cost(cost.work, 8 * starts * ends)
+        workers = min(threads(share), cs)
+        entries_of_a_c = max(zs, len(u_starts) * len(v_starts))
+        batch = max(1, min(_BATCH // entries_of_a_c, cs // workers))
 
         def job(worker: int, stop: Array) -> Array:
-            counts = np.zeros(shape[0] * shape[1], np.int64)
-            for first in range(batch * worker, len(z_of), batch * workers):
+            counts = np.zeros(starts * ends, np.int64)
+            for first in range(batch * worker, cs, batch * workers):
                 part = slice(first, first + batch)
                 y, z = y_of[:, part].T.take(us, axis=1), z_of[part].take(vs, axis=1)
                 found = np.empty((len(z), len(of_group), of_uc.shape[1]), np.int64)
                 kernels.count_preimages(top, y, z, u_starts, v_starts, found, stop)
                 if stop[0]:
                     break
-                places = of_uc[part, None, :].astype(np.int64) * shape[1] + of_group[:, None]
+                places = of_uc[part, None, :].astype(np.int64) * ends + of_group[:, None]
                 np.add.at(counts, places.reshape(-1), found.reshape(-1))
-            return counts.reshape(shape)
+            return counts.reshape(starts, ends)
 
         return sum(in_parallel(job, range(workers), share))
 
@@ -186,13 +189,15 @@ class Enumeration(Direct):
             wanted[tuple(slice(None) if letter == ANY else letter for letter in cone.word)] = 1
             self._leads = 0, wanted.reshape(-1)
         done, leads = self._leads
-        self._leads = steps, self._composed(leads, cone.width(done), steps - done)
-        leads = self._leads[1].reshape(cone.symbols**plan.left, -1)
-        numbers = -(-len(leads) // 64) * 4
+        leads = self._composed(leads, cone.width(done), steps - done)
+        self._leads = steps, leads
+        leads = leads.reshape(cone.symbols**plan.left, -1)
+        numbers = 4 * ceil(len(leads) / 64)  # of 16 bits, in a row of whole machine words
         low, high = np.zeros((2, numbers, leads.shape[1]), np.uint8)
         for bit in range(16):
             part = leads[bit * numbers : (bit + 1) * numbers]
-            (low if bit < 8 else high)[: len(part)] |= part * np.uint8(1 << bit % 8)
+            byte = low if bit < 8 else high
+            byte[: len(part)] |= part * np.uint8(1 << bit % 8)
         top = np.zeros((leads.shape[1] + 1, numbers), np.uint16)
         top[:-1] = (high * np.uint16(256) | low).T
         return top.view(np.uint64)
@@ -211,9 +216,8 @@ class Enumeration(Direct):
             rows = table.reshape(n**left, n**right)
             table = np.empty((n**left, contexts, n**right), table.dtype)
             tick()
-            kernels.gather(
-                rows, self._image(left).reshape(-1, contexts), self._image(right).reshape(contexts, -1), table
-            )
+            of_left, of_right = self._image(left), self._image(right)
+            kernels.gather(rows, of_left.reshape(-1, contexts), of_right.reshape(contexts, -1), table)
         return table.reshape(-1)
 
     def _image(self, length: int) -> Array:

@@ -1,13 +1,10 @@
 """A deterministic rule takes a seed to one finite configuration after another, so it can simply be run."""
 
-from typing import Any
-
 from pcameasure.algebra.field import ZERO
+from pcameasure.arrays import Array
 from pcameasure.engines.engine import Stepper, Task
 from pcameasure.model.problem import Problem
 from pcameasure.model.words import ANY, Letters
-
-Array = Any
 
 
 class Growth(Stepper):
@@ -23,17 +20,20 @@ class Growth(Stepper):
 
         rule, sites = self._problem.rule, np.asarray(self._sites, np.int32)
         if t:
-            padded, length = np.pad(sites, rule.span - 1), len(sites) + rule.span - 1
+            padded = np.pad(sites, rule.span - 1)
+            length = len(sites) + rule.span - 1
             blocks = np.zeros(length, np.int32)
             for i in range(rule.span):
                 blocks = blocks * len(rule.alphabet) + padded[i : i + length]
-            sites = np.array([row.index(1) for row in rule.table], np.int32)[blocks]
-            others = np.flatnonzero(sites)
+            outputs = np.array([row.index(1) for row in rule.table], np.int32)
+            sites = outputs[blocks]
+            others = np.flatnonzero(sites)  # than the background
             self._sites = sites = sites[others[0] : others[-1] + 1] if len(others) else sites[:0]
 
         total = ZERO
         for word, c in self._problem.terms.items():
-            padded, shows = np.pad(sites, len(word) - 1), np.ones(len(sites) + len(word) - 1, bool)
+            padded = np.pad(sites, len(word) - 1)
+            shows = np.ones(len(sites) + len(word) - 1, bool)
             for i, letter in enumerate(word):
                 if letter != ANY:
                     shows &= padded[i : i + len(shows)] == letter

@@ -11,7 +11,9 @@ from numba import int64, uint32, uint64
 from pcameasure.arrays import Array
 from pcameasure.compiled import Machine, inlined, is_set, kernel
 
-_LAZY = 255
+_LAZY = 255  # products that are added before a reduction
+_MONTGOMERY = 15  # products whose sum is below 2^32 p, as that reduction needs
+_CACHED_ROWS = 32  # of `top`, which stay in the cache
 
 
 @inlined
@@ -45,7 +47,7 @@ def apply_sparse(
                 for k in range(count):
                     target[o, i, at + k] = 0
                 while e < end:
-                    last, j = min(e + 15, end) - 1, columns[e]
+                    last, j = min(e + _MONTGOMERY, end) - 1, columns[e]
                     for k in range(count):
                         sums[k] = _times(weights[e, k], source[o, j, at + k])
                     while e < last:
@@ -67,32 +69,28 @@ def triple_sum(left: Array, top: Array, right: Array, p: Machine, stop: Array) -
     total, sites = uint64(0), top.shape[1]
     low = uint64(2**32 - 1)
     fold = uint64(2**32) % p
-    for block in range(0, top.shape[0], 32):  # these rows of `top` stay in the cache
+    for block in range(0, top.shape[0], _CACHED_ROWS):
         for first in range(0, sites, 256):
             at, count = uint64(first), uint64(min(256, sites - first))
             for c in range(0, left.shape[0], 4):
                 if is_set(stop):
                     return total
-                # Sums are folded below 2^61, and split at bit 32 to be multiplied; see `lows` and `highs`.
+                # A sum of 256 products fills 64 bits, so it is split at bit 32 to be multiplied.
                 lows, highs = uint64(0), uint64(0)
-                for y in range(block, min(block + 32, top.shape[0]), 2):
+                for y in range(block, min(block + _CACHED_ROWS, top.shape[0]), 2):
                     s0 = s1 = s2 = s3 = s4 = s5 = s6 = s7 = uint64(0)
                     for k in range(count):
                         f, g = top[y, at + k], top[y + 1, at + k]
                         a, b = right[c, at + k], right[c + 1, at + k]
                         d, e = right[c + 2, at + k], right[c + 3, at + k]
-                        s0, s1, s2, s3 = (
-                            s0 + f * uint64(a),
-                            s1 + f * uint64(b),
-                            s2 + f * uint64(d),
-                            s3 + f * uint64(e),
-                        )
-                        s4, s5, s6, s7 = (
-                            s4 + g * uint64(a),
-                            s5 + g * uint64(b),
-                            s6 + g * uint64(d),
-                            s7 + g * uint64(e),
-                        )
+                        s0 += f * uint64(a)
+                        s1 += f * uint64(b)
+                        s2 += f * uint64(d)
+                        s3 += f * uint64(e)
+                        s4 += g * uint64(a)
+                        s5 += g * uint64(b)
+                        s6 += g * uint64(d)
+                        s7 += g * uint64(e)
                     a, b, d, e = left[c, y], left[c + 1, y], left[c + 2, y], left[c + 3, y]
                     u, v, w, x = left[c, y + 1], left[c + 1, y + 1], left[c + 2, y + 1], left[c + 3, y + 1]
                     lows += (
@@ -151,6 +149,7 @@ def count_preimages(
                     for k in range(words):
                         digits[d, k], carries[k] = digits[d, k] ^ carries[k], digits[d, k] & carries[k]
                     d += 1
+            # Turn the rows of binary digits into one 16-bit number for each y.
             for k in range(len(fours_of_sums)):
                 fours_of_sums[k] = 0
             for d in range(0, height, 4):
@@ -212,6 +211,7 @@ def _multiply(a: Array, b: Array, out: Array, rows: int, inner: int, columns: in
 
 @inlined
 def _inverse(x: Machine, p: Machine) -> Machine:
+    """Modulo p, by Euclid's algorithm."""
     r0, r1, s0, s1 = int64(p), int64(x), 0, 1
     while r1 > 1:
         q = r0 // r1
@@ -239,7 +239,8 @@ def pull_and_trim(
         change[i] = 1
     for layer in range(layers - 1, -1, -1):
         columns, old = symbols * rank, layer - margin
-        states, reached, mixed = 1, symbols**layer if old < 0 else contexts, change
+        reached = symbols**layer if old < 0 else contexts  # the first layers only read the context
+        states, mixed = 1, change
         if old >= 0:
             states, after = widths[old], widths[old + 1]
             start = end - states * symbols * after
@@ -254,6 +255,7 @@ def pull_and_trim(
             if is_set(stop):
                 return result[:0], new_widths[:1], steps
             for context in range(reached):
+                # The row of this state and context, over the next symbol and the next new state.
                 for x in range(symbols):
                     block, to = context * symbols + x, uint64(x * rank)
                     for a in range(symbols if old >= 0 else 1):
@@ -262,6 +264,7 @@ def pull_and_trim(
                             at = uint64(((state * symbols + a) * contexts + block % contexts) * rank)
                             for k in range(uint64(rank)):
                                 sums[to + k] += _times(w, mixed[at + k])
+                # Take away its parts along the rows that are kept.
                 pending = symbols
                 for j in range(found):
                     c = sums[pivots[j]] % p if sums[pivots[j]] else uint64(0)
@@ -274,6 +277,7 @@ def pull_and_trim(
                         if pending % _LAZY == 0:
                             for k in range(uint64(columns)):
                                 sums[k] %= p
+                # What is left is a new state, unless it is zero.
                 scale = uint64(0)
                 for k in range(uint64(columns)):
                     c = sums[k] % p if sums[k] else uint64(0)

@@ -1,16 +1,15 @@
 """The arithmetic of a sweep in lanes: each is one prime and one point, and all go through a kernel together."""
 
 from concurrent.futures import CancelledError
-from typing import Any
 
 import numpy as np
 
+from pcameasure.arrays import Array
 from pcameasure.engines import kernels
 from pcameasure.engines.operators import Operator
 
-Array = Any
-
 _TILE = 256  # entries that a kernel's inner loop runs over
+_CACHED = 2**14  # entries of a slice that stays in the cache
 
 
 class Lanes:
@@ -22,10 +21,9 @@ class Lanes:
         for _ in range(4):
             inverses *= 2 - primes * inverses
         repeats = max(1, _TILE // len(primes))
-        self._weights, *self._reduction = (
-            np.tile(array.astype(np.uint32), repeats)
-            for array in ((weights << 32) % primes, primes, -inverses)
-        )
+        scaled = (weights << 32) % primes  # Montgomery's reduction divides by 2^32
+        self._weights = np.tile(scaled.astype(np.uint32), repeats)
+        self._reduction = [np.tile(array.astype(np.uint32), repeats) for array in (primes, -inverses)]
         self._compiled: dict[int, tuple[Array, ...]] = {}
 
     def one(self) -> Array:
@@ -44,21 +42,17 @@ class Lanes:
         return target.reshape(-1, len(self._primes))
 
     def join(self, left: Array, top: Array, right: Array) -> Array:
-        states, ys = -(-len(left) // 4) * 4, -(-len(top) // 2) * 2
-        tables = (
-            _by_lane(left, states, ys),
-            _by_lane(top, ys, top.shape[1]),
-            _by_lane(right, states, top.shape[1]),
-        )
-        return np.array(
-            [kernels.triple_sum(*lane, p, self._stop) for *lane, p in zip(*tables, self._primes, strict=True)]
-        )
+        states = len(left) + -len(left) % 4  # the kernel takes four states and two y at a time
+        ys, zs = len(top) + len(top) % 2, top.shape[1]
+        lefts, tops, rights = _by_lane(left, states, ys), _by_lane(top, ys, zs), _by_lane(right, states, zs)
+        lanes = zip(lefts, tops, rights, self._primes, strict=True)
+        return np.array([kernels.triple_sum(*lane, self._stop) for lane in lanes])
 
 
 def _by_lane(table: Array, rows: int, columns: int) -> Array:
     """The matrix of each lane, padded with zeros."""
     result = np.zeros((table.shape[2], rows, columns), np.uint32)
-    step = max(1, 2**14 // table[0].size)  # a slice that stays in the cache
+    step = max(1, _CACHED // table[0].size)
     for i in range(0, len(table), step):
         part = table[i : i + step]
         result[:, i : i + len(part), : table.shape[1]] = part.transpose(2, 0, 1)

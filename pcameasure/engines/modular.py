@@ -8,15 +8,13 @@ divides by a value of the problem, so no prime and no point is unlucky.
 from collections.abc import Sequence
 from itertools import product
 from math import prod
-from typing import Any
 
 import numpy as np
 from flint import fmpz, fmpz_mat
 
 from pcameasure import limits
-from pcameasure.engines.cone import Monomials, Ring, Whole
-
-Array = Any
+from pcameasure.arrays import Array
+from pcameasure.engines.cone import PRIME_BITS, Monomials, Ring, Whole
 
 _primes: list[int] = []
 
@@ -27,8 +25,9 @@ def primes_beyond(bound: int) -> list[int]:
     while modulus <= 2 * bound or not count:
         if count == len(_primes):
             limits.tick()
-            start = _primes[-1] - 2 if _primes else 2**28 - 1
-            _primes[count : count + 1] = [next(n for n in range(start, 2, -2) if fmpz(n).is_prime())]
+            start = _primes[-1] - 2 if _primes else 2**PRIME_BITS - 1
+            prime = next(n for n in range(start, 2, -2) if fmpz(n).is_prime())
+            _primes[count : count + 1] = [prime]  # another thread may have found it meanwhile
         modulus *= _primes[count]
         count += 1
     return _primes[:count]
@@ -57,6 +56,7 @@ def lifted(residues: Array, primes: Sequence[int], ring: Ring) -> Whole:
     used = np.flatnonzero(flat.any(axis=0))
     if not len(used):
         return ring.constant(0)
+    # The Chinese remainder theorem: each unit is 1 modulo its prime, and 0 modulo the others.
     modulus = prod(map(fmpz, primes))
     units = fmpz_mat([[modulus // p * pow(int(modulus // p % p), -1, p) for p in primes]])
     sums = (units * fmpz_mat(flat[:, used].tolist())).entries()
@@ -70,7 +70,8 @@ def _interpolate(table: Array, primes: Sequence[int]) -> None:
     moduli = np.array(primes, np.int64)
     for k in range(1, len(table)):
         limits.tick()
-        table[k:] = (table[k:] - table[k - 1 : -1]) * np.array([pow(k, -1, p) for p in primes]) % moduli
+        inverses = np.array([pow(k, -1, p) for p in primes])
+        table[k:] = (table[k:] - table[k - 1 : -1]) * inverses % moduli
     for k in range(len(table) - 2, 0, -1):
         limits.tick()
         table[k:-1] = (table[k:-1] - k * table[k + 1 :]) % moduli

@@ -3,6 +3,8 @@
 This serves every measure whose hidden states have one move each: it is a mixture of periodic configurations.
 """
 
+from itertools import compress
+
 from pcameasure.engines.cone import Cone
 from pcameasure.engines.engine import Stepper, Task
 from pcameasure.model.words import ANY
@@ -19,7 +21,8 @@ class Orbit(Stepper):
         super().__init__(first=15 + 0.1 * len(cone.moves) * (cone.width(1) + 2))
         self._cone = cone
         moves = sorted(move[:3] for move in cone.moves)
-        self._symbols, self._next = [x for _, x, _ in moves], [j for _, _, j in moves]
+        self._symbols = [x for _, x, _ in moves]  # of each hidden state
+        self._next = [j for _, _, j in moves]
 
     def _term(self, t: int) -> Task:
         cone = self._cone
@@ -34,6 +37,5 @@ class Orbit(Stepper):
         for letter in reversed(cone.word):
             shows = [letter in (x, ANY) and shows[j] for x, j in zip(self._symbols, self._next, strict=True)]
         yield self._first
-        return cone.value(
-            sum((w for w, yes in zip(cone.initial, shows, strict=True) if yes), cone.ring.constant(0)), t, 0
-        )
+        total = sum(compress(cone.initial, shows), cone.ring.constant(0))
+        return cone.value(total, t, width=0)

@@ -2,33 +2,36 @@
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
 from pcameasure import limits
+from pcameasure.arrays import Array
 from pcameasure.engines.engine import MEGABYTES, SECOND, Cost
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _BRIEF = 0.015 * SECOND  # less work is not worth a thread
+_SHARE = 0.8  # of the memory, for the jobs; the rest is for their results
+_POLL = 0.05  # seconds between two looks at the time budget
 
 
 def threads(cost: Cost) -> int:
     """How many jobs run at once, if each takes the memory of `cost`. NUMBA_NUM_THREADS sets the most."""
     from numba import config
 
-    room = 0.8 * MEGABYTES.value * 1e6 / max(cost.memory, 1)
+    room = _SHARE * MEGABYTES.value * 1e6 / max(cost.memory, 1)
     return 1 if cost.work < _BRIEF else max(1, min(config.NUMBA_NUM_THREADS, int(room)))
 
 
-def in_parallel(job: Callable[[Item, Any], Result], items: Sequence[Item], cost: Cost) -> list[Result]:
+def in_parallel(job: Callable[[Item, Array], Result], items: Sequence[Item], cost: Cost) -> list[Result]:
     """job(item, stop) for each item. A job should return soon, with anything, once stop[0] is set."""
     stop = np.zeros(1, np.uint8)
     if cost.work < _BRIEF:
         return [job(item, stop) for item in items]
-    results: list[Any] = [None] * len(items)
+    results: dict[int, Result] = {}
     queue = enumerate(items)
 
     def work() -> None:
@@ -42,10 +45,10 @@ def in_parallel(job: Callable[[Item, Any], Result], items: Sequence[Item], cost:
         try:
             running = {pool.submit(work) for _ in range(count)}
             while running:
-                done, running = wait(running, 0.05, FIRST_EXCEPTION)
+                done, running = wait(running, _POLL, FIRST_EXCEPTION)
                 for future in done:
                     future.result()
                 limits.tick()
         finally:
             stop[0] = 1
-    return results
+    return [results[i] for i in range(len(items))]

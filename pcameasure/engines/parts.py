@@ -76,6 +76,7 @@ class Split(_OfParts):
         self._known: dict[tuple[Letters, _State, _State], Race] = {}
 
     def _race(self, piece: Letters, first: _State, last: _State) -> Race:
+        """For one entry of the matrix of a piece."""
         cone, states = self._cone, len(self._cone.final)
         if states == 1:
             first = last = None

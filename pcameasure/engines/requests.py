@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from numbers import Integral
-from typing import Any
 
 from flint import fmpq, fmpz
 
@@ -16,15 +15,16 @@ STEPS = limits.Limit("STEPS", 100_000, "steps in a series")
 TIME = limits.Limit("TIME", 10**18, "the time t")
 
 
-def whole(number: Any, name: str, least: int) -> int:
+def whole(number: object, name: str, least: int) -> int:
     if not isinstance(number, Integral) or isinstance(number, bool) or int(number) < least:
         raise InputError(f"{name} must be a whole number of at least {least}, not {quoted(number)}")
     return int(number)
 
 
-def checked_steps(steps: Any) -> int:
-    STEPS.check(whole(steps, "steps", 0), "use solve for a single late t")
-    return int(steps)
+def checked_steps(steps: object) -> int:
+    count = whole(steps, "steps", 0)
+    STEPS.check(count, "use solve for a single late t")
+    return count
 
 
 def checked_time(t: int) -> int:
@@ -34,12 +34,13 @@ def checked_time(t: int) -> int:
     return int(t)
 
 
-def checked_digits(digits: Any, parameters: Sequence[str]) -> int | None:
+def checked_digits(digits: object, parameters: Sequence[str]) -> int | None:
     if digits is None:
         return None
-    limits.DIGITS.check(whole(digits, "digits", 1))
+    count = whole(digits, "digits", 1)
+    limits.DIGITS.check(count)
     need_numbers(parameters, "digits need")
-    return int(digits)
+    return count
 
 
 def need_numbers(parameters: Sequence[str], subject: str) -> None:

@@ -7,19 +7,22 @@ weight sum over c of left[c, y] right[c, z]. With h near t/3, a binary rule of t
 """
 
 from abc import abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from functools import cached_property
-from math import prod
-from typing import Any, NamedTuple, Protocol
+from math import ceil, prod
+from typing import NamedTuple, Protocol
 
 from pcameasure.algebra.field import Scalar
+from pcameasure.arrays import Array
 from pcameasure.engines.cone import Cone, Whole, reversal
-from pcameasure.engines.engine import Cost, Direct
+from pcameasure.engines.engine import Cost, Direct, Plan
 from pcameasure.engines.operators import Operator
 from pcameasure.limits import tick
 from pcameasure.model.words import ANY
 
-Array = Any  # its first axis runs through the blocks of some sites; any other is the arithmetic's own
+_MOST_ENTRIES = 2**56  # of a table over the whole base; so its indices fit in 64 bits
+_FEWEST_LANES, _MOST_LANES = 16, 512  # in a batch: fewer waste the vector instructions, and more gain nothing
+_BATCH_ENTRIES = 2**19  # in the largest table of a batch, so that it stays in the cache
 
 
 class Operators:
@@ -28,13 +31,14 @@ class Operators:
     def __init__(self, cone: Cone) -> None:
         n, hidden, contexts = cone.symbols, len(cone.final), cone.symbols**cone.margin
         self.weights: list[Whole] = []
-        places: dict[Any, int] = {}
+        places: dict[Hashable, int] = {}
 
-        def operator(rows: int, columns: int, entries: Any) -> Operator:
+        def operator(rows: int, columns: int, entries: Iterable[tuple[int, int, Whole]]) -> Operator:
             listed = []
             for i, j, w in entries:
                 if w:
-                    if (k := places.setdefault(cone.ring.key(w), len(places))) == len(self.weights):
+                    k = places.setdefault(cone.ring.key(w), len(places))
+                    if k == len(self.weights):
                         self.weights.append(w)
                     listed.append((i, j, k))
             return Operator(rows, columns, tuple(sorted(listed)))
@@ -52,35 +56,28 @@ class Operators:
         # From (context, new symbol) to the block above it.
         self.pull = operator(blocks, blocks, ((b, b - b % n + a, w) for b, a, w in cells))
         # From a block, last site first, to (the context that it leaves, new symbol).
-        self.push = operator(
-            blocks, blocks, ((mirror[b] - mirror[b] % n + a, mirror[b], w) for b, a, w in cells)
-        )
+        mirrored = [(mirror[b], a, w) for b, a, w in cells]
+        self.push = operator(blocks, blocks, ((b - b % n + a, b, w) for b, a, w in mirrored))
         self.emit = operator(hidden * n, hidden, ((j * n + x, i, w) for i, x, j, w in cone.moves))
         self.push_back, self.emit_back = self.push.transposed(), self.emit.transposed()
 
 
 class Arithmetic(Protocol):
+    """The first axis of an array runs through the blocks of some sites; any other is the arithmetic's own."""
+
     def one(self) -> Array: ...
 
     def apply(self, operator: Operator, array: Array, outer: int) -> Array:
         """The operator on the middle axis of the array, seen with the shape (outer, operator.columns, -1)."""
 
-    def join(self, left: Array, top: Array, right: Array) -> Any:
+    def join(self, left: Array, top: Array, right: Array) -> Whole | Array:
         """The sum of left[c, y] top[y, z] right[c, z]."""
 
 
-class Plan(NamedTuple):
-    """Where the cone of P_t is cut: h steps above its base, with `left` and `right` sites of that row."""
-
-    t: int
-    h: int
-    left: int
-    right: int
-
-
-def contract(cone: Cone, operators: Operators, plan: Plan, arithmetic: Arithmetic) -> Any:
+def contract(cone: Cone, operators: Operators, plan: Plan, arithmetic: Arithmetic) -> Whole | Array:
     """The sum of the weights in the cone."""
     n, m, hidden, apply = cone.symbols, cone.margin, len(cone.final), arithmetic.apply
+    # The word, pulled back to the cut.
     top = arithmetic.one()
     for letter in reversed(cone.word):
         top = apply(operators.letters[letter], top, 1)
@@ -88,7 +85,8 @@ def contract(cone: Cone, operators: Operators, plan: Plan, arithmetic: Arithmeti
         top = apply(operators.spread, top, 1)
         for site in range(cone.width(t)):
             top = apply(operators.pull, top, n**site)
-    # The axes are the hidden state, the context of each row from the base up, and the sites, newest first.
+    # The measure, pushed up to the cut from each side. The axes are the hidden state, the context of each row
+    # from the base up, and the sites, newest first.
     left = apply(operators.initial, arithmetic.one(), 1)
     for site in range(m * plan.h + plan.left):
         left = apply(operators.emit, left, 1)
@@ -134,20 +132,21 @@ class Sweep(Direct):
     def _plans(self, t: int) -> Iterator[tuple[Cost, Plan]]:
         cone = self._cone
         n, m, hidden = cone.symbols, cone.margin, len(cone.final)
-        if n ** min(cone.width(t), 64) * hidden > 2**56 or t > 1000:
+        if cone.is_out_of_reach(t, _MOST_ENTRIES // hidden):
             return
-        fill, emitted = (
-            sum(bool(w) for row in cone.table for w in row) / len(cone.table),
-            len(cone.moves) / hidden,
-        )
+        # The entries in a row of the rule's operators, and of the measure's.
+        fill = sum(bool(w) for row in cone.table for w in row) / len(cone.table)
+        emitted = len(cone.moves) / hidden
+        calls = cone.cells(t) + 3 * cone.width(t)
         for h in range(t + 1 if m else 1):
             width, states = cone.width(t - h), hidden * n ** (m * h)
             plan = Plan(t, h, (width + 1) // 2, width // 2)
-            sides = states * (n**plan.left + n ** (plan.right + 1))
+            top, sides = n**width, states * (n**plan.left + n ** (plan.right + 1))
             pulled = sum(cone.width(s) * n ** cone.width(s + 1) for s in range(t - h))
-            updates = fill * (pulled + n**width) + sides * (fill * h + emitted) * n / (n - 1)
-            calls = cone.cells(t) + 3 * cone.width(t)
-            yield self._price(t, Counts(calls, updates, states * n**width, max(n**width, sides))), plan
+            pushed = sides * n / (n - 1)  # with the shorter tables on the way, a geometric series
+            updates = fill * (pulled + top) + (fill * h + emitted) * pushed
+            counts = Counts(calls, updates, products=states * top, largest=max(top, sides))
+            yield self._price(t, counts), plan
 
 
 class _Exact:
@@ -156,7 +155,7 @@ class _Exact:
     def __init__(self, cone: Cone, weights: Sequence[Whole]) -> None:
         self._ring, self._weights = cone.ring, weights
 
-    def _filled(self, shape: Any, value: Whole) -> Array:
+    def _filled(self, shape: int | tuple[int, ...], value: Whole) -> Array:
         import numpy as np
 
         array = np.empty(shape, object)
@@ -194,11 +193,13 @@ class ExactSweep(Sweep):
 
     def _price(self, t: int, counts: Counts) -> Cost:
         cone = self._cone
-        words = 1 + cone.bits(t) / 128
-        terms = max(1.0, cone.terms(t) / 2 ** len(cone.ring.names))
-        each = 0.2 + 0.01 * words if not cone.ring.names else 0.6 + 0.02 * terms * words
-        work = 30 * counts.calls + each * (counts.updates + counts.products * (1 + terms**0.5 * words / 8))
-        return Cost(work, 3 * counts.largest * (60 + 16 * terms * words))
+        length = 1 + cone.bits(t) / 128  # of a typical coefficient, in machine words
+        terms = max(1.0, cone.typical_terms(t))
+        of_a_sum = 0.6 + 0.02 * terms * length if cone.ring.names else 0.2 + 0.01 * length
+        of_a_product = of_a_sum * (1 + terms**0.5 * length / 8)
+        work = 30 * counts.calls + of_a_sum * counts.updates + of_a_product * counts.products
+        entry_bytes = 60 + 16 * terms * length
+        return Cost(work, 3 * counts.largest * entry_bytes)
 
     def _value(self, plan: Plan, cost: Cost) -> Scalar:
         total = contract(self._cone, self._operators, plan, _Exact(self._cone, self._operators.weights))
@@ -208,17 +209,15 @@ class ExactSweep(Sweep):
 class ModularSweep(Sweep):
     """In compiled kernels, for many primes and points at once."""
 
-    _LANES = 16
-
     def _price(self, t: int, counts: Counts) -> Cost:
         cone = self._cone
         lanes = cone.lanes(t)
-        batches = 1 + lanes * counts.largest / 2**20
-        work = lanes * (counts.updates / 1500 + counts.products / 6000 + 3) + min(batches, lanes / 8 + 1) * (
-            500 + 8 * counts.calls
-        )
-        memory = 20 * counts.largest * min(lanes, self._LANES) + 24 * lanes
-        return Cost(work + cone.lifting(t), memory, compiled=True)
+        batches = min(1 + lanes * counts.largest / (2 * _BATCH_ENTRIES), 1 + 2 * lanes / _FEWEST_LANES)
+        of_a_lane = counts.updates / 1500 + counts.products / 6000 + 3
+        of_a_batch = 500 + 8 * counts.calls
+        work = lanes * of_a_lane + batches * of_a_batch + cone.lifting(t)
+        tables, residues = 20 * counts.largest * min(lanes, _FEWEST_LANES), 24 * lanes
+        return Cost(work, tables + residues, compiled=True)
 
     def _value(self, plan: Plan, cost: Cost) -> Scalar:
         import numpy as np
@@ -233,7 +232,8 @@ class ModularSweep(Sweep):
         count, moduli = prod(shape), np.array(primes, np.uint64)
         weights = [cone.ring.monomials(w) for w in operators.weights]
         largest = cone.symbols ** (max(plan.right, cone.margin * plan.h) + plan.left) * len(cone.final)
-        batch = min(max(self._LANES, 2**19 // largest), 512, -(-count // threads(cost)))
+        fitting = max(_FEWEST_LANES, _BATCH_ENTRIES // largest)
+        batch = min(fitting, _MOST_LANES, ceil(count / threads(cost)))
 
         def job(first: int, stop: Array) -> Array:
             which, *point = np.unravel_index(np.arange(first, min(first + batch, count)), shape)
