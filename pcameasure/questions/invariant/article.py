@@ -58,7 +58,7 @@ def _show_matrix(prose: Prose, measure: Measure) -> None:
         return prose.math(r"P(#a \mid #b)", a=a, b=label(block)) if block else prose.math("P(#a)", a=a)
 
     rows, any_symbol = _transitions(measure), prose.math("x")
-    table = [[any_symbol, *symbols]]
+    table: list[list[Formula]] = [[any_symbol, *symbols]]
     table += [[chance(any_symbol, block), *row] for block, row in rows.items()]
     widths = [max(len(to_text(cell)) for cell in column) for column in zip(*table, strict=True)]
     if sum(widths) + 2 * len(widths) <= _WIDEST_MATRIX:

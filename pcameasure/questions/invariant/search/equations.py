@@ -4,7 +4,7 @@ The entries of the measure are unknowns, and short words give the first equation
 checker's test. If it fails, the word that shows it gives one more equation.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
@@ -39,6 +39,8 @@ from pcameasure.questions.invariant.check.admissible import has_admissible_point
 from pcameasure.questions.invariant.check.measures import KeptMeasure, changed_word
 from pcameasure.questions.invariant.search.triangular import Branch, Decomposition
 
+Link = tuple[str, Scalar]  # a name, and the polynomial of which it is a root
+
 _SIGN_TESTED_UP_TO = 40  # terms of a polynomial
 
 
@@ -55,6 +57,21 @@ def roots_of(p: Scalar, name: str) -> list[Scalar]:
         outside *= upright(f) ** (exponent // 2)
     root = outside * square_root(discriminant / outside**2)
     return [(-b + sign * root) / (2 * a) for sign in (1, -1)]
+
+
+def if_kept(rule: PCA, initial: str, links: Sequence[Link]) -> Iterator[KeptMeasure]:
+    """That MEASURE, if the checker accepts it under these conditions."""
+    with suppress(InputError, Refuted):
+        measure = load_measure(initial, rule.alphabet)
+        if has_admissible_point(rule, measure.automaton.weights(), links):
+            kept = KeptMeasure(initial, measure, tuple(p for _, p in links), tuple(name for name, _ in links))
+            kept.check(rule)
+            yield kept
+
+
+def _dependence(chain: Automaton[int], word: Letters) -> Scalar:
+    """It vanishes if the first and the last symbol are independent, given those between."""
+    return numerator(chain(word) * chain(word[1:-1]) - chain(word[:-1]) * chain(word[1:]))
 
 
 @dataclass(frozen=True)
@@ -88,10 +105,7 @@ class Ansatz:
             for word in ((x, *middle) for x in symbols[1:])
         ]
         for first, middle, last in product(symbols[1:], middles, symbols[1:]):
-            minor = image((first, *middle, last)) * image(middle) - image((first, *middle)) * image(
-                (*middle, last)
-            )
-            equations.append(numerator(minor))
+            equations.append(_dependence(image, (first, *middle, last)))
         nonzero = [denominator(x) for row in self.rule.rows for x in row]
         if self.memory:  # it is irreducible on its blocks
             shares = list(map(self.measure.automaton, middles))
@@ -110,13 +124,8 @@ class Ansatz:
     def remembers_less(self, branch: Branch) -> bool:
         """Whether the first and the last symbol are independent, given one site less between them."""
         chain, symbols = self.measure.automaton, range(len(self.rule.alphabet))
-        for first, *middle, last in product(symbols, repeat=self.memory + 1):
-            minor = chain([first, *middle, last]) * chain(middle) - chain([first, *middle]) * chain(
-                [*middle, last]
-            )
-            if branch.reduced(numerator(minor)):
-                return False
-        return True
+        words = product(symbols, repeat=self.memory + 1)
+        return not any(branch.reduced(_dependence(chain, word)) for word in words)
 
     def solutions(self) -> Iterator[Branch | None]:
         """None stands for a part that is too large, or on which the test could not be run."""
@@ -141,8 +150,8 @@ class Ansatz:
                     waiting.append(replace(branch, pending=(self.equation(word),)))
 
     def _written(
-        self, chain: list[tuple[str, Scalar]], values: dict[str, Scalar]
-    ) -> Iterator[tuple[list[tuple[str, Scalar]], dict[str, Scalar]]]:
+        self, chain: list[Link], values: dict[str, Scalar]
+    ) -> Iterator[tuple[list[Link], dict[str, Scalar]]]:
         """The conditions that stay, and values for the other unknowns. Each quadratic gives two choices."""
         if not chain:
             yield [], values
@@ -163,15 +172,7 @@ class Ansatz:
             choices = list(self._written(chain, {}))
         for conditions, values in choices or [(chain, {})]:
             entries = [substitute(x, values) for x in self.entries]
-            with suppress(InputError, Refuted):
-                initial = measure_spec(self.kind, entries)
-                measure = load_measure(initial, self.rule.alphabet)
-                if has_admissible_point(self.rule, measure.automaton.weights(), conditions):
-                    kept = KeptMeasure(
-                        initial, measure, tuple(p for _, p in conditions), tuple(n for n, _ in conditions)
-                    )
-                    kept.check(self.rule)
-                    yield kept
+            yield from if_kept(self.rule, measure_spec(self.kind, entries), conditions)
 
 
 def ansatzes(rule: PCA, order: int) -> Iterator[Ansatz]:

@@ -12,13 +12,12 @@ from math import gcd
 from pcameasure import limits
 from pcameasure.algebra.field import ZERO, Scalar
 from pcameasure.algebra.radicals import reduced
-from pcameasure.errors import InputError, Refuted
-from pcameasure.io.measures import load_measure, measure_spec
+from pcameasure.errors import InputError
+from pcameasure.io.measures import measure_spec
 from pcameasure.model.pca import PCA
-from pcameasure.questions.invariant.check.admissible import has_admissible_point
 from pcameasure.questions.invariant.check.measures import KeptMeasure
-from pcameasure.questions.invariant.search.equations import Ansatz, ansatzes, covers
-from pcameasure.questions.invariant.search.pairwise import Link, pairwise_chains
+from pcameasure.questions.invariant.search.equations import Ansatz, ansatzes, covers, if_kept
+from pcameasure.questions.invariant.search.pairwise import pairwise_chains
 from pcameasure.questions.invariant.search.triangular import Branch
 
 CHAIN_BLOCKS = limits.Limit("CHAIN_BLOCKS", 64, "blocks that an invariant chain remembers")
@@ -33,15 +32,6 @@ def _spec(rows: Sequence[Sequence[Scalar]]) -> str:
     if len(rows) == n:
         return measure_spec("markov", (x for i, row in enumerate(rows) for j, x in enumerate(row) if i != j))
     return measure_spec("chain" if rows[1:] else "bernoulli", (x for row in rows for x in row[1:]))
-
-
-def _if_kept(rule: PCA, rows: Sequence[Sequence[Scalar]], links: Sequence[Link]) -> Iterator[KeptMeasure]:
-    with suppress(InputError, Refuted):
-        measure = load_measure(initial := _spec(rows), rule.alphabet)
-        if has_admissible_point(rule, measure.automaton.weights(), links):
-            kept = KeptMeasure(initial, measure, tuple(p for _, p in links), tuple(name for name, _ in links))
-            kept.check(rule)
-            yield kept
 
 
 def _rows(kept: KeptMeasure) -> list[list[Scalar]]:
@@ -81,7 +71,7 @@ class InvariantSearch:
             memory = next(k for k in range(len(rows)) if n**k == len(rows))
             blocks = product(range(n), repeat=memory * self._stride)
             spread = [rows[self._rule.row_number(block[:: self._stride])] for block in blocks]
-            yield from _if_kept(self._whole, spread, list(zip(kept.solved_for, kept.when, strict=True)))
+            yield from if_kept(self._whole, _spec(spread), list(zip(kept.solved_for, kept.when, strict=True)))
 
     def _lifted(self, ansatz: Ansatz, branch: Branch) -> list[KeptMeasure]:
         if ansatz.rule is self._whole:
@@ -104,7 +94,7 @@ class InvariantSearch:
         if self._order >= rule.span and len(rule.table) > 4:
             with suppress(InputError, ZeroDivisionError):
                 for rows, links in pairwise_chains(rule):
-                    for kept in _if_kept(rule, rows, links):
+                    for kept in if_kept(rule, _spec(rows), links):
                         self._pairwise += self._on_all_sublattices(kept)
 
     def steps(self) -> Iterator[None]:

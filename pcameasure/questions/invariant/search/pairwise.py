@@ -28,9 +28,7 @@ from pcameasure.algebra.radicals import reduced
 from pcameasure.algebra.vectors import collect, matrix_of
 from pcameasure.formulas.tree import fresh_name
 from pcameasure.model.pca import PCA
-from pcameasure.questions.invariant.search.equations import roots_of
-
-Link = tuple[str, Scalar]  # a name, and the polynomial of which it is a root
+from pcameasure.questions.invariant.search.equations import Link, roots_of
 
 
 def _odds(rule: PCA, reference: int) -> list[list[Scalar]] | None:
