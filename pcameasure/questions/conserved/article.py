@@ -110,8 +110,8 @@ def summary(found: ConservedSums) -> Prose:
 
 def state(article: Article, claim: ConservationCertificate) -> None:
     article.write(
-        "Consider this rule, wherever its table holds probabilities. It keeps the sum of an observable in the mean "
-        r"if that has one mean under $\mu$ and $F\,\mu$, for every shift-invariant measure $\mu$."
+        "Consider this rule, wherever its table holds probabilities. We say that it keeps the sum of an observable "
+        r"if that has the same mean under $\mu$ and $F\,\mu$, for every shift-invariant measure $\mu$."
     )
     _show_laws(article, claim, None)
     _show_completeness(article, claim, None)

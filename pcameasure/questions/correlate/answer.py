@@ -29,7 +29,7 @@ def _exact(found: Correlations, pairs: Pairs) -> Correlations:
     if found.problem.parameters and is_far and measure.has_chain and measure.automaton.size <= _FEW_STATES:
         with limits.unless_too_large():
             tail = geometric_tail(pairs)
-    count = found.distance + 1 if tail is None else tail.start
+    count = found.distance + 1 if tail is None else min(tail.start, found.distance + 1)
     # The longest word first: if that is out of reach, no time goes to the others.
     values = [pairs.exact(d) for d in reversed(range(count))]
     return replace(found, exact=tuple(reversed(values)), tail=tail)

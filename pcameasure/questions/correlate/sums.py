@@ -30,7 +30,7 @@ from pcameasure.model.measures import Measure
 from pcameasure.questions.correlate.pairs import Pairs
 from pcameasure.questions.series.search import term_formula
 from pcameasure.sequences.long_run.asymptotics import crossings, is_inside_circle
-from pcameasure.sequences.spectra import spectrum
+from pcameasure.sequences.spectra import PartialFractions, spectrum
 
 
 def _recurrence(measure: Measure) -> list[Scalar]:
@@ -130,36 +130,29 @@ class Tail(NamedTuple):
         return add(term.at(d) for term in self.terms)
 
 
-def _geometric_terms(series: Scalar, start: int) -> list[_Geometric]:
-    """Its partial fractions, if they are all c/(1 - r z); else none."""
-    terms = []
-    for pole, exponent in factor(denominator(series))[1]:
-        parts = coefficients(pole, Z_NAME)
-        if len(parts) == 2 and exponent == 1:
-            r = -parts[1] / parts[0]
-            terms.append(_Geometric(substitute(series * (1 - r * Z), {Z_NAME: ONE / r}), r, start))
-    return terms if series == sum((c / (1 - r * Z) for c, r, _ in terms), ZERO) else []
-
-
 def geometric_tail(pairs: Pairs) -> Tail | None:
     """None unless the far values are a sum of geometric sequences, with no pole that the problem lacks."""
     if not _has_recurrence(pairs.problem.measure):
         return None
+    fractions = PartialFractions.of(_far_series(pairs, 1))
+    start = pairs.apart_from(1) + fractions.start
     poles = set(Locus.everywhere(pairs.problem.probabilities()).poles)
 
     def is_defined(term: _Geometric) -> bool:
         return poles.issuperset(irreducible_factors(denominator(term.first) * denominator(term.ratio)))
 
-    def earliest(term: _Geometric) -> _Geometric:
+    terms = []
+    for m, multiplicity in fractions.spectrum.items():
+        if len(m) > 2 or multiplicity > 1:
+            return None
+        term = _Geometric(fractions.residue(m, -m[0], ZERO), -m[0], start)
+        if not is_defined(term):
+            return None
         while term.start > 0 and is_defined(term.earlier()):
             term = term.earlier()
-        return term
-
-    start = pairs.apart_from(1)
-    terms = _geometric_terms(_far_series(pairs, 1), start)
-    if not terms or not all(map(is_defined, terms)):
+        terms.append(term)
+    if not terms:
         return None
-    terms = list(map(earliest, terms))
     # The formula may hold at some distances where the cones still meet.
     for d in reversed(range(max(term.start for term in terms), start)):
         if pairs.exact(d) != sum((c * r ** (d - k) for c, r, k in terms), ZERO):

@@ -87,6 +87,13 @@ def test_the_formula_for_far_values_holds_at_special_parameters(rule, initial):
         assert tuple(x.subs(point) for x in found.values) == at_point.values
 
 
+def test_no_formula_has_a_pole_where_two_ratios_meet():
+    """They are (1 - a)/2 and (1 - b)/2, and the partial fractions divide by a - b."""
+    rows = [["2/3 - a/2", "1/6 + a/2", "1/6"], ["1/6", "2/3 - b/2", "1/6 + b/2"], ["1/6", "1/6", "2/3"]]
+    found = pm.correlate(pm.PCA(lambda x: {x: 1}, 3, [0]), pm.Markov(rows), "0", 0, other="1", distance=2)
+    assert all(x.subs({"a": 0, "b": 0}).is_Rational for x in found.values) and "C(d) =" not in repr(found)
+
+
 def test_ratios_that_are_not_rational_give_no_formula():
     F = pm.PCA(lambda x: {x: 1}, 4, [0])
     rows = [["1 - a", "a", 0, 0], [0, "1 - a", "a", 0], [0, 0, "1 - a", "a"], ["a", 0, 0, "1 - a"]]
