@@ -21,11 +21,15 @@ _PROOFS_SHARE = 0.75  # of the budget
 
 
 def _estimate(claim: ErgodicityCertificate) -> Estimate | None:
-    """Near the first gap between the phases, if there is one. It never lies in a range that is proved."""
-    known = phases(claim)
+    """Near the first gap between the phases, if there is one.
+
+    It never lies where extinction or survival is proved. An obstacle is neither: it says nothing of a random start.
+    """
+    known, (side,) = phases(claim), claim.box.sides
+    if claim.obstacle is not None:
+        return estimate_in(claim.rule, side, float(side.middle))
     if claim.share + claim.not_ergodic_share == 1:
         return None
-    (side,) = claim.box.sides
     estimate = estimate_in(claim.rule, side, float(next(iter(known["between"]), side).middle))
     proved = known["ergodic"] + known["not_ergodic"]
     if estimate is None or any(float(low) <= estimate.value <= float(high) for low, high in proved):

@@ -68,4 +68,8 @@ def summary(found: Transition) -> Prose:
         prose.say("There is no estimate of a critical point.")
     else:
         prose.say(f"An estimate from simulations, which is not proved: {with_error(found.estimate)}.")
+        if claim.obstacle is not None:
+            prose.add(
+                " It is where the activity of a random start dies out; the rule is ergodic on neither side."
+            )
     return prose

@@ -4,6 +4,10 @@ Let x_T be the value of the parameter at which the density of the symbols that a
 the times T/4 and T. That is faster than at a threshold, so x_T lies where the rule dies out, at a distance from the
 threshold that falls like a power of T. As T grows fourfold again and again, the x_T thus converge geometrically, and
 three of them give the limit. No exponent is assumed. The error is the last change of that limit, plus the noise.
+
+With several absorbing symbols, each may fill domains of its own, and then no density falls. What dies out are the walls
+between the domains. They move like random walks, and so halve between T/4 and T far from the threshold too. At it, they
+are known to fall by a factor near 2/3. So x_T is where they do that, and is itself the estimate.
 """
 
 from collections.abc import Iterator
@@ -15,6 +19,7 @@ from typing import NamedTuple
 from flint import fmpq
 
 from pcameasure import limits
+from pcameasure.algebra.field import ONE
 from pcameasure.algebra.intervals import Interval
 from pcameasure.errors import InputError, LimitError, NotFound
 from pcameasure.estimates.simulation.estimate import simulate_problem
@@ -22,6 +27,7 @@ from pcameasure.interrupts import pass_on
 from pcameasure.model.measures import Bernoulli
 from pcameasure.model.pca import PCA
 from pcameasure.model.problem import Problem
+from pcameasure.model.targets import Target, sum_target
 
 LONGEST = 2**14  # steps
 _FIRSTS = (2**6, 2**8, 2**10)  # steps; a rule that dies out slowly has no x_T for a small T
@@ -31,6 +37,7 @@ _MARGIN = 0.25  # beside the range; for a small T, x_T lies far from the thresho
 _GENTLE = 0.3  # an excess that is about linear in the parameter
 _USUAL_RATIO = 0.45  # of two successive moves of x_T; it says where to look
 _RATIOS = (0.2, 0.7)  # the least and the largest that are believed
+_SHARPENING = 1.4  # the least growth of the slope for walls, from T to 16 T; at a threshold it doubles
 _MOST_TRIALS = 12  # for one T
 _PLACES = 10**8
 
@@ -42,8 +49,16 @@ class Estimate(NamedTuple):
     error: float
 
 
+class _Activity(NamedTuple):
+    """1 less the mean of `quiet`."""
+
+    rule: PCA
+    quiet: Target
+    is_of_walls: bool
+
+
 class _Trial(NamedTuple):
-    """`excess` is the logarithm of the density at T, over half of that at T/4."""
+    """`excess` is the logarithm of the activity at T, over what x_T would leave of that at T/4."""
 
     x: float
     excess: float
@@ -56,11 +71,11 @@ class _Crossing(NamedTuple):
     slope: float  # of the excess
 
 
-def _trial(rule: PCA, x: float, steps: int) -> _Trial:
-    symbols = len(rule.alphabet)
+def _trial(activity: _Activity, x: float, steps: int) -> _Trial:
+    rule, symbols = activity.rule, len(activity.rule.alphabet)
     start = Bernoulli([fmpq(1, symbols)] * (symbols - 1), alphabet=rule.alphabet)
     at = rule.subs({rule.parameters[0]: fmpq(round(x * _PLACES), _PLACES)})
-    problem = Problem(at, start, (rule.absorbing_symbols[0],))
+    problem = Problem(at, start, activity.quiet)
     run = simulate_problem(problem, steps, _SITES, _RUNS, seed=round(abs(x) * _PLACES) + steps)
     pass_on(run.stopped, "raise")
     limits.tick()
@@ -69,61 +84,68 @@ def _trial(rule: PCA, x: float, steps: int) -> _Trial:
     )
     if max(early, late) >= 1:
         return _Trial(x, -inf, 0)
-    return _Trial(
-        x, log(2 * (1 - late) / (1 - early)), hypot(early_error / (1 - early), late_error / (1 - late))
-    )
+    fall = 2 / 3 if activity.is_of_walls else 1 / 2
+    excess = log((1 - late) / (1 - early) / fall)
+    return _Trial(x, excess, hypot(early_error / (1 - early), late_error / (1 - late)))
 
 
 def _differ(first: _Trial, second: _Trial) -> bool:
     return (first.excess > 0) != (second.excess > 0)
 
 
-def _crossing(rule: PCA, low: _Trial, high: _Trial, steps: int, rises: bool) -> _Crossing:
+def _crossing(activity: _Activity, low: _Trial, high: _Trial, steps: int, rises: bool) -> _Crossing:
     """The bracket is moved until it holds x_T, and then halved until the excess is about linear in it."""
     for _ in range(_MOST_TRIALS):
         width = high.x - low.x
         if not _differ(low, high):
             if (low.excess > 0) == rises:
-                low, high = _trial(rule, low.x - width, steps), low
+                low, high = _trial(activity, low.x - width, steps), low
             else:
-                low, high = high, _trial(rule, high.x + width, steps)
+                low, high = high, _trial(activity, high.x + width, steps)
         elif max(abs(low.excess), abs(high.excess)) > _GENTLE:
-            middle = _trial(rule, low.x + width / 2, steps)
+            middle = _trial(activity, low.x + width / 2, steps)
             low, high = (low, middle) if _differ(low, middle) else (middle, high)
         else:
             slope = (high.excess - low.excess) / width
             return _Crossing(low.x - low.excess / slope, max(low.error, high.error) / abs(slope), slope)
-    raise NotFound("the density does not fall by half anywhere near")
+    raise NotFound("there is no x_T anywhere near")
 
 
-def _first_crossing(rule: PCA, side: Interval, near: float) -> tuple[_Crossing, int]:
+def _first_crossing(activity: _Activity, side: Interval, near: float) -> tuple[_Crossing, int]:
     """With its T."""
     low_end, high_end = float(side.low) - _MARGIN, float(side.high) + _MARGIN
     for steps in _FIRSTS:
         grid = []
         for k in range(_GRID + 1):
             with suppress(InputError):  # there the table holds no probabilities
-                grid.append(_trial(rule, low_end + (high_end - low_end) * k / _GRID, steps))
+                grid.append(_trial(activity, low_end + (high_end - low_end) * k / _GRID, steps))
         if changes := [pair for pair in pairwise(grid) if _differ(*pair)]:
             low, high = min(changes, key=lambda pair: abs(pair[0].x + pair[1].x - 2 * near))
-            return _crossing(rule, low, high, steps, high.excess > 0), steps
+            return _crossing(activity, low, high, steps, high.excess > 0), steps
         if all(trial.excess <= 0 for trial in grid):
             break
     raise NotFound("the rule dies out everywhere, or nowhere")
 
 
-def _estimates(rule: PCA, side: Interval, near: float, longest: int) -> Iterator[Estimate]:
+def _estimates(activity: _Activity, side: Interval, near: float, longest: int) -> Iterator[Estimate]:
     """One for each T from the third on."""
-    first, steps = _first_crossing(rule, side, near)
+    first, steps = _first_crossing(activity, side, near)
     found, earlier = [first], None
     while steps < longest or len(found) < 3:
         last, steps = found[-1], 4 * steps
         move = _USUAL_RATIO * (last.x - found[-2].x) if found[1:] else 1 / (2 * last.slope)
         reach = _USUAL_RATIO * _GENTLE / 2 / abs(last.slope)
-        low, high = (_trial(rule, last.x + move + offset, steps) for offset in (-reach, reach))
-        found.append(_crossing(rule, low, high, steps, last.slope > 0))
-        if len(found) >= 3:
-            a, b, c = found[-3:]
+        guess = last.x if activity.is_of_walls else last.x + move
+        low, high = (_trial(activity, guess + offset, steps) for offset in (-reach, reach))
+        found.append(_crossing(activity, low, high, steps, last.slope > 0))
+        if len(found) < 3:
+            continue
+        a, b, c = found[-3:]
+        if activity.is_of_walls:
+            if c.slope / a.slope < _SHARPENING:
+                raise NotFound("the walls only change their speed")
+            yield Estimate(float(c.x), float(c.error + abs(c.x - b.x)))
+        else:
             ratio = min(max((c.x - b.x) / (b.x - a.x or inf), _RATIOS[0]), _RATIOS[1])
             value = c.x + (c.x - b.x) * ratio / (1 - ratio)
             noise = hypot(ratio**2 * a.error, 2 * ratio * b.error, c.error) / (1 - ratio) ** 2
@@ -136,11 +158,15 @@ def estimate_in(rule: PCA, side: Interval, near: float, longest: int = LONGEST) 
 
     Of several transitions, that `near` the given value is followed.
     """
-    found = None
-    with suppress(NotFound, LimitError, InputError):  # InputError: x_T has left the rule's range
-        for estimate in _estimates(rule, side, near, longest):
-            found = estimate
-    is_inside = (
-        found is not None and float(side.low) + found.error < found.value < float(side.high) - found.error
-    )
-    return found if is_inside else None
+    activities = [_Activity(rule, (rule.absorbing_symbols[0],), is_of_walls=False)]
+    if rule.absorbing_symbols[1:]:
+        pairs = sum_target({(a, a): ONE for a in rule.absorbing_symbols}, rule.alphabet)
+        activities.append(_Activity(rule, pairs, is_of_walls=True))
+    for activity in activities:
+        found = None
+        with suppress(NotFound, LimitError, InputError):  # InputError: x_T has left the rule's range
+            for estimate in _estimates(activity, side, near, longest):
+                found = estimate
+        if found is not None and float(side.low) + found.error < found.value < float(side.high) - found.error:
+            return found
+    return None

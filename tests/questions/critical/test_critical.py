@@ -3,7 +3,7 @@ from flint import fmpq
 
 import pcameasure as pm
 from pcameasure.algebra.intervals import ANY_PROBABILITY, Interval
-from pcameasure.questions.critical.estimate import estimate_in
+from pcameasure.questions.critical.estimate import Estimate, estimate_in
 
 # Published thresholds of bonds, of sites, and of the Domany-Kinzel rule at p2 = 0, to four digits.
 THRESHOLDS = {"table:0,p,p,p(2-p)": 0.6447, "table:0,p,p,p": 0.7055, "table:0,p,p,0": 0.8092}
@@ -25,7 +25,6 @@ def test_the_gap_holds_the_threshold_and_the_estimate_is_kept_apart(cli, tmp_pat
 
 def test_the_text_rounds_phases_inward_and_labels_the_estimate(data):
     from pcameasure.questions.critical.article import _shortened
-    from pcameasure.questions.critical.estimate import Estimate
     from pcameasure.questions.critical.result import Transition
 
     side = Interval(fmpq(1001, 3001), fmpq(2001, 3001))
@@ -81,3 +80,27 @@ def test_a_rule_that_dies_out_slowly_has_an_estimate():
         for x in (value - 0.04, value + 0.04)
     )
     assert error < 0.03 and early < 0.01 and late > 0.1
+
+
+def test_two_fixed_patterns_do_not_rule_out_an_estimate(monkeypatch):
+    monkeypatch.setattr("pcameasure.questions.critical.answer.estimate_in", lambda *_: Estimate(0.41, 0.007))
+    found = pm.critical("async:178", workers=1)
+    assert (found.status, found.not_ergodic, found.estimate.value) == ("unknown", ((0, 1),), 0.41)
+    text = " ".join(repr(found).split())
+    assert "not proved: 0.410 +- 0.007. It is where the activity of a random start dies out" in text
+    assert "0.41" not in found.derivation
+
+
+@pytest.mark.long
+def test_where_the_walls_between_two_absorbing_symbols_die_out(monkeypatch):
+    """Under async:184 they fall by 2/3 too at some alpha, but on both sides of it like a power of t."""
+    monkeypatch.setattr("pcameasure.questions.critical.estimate._FIRSTS", (2**6,))
+    value, error = estimate_in(pm.load_rule("async:178"), ANY_PROBABILITY, 0.5, 2**10)
+    assert abs(value - 0.410) < 0.015 and error < 0.02
+    assert estimate_in(pm.load_rule("async:184"), ANY_PROBABILITY, 0.5, 2**10) is None
+
+
+@pytest.mark.slow
+def test_a_second_absorbing_symbol_that_always_loses():
+    value, error = estimate_in(pm.load_rule("async:134"), ANY_PROBABILITY, 0.5)
+    assert abs(value - 0.082) < error < 0.02
