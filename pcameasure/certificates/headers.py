@@ -27,8 +27,8 @@ def read_claim(document: Field) -> str:
     if not has_format or document["format"].value != FORMAT:
         raise InputError(f'not a certificate: it lacks "format": "{FORMAT}"')
     version = document["version"].integer(0, 10**9)
-    if version not in (1, 2, 3):
-        raise InputError(f"certificate version {version} is unknown; this release reads versions 1 to 3")
+    if version not in (1, 2, 3, 4):
+        raise InputError(f"certificate version {version} is unknown; this release reads versions 1 to 4")
     return FORMULA if version == 1 else document["claim"].text()
 
 

@@ -182,3 +182,23 @@ def test_any_recipe_for_a_bound_proves_only_what_is_true():
 def test_a_window_past_the_memory_limit_is_refused_at_once():
     with pytest.raises(pm.LimitError, match="WINDOW_MEGABYTES"):
         pm.check(changed(sample("recipe"), ("pieces", 0, "window", 60)))
+
+
+def test_no_lemma_claims_a_weight_function_at_an_open_end():
+    assert "but for the open ends" in " ".join(pm.check(sample("open-range")).derivation.split())
+    assert "open end" not in " ".join(pm.check(sample("box")).derivation.split())
+
+
+def test_no_lemma_claims_a_word_that_is_longer_than_its_window():
+    document = sample("bound-folds-alone") | {"times": [], "values": [], "eventually": ["0", "1"]}
+    for word, is_cut in (("1", False), ("111", True)):
+        text = " ".join(pm.check(document | {"word": word}).derivation.split())
+        assert ("the beginning of the word" in text) == is_cut
+
+
+def test_each_weight_function_of_a_bound_has_its_lemma():
+    document = sample("bound-extinction")
+    (proof,) = document["proofs"]
+    slower = proof | {"piece": proof["piece"] | {"rate": "9999/10000"}}
+    text = " ".join(pm.check(document | {"proofs": [slower, proof]}).derivation.split())
+    assert text.count("multiplies its mean by at most") == 2

@@ -258,7 +258,7 @@ def test_the_command(cli, tmp_path, monkeypatch):
         (text[:400], "not a whole JSON file"),
         ("[" * 100_000, "nested"),
         ("[1]", "not a certificate"),
-        (text.replace('"version": 1', '"version": 4'), "version 4"),
+        (text.replace('"version": 1', '"version": 5'), "version 5"),
         (text.replace('"word": "1"', '"word": "0", "word": "1"'), "twice"),
         (text.replace('"cases"', '"case"'), "lacks the key 'cases'"),
     ]:

@@ -13,11 +13,13 @@ from pcameasure.model.problem import Problem
 from pcameasure.questions.bound.check.certificate import BoundCertificate
 from pcameasure.questions.bound.result import Bound
 from pcameasure.questions.bound.search.folds import window_for
+from pcameasure.questions.bound.search.monotonicity import use_monotonicity
 from pcameasure.questions.bound.search.rounds import BoundSearch, Progress, Report
 from pcameasure.windows.tables import COMPILING_SECONDS, WORTH_COMPILING, require_memory, widest_window
 
 TIMEOUT = 10.0
 _QUICK_ENTRIES = 2**17  # of a pull-back
+_FULL_EFFORT, _SLIGHT_EFFORT = 1.0, 0.1  # on exact terms: for `bound` itself, and as a part of other work
 
 
 def bound_problem(
@@ -46,6 +48,7 @@ def bound_problem(
         try:
             search.tell()
             search.use_exact_answers(is_unsolved, window)
+            use_monotonicity(search, _FULL_EFFORT if may_compile and not is_unsolved else _SLIGHT_EFFORT)
             if may_compile and not search.is_enough():
                 search.use_survival(window)
             if not search.is_enough():

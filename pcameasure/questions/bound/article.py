@@ -1,15 +1,18 @@
 """Bounds in words, as JSON, and with their proof."""
 
 from pcameasure.certificates.documents import Json
+from pcameasure.model.problem import Problem
 from pcameasure.questions.bound.check.certificate import BoundCertificate
 from pcameasure.questions.bound.check.decay import DecayProof
-from pcameasure.questions.bound.check.enclosures import FoldProof
-from pcameasure.questions.bound.check.survival import SurvivalProof
+from pcameasure.questions.bound.check.enclosures import FoldProof, counted_sites
+from pcameasure.questions.bound.check.knowledge import NEVER_FALLS, scaled_down
+from pcameasure.questions.bound.check.monotonicity import MonotonicityProof
+from pcameasure.questions.bound.check.survival import Pulled, SurvivalProof, empty_chance, starting_weight
 from pcameasure.questions.bound.check.tails import FormulaProof
 from pcameasure.questions.bound.check.terms import TermsProof
 from pcameasure.questions.bound.result import Bound
 from pcameasure.questions.ergodic.article.proofs import means_lemma, weights_lemma
-from pcameasure.questions.ergodic.article.survival import survival_lemmas
+from pcameasure.questions.ergodic.article.survival import rounded_down, rounded_up, survival_lemmas
 from pcameasure.writing.article import ROUNDED, Article
 from pcameasure.writing.notation import WIDE_COMMA, at_least, between, counted
 from pcameasure.writing.prose import Prose
@@ -23,12 +26,22 @@ def to_json(bounds: Bound) -> dict[str, Json]:
 
 
 def show_intervals(prose: Prose, certificate: BoundCertificate) -> None:
-    problem = certificate.problem
+    problem, idle = certificate.problem, []
     for t, interval in zip(certificate.times, certificate.values, strict=True):
-        prose.show(*between(interval, problem.mean_at(t)))
-    prose.show(
-        *between(certificate.eventually, problem.mean_at()), WIDE_COMMA, at_least("t", certificate.start)
-    )
+        if certificate.says_nothing(interval):
+            idle.append(f"t = {t}")
+        else:
+            prose.show(*between(interval, problem.mean_at(t)))
+    if certificate.says_nothing(certificate.eventually):
+        idle.append("late t")
+    else:
+        since = at_least("t", certificate.start)
+        prose.show(*between(certificate.eventually, problem.mean_at()), WIDE_COMMA, since)
+    if idle:
+        prose.say(f"For {', and for '.join(idle)}, the interval says nothing: it holds every possible value.")
+    for proof in certificate.proofs:
+        if isinstance(proof, MonotonicityProof):
+            prose.say("As t grows, ", problem.mean_at(), f" {proof.trend}.")
     if any(isinstance(proof, SurvivalProof) for proof in certificate.proofs):
         prose.say(
             "The rule survives. The interval for late t is proved from this start, and not from every start."
@@ -39,9 +52,9 @@ def summary(bounds: Bound) -> Prose:
     certificate, prose = bounds.claim, Prose()
     methods = ", ".join(dict.fromkeys(proof.kind for proof in certificate.proofs))
     window = f" to windows of up to {certificate.window} sites" if certificate.window else ""
-    say_of(
-        prose, certificate.problem, ": proved bounds", f" (method: {methods}{window})." if methods else "."
-    )
+    is_idle = all(map(certificate.says_nothing, [*certificate.values, certificate.eventually]))
+    outcome = ": no bound was found" if is_idle else ": proved bounds"
+    say_of(prose, certificate.problem, outcome, f" (method: {methods}{window})." if methods else ".")
     show_intervals(prose, certificate)
     if not bounds.has_digits:
         prose.say(f"That is short of the {bounds.digits} digits that were asked for.")
@@ -53,7 +66,13 @@ def state(article: Article, certificate: BoundCertificate) -> None:
     show_intervals(article, certificate)
 
 
-def _folds_lemma(article: Article, folds: list[FoldProof], means: str) -> str:
+def _fold_step(article: Article, folds: list[FoldProof], problem: Problem, means: str) -> str:
+    """Each function of this kind states its lemmas, and returns its step in the proof of the theorem."""
+    if not problem.is_sum and any(proof.windows[0] < counted_sites(problem) for proof in folds):
+        article.say(
+            "Where a window is shorter than the word, the next lemma is about the beginning of the word. That is at "
+            "least as likely, and only its upper bounds are used."
+        )
     with article.lemma() as name:
         article.write(
             r"For $k \le #steps$ there are a function $f_k$ of at most #sites, and an interval $I_k$, with this "
@@ -68,54 +87,107 @@ def _folds_lemma(article: Article, folds: list[FoldProof], means: str) -> str:
         "#means bounds the mean of $F^* f_k - f_{k+1}$ on both sides. Add these bounds, and the rounding, to $I_k$.",
         means=means,
     )
-    return name
+    return (
+        rf"Apply {name} to $\mu$: the probability at the time $k$ lies in the mean of $f_k$ plus $I_k$. For "
+        r"$t \ge k$, apply it to $F^{t-k} \mu$, and bound the mean of $f_k$ by #means."
+    )
+
+
+def _decay_step(article: Article, proof: DecayProof, problem: Problem, means: str) -> str:
+    return (
+        f"By {weights_lemma(article, [proof.piece], problem.rule, means)}, the bad symbols have a density of at most "
+        "$R^t$ times the largest value of $g$. That bounds a word with a bad symbol, and what a word without one "
+        "lacks at each of its sites."
+    )
+
+
+def _monotonicity_step(article: Article, proof: MonotonicityProof, means: str) -> str:
+    difference, end = ("f - F^* f", "a lower") if proof.trend == NEVER_FALLS else ("F^* f - f", "an upper")
+    with article.lemma() as name:
+        article.write(
+            f"Let $f$ be the indicator of the word. Under every shift-invariant measure, the mean of ${difference}$ "
+            "is at most 0."
+        )
+    article.machine_proof(
+        "Apply #means with $c = 0$. For $v$, take the largest sum of $h$ along any run of overlapping blocks, "
+        "perhaps empty, that begins with the given sites. It is computed with no rounding, and found to be finite.",
+        means=means,
+    )
+    return (
+        rf"Apply {name} to $F^t \mu$: the probability {proof.trend} from one time to the next. So {end} bound for "
+        "one time holds at all later ones."
+    )
+
+
+def _survival_step(article: Article, proof: SurvivalProof, problem: Problem, means: str) -> str:
+    names = survival_lemmas(article, problem.rule, [proof.wall], proof.chain)
+    with article.lemma() as empty:
+        article.write(
+            r"From $\mu$, at every time $t \ge T$, the empty block of $K$ sites has a probability of at most "
+            "$e = #e$.",
+            e=rounded_up(empty_chance(problem, proof.wall, proof.chain)),
+        )
+    article.machine_proof(
+        r"Take the brick of #bricks, and let $0 \le r < T$. Follow a cell for $r$ steps, with $V = H$. As in the proof "
+        r"of #wall, the mean of $H$ at the time $r$ is at most that of $U[H]$ under $\mu$. For each $r$, that is "
+        r"computed to be at most $\eta = #eta$. Apply #wall to the start $F^r \mu$, with the bound of #percolation. "
+        "All these measures are shift-invariant, so the place of a block does not matter. Before rounding, "
+        r"$e = 1 - s\,\theta(s)\,(1 - \eta)$.",
+        eta=rounded_up(starting_weight(problem, proof.wall)),
+        **names,
+    )
+    pulled = Pulled.of(problem, proof.wall, proof.steps)
+    weight, level = pulled.constants(proof.weight, proof.level)
+    event = "the word" if pulled.sign > 0 else "the complement of the word"
+    with article.lemma() as above:
+        article.write(
+            "Let $f$ be the indicator of #event, pulled back $k = #steps$ times, and let $z$ be that of the empty "
+            r"block. With $\lambda = #weight$, the mean of $f + \lambda\,z$ is at least $c = #level$ under every "
+            "shift-invariant measure.",
+            event=event,
+            steps=proof.steps,
+            weight=rounded_up(weight),
+            level=rounded_down(level),
+        )
+    article.machine_proof(r"Apply #means to $-f - \lambda\,z$.", means=means)
+    return (
+        f"By {names['bricks']}, {names['percolation']} and the last claim of {names['wall']}, the rule survives. "
+        rf"For $t \ge T + k$, apply {above} to $F^{{t-k}} \mu$. By {empty}, {event} has a probability of at least "
+        r"$c - \lambda\,e$ at the time $t$."
+    )
+
+
+_STEPS_WITHOUT_LEMMAS = {
+    TermsProof: "The first values are computed exactly, as sums over the blocks that they depend on.",
+    FormulaProof: (
+        "The certificate holds a proved formula or recursion, which the command solve writes out with its proof. It "
+        "is evaluated in ball arithmetic. Where the values obey a linear recurrence, the norms of the powers of its "
+        "companion matrix bound all later ones."
+    ),
+}
 
 
 def prove(article: Article, certificate: BoundCertificate) -> None:
-    proofs, steps = certificate.proofs, []
-    folds = [proof for proof in proofs if isinstance(proof, FoldProof)]
-    decays = [proof.piece for proof in proofs if isinstance(proof, DecayProof)]
-    if certificate.problem.is_sum:
+    proofs, problem = certificate.proofs, scaled_down(certificate.problem)
+    if problem.is_sum:
         article.say(
             "Shift and scale the combination, so that its values lie between 0 and 1. Below, the word stands for that "
             "function, and its probability for the mean. Each interval is scaled back at the end."
         )
-    means = means_lemma(article) if {type(proof) for proof in proofs} - {FormulaProof, TermsProof} else ""
-    lemmas = {
-        "folds": _folds_lemma(article, folds, means) if folds else "",
-        "decay": weights_lemma(article, decays[:1], certificate.problem.rule, means) if decays else "",
-    }
-    if folds:
-        steps.append(
-            r"Apply #folds to $\mu$: the probability at the time $k$ lies in the mean of $f_k$ plus $I_k$. For "
-            r"$t \ge k$, apply it to $F^{t-k} \mu$, and bound the mean of $f_k$ by #means."
-        )
-    if decays:
-        steps.append(
-            "By #decay, the bad symbols have a density of at most $R^t$ times the largest value of $g$. That bounds a "
-            "word with a bad symbol, and what a word without one lacks at each of its sites."
-        )
-    if any(isinstance(proof, TermsProof) for proof in proofs):
-        steps.append("The first values are computed exactly, as sums over the blocks that they depend on.")
-    if any(isinstance(proof, FormulaProof) for proof in proofs):
-        steps.append(
-            "The certificate holds a proved formula or recursion, which the command solve writes out with its proof. "
-            "It is evaluated in ball arithmetic. Where the values obey a linear recurrence, the norms of the powers of "
-            "its companion matrix bound all later ones."
-        )
+    kinds = set(map(type, proofs))
+    steps = [step for kind, step in _STEPS_WITHOUT_LEMMAS.items() if kind in kinds]
+    means = means_lemma(article) if kinds - _STEPS_WITHOUT_LEMMAS.keys() else ""
+    if folds := [proof for proof in proofs if isinstance(proof, FoldProof)]:
+        steps.append(_fold_step(article, folds, problem, means))
     for proof in proofs:
-        if isinstance(proof, SurvivalProof):
-            lemmas |= survival_lemmas(article, certificate.problem.rule, [proof.wall], proof.chain)
-            steps.append(
-                r"Take the brick of #bricks. For each $r < T$, the mean of $H$ at the time $r$ is at most that of "
-                r"$U[H]$, over $r$ steps, under $\mu$. So #wall, with the bound on $\theta$ behind #percolation, gives "
-                r"an $e$ that the probability of the empty block never exceeds from the time $T$ on. Let $f$ be the "
-                rf"word, pulled back {proof.steps} times; for a word of the absorbing symbol, take $-f$. Add "
-                r"$\lambda$ to it on the empty block. By #means the sum has no mean below some $c$, so $f$ has a mean "
-                r"of at least $c - \lambda\,e$."
-            )
+        if isinstance(proof, DecayProof):
+            steps.append(_decay_step(article, proof, problem, means))
+        elif isinstance(proof, MonotonicityProof):
+            steps.append(_monotonicity_step(article, proof, means))
+        elif isinstance(proof, SurvivalProof):
+            steps.append(_survival_step(article, proof, problem, means))
     with article.conclusion("the evaluation of the bounds"):
         for step in steps:
-            article.write(step, means=means, **lemmas)
+            article.write(step, means=means)
         article.say("Each interval of the theorem holds the intersection of those that these steps give.")
     article.account_for_machine(ROUNDED)

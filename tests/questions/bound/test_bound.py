@@ -35,6 +35,7 @@ def folds_only(monkeypatch):
     monkeypatch.setattr(
         "pcameasure.questions.bound.search.rounds.BoundSearch.use_exact_answers", lambda *_: None
     )
+    monkeypatch.setattr("pcameasure.questions.bound.answer.use_monotonicity", lambda *_: None)
 
 
 def random_problem(seed):

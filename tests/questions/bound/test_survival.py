@@ -1,6 +1,7 @@
 """The other end of a bound, for a rule that survives."""
 
 import json
+import re
 
 import pytest
 
@@ -57,10 +58,34 @@ def test_a_forgery_is_refuted(data, claim, proof, reason):
 
 
 @pytest.mark.parametrize(
-    ("changes", "reason"), [({"base": "1/2"}, "narrower"), ({"base": "999999/1000000"}, "dominate")]
+    ("changes", "reason"), [({"base": "1/2"}, "percolate"), ({"base": "999999/1000000"}, "dominate")]
 )
 def test_the_brick_and_its_chain_are_checked(data, changes, reason):
     document = json.loads((data / "certificates-v3" / "bound-survival.json").read_text())
     document["proofs"][0]["wall"] |= changes
     with pytest.raises(pm.Refuted, match=reason):
         pm.check(document)
+
+
+@pytest.mark.parametrize("base", ["1/100", "1/20"])
+def test_a_rule_that_dies_out_is_not_said_to_survive(data, base):
+    """The brick is a true one, and so is the interval. But its base does not percolate."""
+    document = json.loads((data / "certificates-v3" / "bound-survival.json").read_text())
+    document["rule"]["table"] = {"00": ["0"], "01": ["1/2"], "10": ["1/2"], "11": ["1/2"]}
+    weights = {"left": [2**30, 2**29], "right": [2**30, 2**29]}
+    wall = {"box": {}, "absorbing": "0", "size": 1, "schedule": [1, 0], "base": base, **weights}
+    proof = {"kind": "survival", "wall": wall, "chain": [], "steps": 0, "weight": 0, "level": -(2**40)}
+    with pytest.raises(pm.Refuted, match=f"percolate at {base}"):
+        pm.check(document | {"eventually": ["0", "1"], "proofs": [proof]})
+
+
+@pytest.mark.parametrize("word", "10")
+def test_the_constants_of_the_article_give_the_bound(data, word):
+    document = json.loads((data / "certificates-v3" / "bound-survival.json").read_text())
+    if word == "0":
+        document |= {"word": "0", "eventually": ["0", "111/2000"]}
+    found = pm.check(document)
+    text = " ".join(found.derivation.split())
+    e, weight, c = (float(re.search(rf" {name} = (\d+\.\d+)", text)[1]) for name in ("e", "lambda", "c"))
+    least = found.eventually.low if word == "1" else 1 - found.eventually.high
+    assert least <= c - weight * e < least + 1e-3 and ("complement" in text) == (word == "0")

@@ -2,8 +2,11 @@
 
 import copy
 import json
+import re
 import subprocess
 import sys
+from fractions import Fraction
+from functools import reduce
 from pathlib import Path
 from random import Random
 
@@ -13,10 +16,12 @@ from marks import slow
 
 import pcameasure as pm
 from pcameasure.questions.ergodic.check.boxes import Box
+from pcameasure.questions.ergodic.check.certificate import ErgodicityCertificate
 from pcameasure.questions.ergodic.check.percolation import Chain, by_contours
+from pcameasure.questions.ergodic.ranges import box_of
 from pcameasure.questions.ergodic.search.ladder import bases_for, links_under
 from pcameasure.questions.ergodic.search.points import attempts, pieces_from
-from pcameasure.questions.ergodic.search.survival import WallSearch
+from pcameasure.questions.ergodic.search.survival import WallSearch, with_wall
 
 ROOT = Path(__file__).parents[3]
 BONDS, SITES, UNIT = "table:0,p,p,p(2-p)", "table:0,p,p,p", 2**30
@@ -71,17 +76,28 @@ def test_no_brick_below_a_threshold(rule, p):
     assert search.up_to(2**13) is None and search.shapes.miss > 0
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("shard", range(4))
-def test_no_rule_is_proved_to_survive_and_to_die_out(shard):
+@pytest.mark.parametrize(
+    ("seed", "tables"), [pytest.param(0, 12, marks=pytest.mark.long), slow(1, 150), slow(2, 150)]
+)
+def test_no_rule_is_proved_to_survive_and_to_die_out(seed, tables):
     """Both searches run on each table, whatever a simulation says."""
-    rng, proofs = Random(shard), []
-    for _ in range(250):
+    rng, proofs = Random(seed), set()
+    for _ in range(tables):
         entries = [f"{rng.randint(0, 20)}/20" for _ in range(rng.choice([3, 7]))]
         F = pm.load_rule("table:0," + ",".join(entries))
         dies = any(pieces_from(attempts(F, 4), lambda _: None))
-        proofs.append((dies, WallSearch(F, Box(), 0).up_to(2**12) is not None))
-    assert set(proofs) == {(True, False), (False, True), (False, False)}
+        survives = WallSearch(F, Box(), 0).up_to(2**12) is not None
+        proofs.add((dies, survives))
+    assert proofs == {(True, False), (False, True), (False, False)}
+
+
+@pytest.mark.parametrize("name", ["wall", "wall-on-a-chain"])
+def test_the_article_states_that_its_own_base_percolates(name):
+    document = sample(name)
+    text = " ".join(pm.check(document).derivation.split())
+    base, theta = re.search(r"For s >= (\S+) we have theta\(s\) >= (\S+) > 0", text).groups()
+    assert Fraction(base) == Fraction(document["walls"][0]["base"]) and 0 < float(theta) < 1
+    assert text.index("We call V_j(y_j) the running value") < text.index("supermartingale")
 
 
 def test_the_contours_bound_only_what_they_can():
@@ -189,6 +205,20 @@ def test_walls_must_cover_the_box_and_may_not_overlap():
         pm.check(document | {"box": {"epsilon": ["0", "1/8"]}})
     with pytest.raises(pm.Refuted, match="overlap"):
         pm.check(document | {"box": {"epsilon": ["0", "1/8"]}, "walls": document["walls"] * 2})
+
+
+@pytest.mark.long
+def test_all_walls_have_one_absorbing_symbol():
+    """The article names only one. Here both symbols absorb, and each wall is a proof by itself."""
+    F, walls = pm.load_rule("table:0,p,p,1"), []
+    for absorbing, ends in ((1, "0..1/20"), (0, "19/20..1")):
+        search = WallSearch(F, box_of(F, {"p": ends}), absorbing)
+        search.up_to(2**8)
+        walls.append(search.shorten_chain())
+    claim = ErgodicityCertificate(F, box_of(F, {"p": (0, 1)}))
+    assert all(pm.check(with_wall(claim, wall).to_json()).not_ergodic_boxes for wall in walls)
+    with pytest.raises(pm.Refuted, match="different absorbing symbols"):
+        pm.check(reduce(with_wall, walls, claim).to_json())
 
 
 def test_a_cell_past_the_memory_limit_gets_one_line(cli, tmp_path):

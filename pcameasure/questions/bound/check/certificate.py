@@ -1,7 +1,7 @@
 """Certificates of bounds: intervals, and proofs whose intervals together lie inside them."""
 
 from dataclasses import dataclass
-from typing import ClassVar, Protocol
+from typing import ClassVar, NamedTuple, Protocol
 
 from pcameasure.algebra.intervals import Interval
 from pcameasure.certificates.documents import Field, Json, interval_json
@@ -13,15 +13,21 @@ from pcameasure.model.problem import Problem
 from pcameasure.model.targets import value_range
 from pcameasure.questions.bound.check.knowledge import LATEST_TIME, Knowledge, scaled_down
 
-# The module of each kind of proof. It loads only when that kind turns up.
-_MODULES = {
-    "folds": "enclosures",
-    "formula": "tails",
-    "extinction": "decay",
-    "exact terms": "terms",
-    "survival": "survival",
+
+class _Kind(NamedTuple):
+    module: str  # which loads only when that kind turns up
+    version: int  # the first that holds it
+    is_of_one_start: bool  # else what it proves of late t holds from every shift-invariant start
+
+
+_KINDS = {
+    "folds": _Kind("enclosures", 2, is_of_one_start=False),
+    "formula": _Kind("tails", 2, is_of_one_start=True),
+    "extinction": _Kind("decay", 2, is_of_one_start=False),
+    "exact terms": _Kind("terms", 2, is_of_one_start=False),
+    "survival": _Kind("survival", 3, is_of_one_start=True),
+    "monotonicity": _Kind("monotonicity", 4, is_of_one_start=True),
 }
-_OF_ONE_START = ("formula", "survival")  # the other kinds bound late t from every shift-invariant start
 
 
 class BoundProof(Protocol):
@@ -35,9 +41,9 @@ class BoundProof(Protocol):
 
 def _read_proof(field: Field, problem: Problem) -> BoundProof:
     name = field["kind"].text()
-    if name not in _MODULES:
-        raise InputError(f"unknown kind of proof {quoted(name)}; a bound takes {', '.join(_MODULES)}")
-    return load(f"{__package__}.{_MODULES[name]}").PROOF.from_json(field, problem)
+    if name not in _KINDS:
+        raise InputError(f"unknown kind of proof {quoted(name)}; a bound takes {', '.join(_KINDS)}")
+    return load(f"{__package__}.{_KINDS[name].module}").PROOF.from_json(field, problem)
 
 
 @dataclass(frozen=True)
@@ -68,7 +74,10 @@ class BoundCertificate:
     @property
     def starts(self) -> str:
         """From which `eventually` is proved: "all" that are shift-invariant, or the "initial" measure alone."""
-        return "initial" if any(proof.kind in _OF_ONE_START for proof in self.proofs) else "all"
+        return "initial" if any(_KINDS[proof.kind].is_of_one_start for proof in self.proofs) else "all"
+
+    def says_nothing(self, interval: Interval) -> bool:
+        return interval.holds(value_range(self.problem.target))
 
     def check(self) -> None:
         knowledge, ends = Knowledge(self.times), value_range(self.problem.target)
@@ -95,12 +104,13 @@ class BoundCertificate:
 
     def intervals_json(self) -> dict[str, Json]:
         """For the JSON of a command."""
-        return {"status": "proved", **self.claim_json(), "starts": self.starts, "window": self.window}
+        late = {"says_nothing": self.says_nothing(self.eventually), "starts": self.starts}
+        return {"status": "proved", **self.claim_json(), **late, "window": self.window}
 
     def to_json(self) -> dict[str, Json]:
         proofs = [{"kind": proof.kind, **proof.to_json()} for proof in self.proofs]
-        is_new = self.problem.is_sum or any(proof["kind"] == "survival" for proof in proofs)
-        header = header_json("bound", 3 if is_new else 2)
+        versions = [3 if self.problem.is_sum else 2, *(_KINDS[proof.kind].version for proof in self.proofs)]
+        header = header_json("bound", max(versions))
         return {**header, **problem_json(self.problem), **self.claim_json(), "proofs": proofs}
 
     @classmethod

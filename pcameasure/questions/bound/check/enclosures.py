@@ -22,7 +22,7 @@ from pcameasure.arrays import Array
 from pcameasure.certificates.documents import Field, Json
 from pcameasure.errors import require
 from pcameasure.model.problem import Problem
-from pcameasure.model.words import ANY, site_function, trimmed
+from pcameasure.model.words import ANY, Letters, site_function, trimmed
 from pcameasure.questions.bound.check.knowledge import MOST_BITS, Knowledge
 from pcameasure.windows.chains import Chain
 from pcameasure.windows.plain import REFERENCE_BITS
@@ -38,6 +38,13 @@ def counted_sites(problem: Problem) -> int:
     return max([1, *(len(trimmed(word)) for word in problem.terms)])
 
 
+def indicator(word: Letters, symbols: int, window: int, dtype: type) -> Array:
+    """As a table, of the word's beginning if it is longer than the window."""
+    letters = (*trimmed(word), *[ANY] * window)[:window]
+    sites: list[Array] = [np.array(site_function(a, symbols), dtype) for a in letters]
+    return reduce(np.kron, sites)
+
+
 def _first_table(problem: Problem, window: int, bits: int) -> tuple[Table, Interval]:
     """f_0 and A_0. The coefficients are rounded down, and the words of a sum that do not fit are left out."""
     symbols, dtype = len(problem.alphabet), dtype_for(bits)
@@ -47,10 +54,7 @@ def _first_table(problem: Problem, window: int, bits: int) -> tuple[Table, Inter
         word, whole = trimmed(word), int((as_number(c) * scale).floor())
         if problem.is_sum and len(word) > window:
             whole = 0
-        sites: list[Array] = [
-            np.array(site_function(a, symbols), dtype) for a in (*word, *[ANY] * window)[:window]
-        ]
-        entries += reduce(np.kron, sites) * whole
+        entries += indicator(word, symbols, window, dtype) * whole
         left_out = as_number(c) - fmpq(whole, scale)
         rest = rest.plus(Interval(min(left_out, ZERO), max(left_out, ZERO)))
     return Table(entries, symbols, window, ONE / scale), rest

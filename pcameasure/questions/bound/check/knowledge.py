@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from pcameasure.algebra.field import ONE, ZERO
 from pcameasure.algebra.intervals import ANY_PROBABILITY, Interval
 from pcameasure.algebra.vectors import collect
 from pcameasure.model.problem import Problem
@@ -9,6 +10,7 @@ from pcameasure.model.targets import sum_target, value_range
 
 MOST_BITS = 4096
 LATEST_TIME = 10**40
+NEVER_FALLS, NEVER_RISES = "never falls", "never rises"
 
 
 def scaled_down(problem: Problem) -> Problem:
@@ -28,12 +30,18 @@ class Knowledge:
         self._values = dict.fromkeys(self.times, ANY_PROBABILITY)
         self._tails = {0: ANY_PROBABILITY}
         self.eventually = ANY_PROBABILITY
+        self.trends: set[str] = set()  # that are proved of the sequence
 
     def asks_for(self, t: int) -> bool:
-        return t in self._values
+        return t in self._values or bool(self.trends)
 
     def add_value(self, t: int, interval: Interval) -> None:
-        self._values[t] = self._values[t].meet(interval)
+        if t in self._values:
+            self._values[t] = self._values[t].meet(interval)
+        if NEVER_FALLS in self.trends:
+            self.add_tail(t, Interval(interval.low, ONE))
+        if NEVER_RISES in self.trends:
+            self.add_tail(t, Interval(ZERO, interval.high))
 
     def add_tail(self, start: int, interval: Interval) -> None:
         """Every term from `start` on lies in the interval."""

@@ -5,7 +5,7 @@ the time r. For each r < T that mean is at most the one of U[H], over r steps, u
 the empty block has a probability of at most some e.
 
 Let f be the k-th pull-back of the word. If f + lambda [empty block] has no mean below c, then P_t >= c - lambda e for
-all t >= T + k. For a word of the absorbing symbol, the same is done with -f.
+all t >= T + k. For a word of the absorbing symbol, the same is done with 1 - f.
 """
 
 from dataclasses import dataclass
@@ -37,15 +37,20 @@ TABLE_BITS = 34  # of the entries of f
 _LARGEST = 2**44  # of lambda and of c, so that the sums along SWEEPS paths fit in a machine word
 
 
-def empty_chance(problem: Problem, wall: Wall, chain: Chain) -> fmpq:
-    """e, for a wall and a chain that are checked."""
+def starting_weight(problem: Problem, wall: Wall) -> fmpq:
+    """eta: at least the mean of H at each time r < T."""
     brick, symbols = wall.brick, len(problem.alphabet)
     floors, start = floors_on(problem.rule, wall.box), chains.Chain(problem.measure.automaton, MACHINE_BITS)
     value, eta = pairs(np.array(brick.right), np.array(brick.left)), ZERO
     for left in brick.schedule:
         eta = max(eta, start.mean(Table(value, symbols, 2 * brick.size, fmpq(1, UNIT))).high)
         (value,) = worst_values([value], 2 * brick.size, floors, [left])
-    return 1 - brick.occupied(chain.theta(brick.base), min(eta, ONE))
+    return min(eta, ONE)
+
+
+def empty_chance(problem: Problem, wall: Wall, chain: Chain) -> fmpq:
+    """e, for a wall and a chain that are checked."""
+    return 1 - wall.brick.occupied(chain.theta(wall.brick.base), starting_weight(problem, wall))
 
 
 @dataclass(frozen=True)
@@ -78,16 +83,15 @@ class Pulled:
         shortfall = level - self.sign * self.table.entries - weight * self.is_empty
         return is_never_positive(shortfall, self.table.symbols, sweeps)
 
-    def interval(self, weight: int, level: int, e: fmpq) -> Interval:
-        least = (level - weight * e) * self.table.unit
-        if self.sign > 0:
-            return Interval(max(ZERO, least + self.rest.low), ONE)
-        return Interval(ZERO, min(ONE, self.rest.high - least))
+    def constants(self, weight: int, level: int) -> tuple[fmpq, fmpq]:
+        """lambda and c themselves: for f, or if `sign` is -1, for 1 - f."""
+        offset = self.rest.low if self.sign > 0 else 1 - self.rest.high
+        return weight * self.table.unit, level * self.table.unit + offset
 
 
 @dataclass(frozen=True)
 class SurvivalProof:
-    """k is `steps`, lambda is `weight`, and c is `level`."""
+    """k is `steps`. `weight` and `level` give lambda and c, in the unit of the table of f."""
 
     rule: PCA
     wall: Wall
@@ -101,12 +105,15 @@ class SurvivalProof:
         """A time, and an interval that holds from there on; or Refuted."""
         self.wall.check(problem.rule)
         self.chain.check()
+        self.chain.require_percolation(self.wall.brick.base)
         pulled = Pulled.of(problem, self.wall, self.steps)
         require(self.weight >= 0, "the weight of the empty block is negative")
         require(
             pulled.stays_above(self.weight, self.level), "the pull-back is not seen to stay above the level"
         )
-        interval = pulled.interval(self.weight, self.level, empty_chance(problem, self.wall, self.chain))
+        weight, level = pulled.constants(self.weight, self.level)
+        least = max(ZERO, level - weight * empty_chance(problem, self.wall, self.chain))
+        interval = Interval(least, ONE) if pulled.sign > 0 else Interval(ZERO, 1 - least)
         return len(self.wall.brick.schedule) + self.steps, interval
 
     def check(self, problem: Problem, knowledge: Knowledge) -> None:

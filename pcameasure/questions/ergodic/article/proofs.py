@@ -91,17 +91,19 @@ def _show_weights(article: Article, piece: Piece, rule: PCA) -> None:
 def weights_lemma(article: Article, pieces: list[Piece], rule: PCA, means: str) -> str:
     """For pieces of one process."""
     _say_process(article, first := pieces[0], rule)
+    is_open = any(piece.open for piece in pieces)
+    points = "each point, but for the open ends," if is_open else "each point"
     with article.lemma() as name:
         article.write(
             "#where is a function $g$ of at most #sites, which is 0 on the blocks without a bad symbol. Under every "
             "shift-invariant measure, its mean is at least the density of the bad symbols, and one step of $F'$ "
             "multiplies its mean by at most #rate.",
-            where="At each point of the boxes that the certificate gives to this rule, there"
+            where=f"At {points} of the boxes that the certificate gives to this rule, there"
             if first.box.names
             else "There",
             sites=counted(max(piece.window for piece in pieces), "site"),
             rate=["some ", article.math("R < 1")]
-            if any(piece.open for piece in pieces)
+            if is_open
             else [article.math("R = "), decimal_or_fraction(max(piece.rate for piece in pieces))],
         )
         if len(pieces) == 1:
@@ -110,9 +112,14 @@ def weights_lemma(article: Article, pieces: list[Piece], rule: PCA, means: str) 
         " On a box, the difference is a polynomial in $u$, and #means is applied to each coefficient. The claim is "
         "covered by #count."
     )
+    open_ends = (
+        " On a range with an open end, only the coefficient at the other end has $R < 1$, and the rest have $R = 1$. "
+        "Away from the open end, the mean of $g$ then falls by a multiple of the density of the bad symbols, and is "
+        "itself at most such a multiple."
+    )
     article.machine_proof(
         "Both claims are instances of #means, for the indicator of a bad symbol minus $g$, and for the pull-back of "
-        f"$g$ minus $R\\,g$.{boxes if first.box.names else ''}",
+        f"$g$ minus $R\\,g$.{boxes if first.box.names else ''}{open_ends if is_open else ''}",
         means=means,
         count=counted(len(pieces), "box", "boxes"),
     )
@@ -171,11 +178,11 @@ def _prove_resamplings(article: Article, certificate: ErgodicityCertificate) -> 
     with article.conclusion():
         article.write(
             r"This argument is due to I. Marcovici and S. Taati. By #lemma, a step of $F$ is a step of some rule $G$, "
-            r"after which each site is drawn afresh from $\nu$ with the probability $\kappa$. The fresh draws keep "
-            r"$\nu$, and they are one-to-one on measures, so $G$ keeps $\nu$ too. By Shearer's inequality they shrink "
-            r"the entropy of any window relative to $\nu$ by the factor $1 - \kappa$. And $G$ does not raise it above "
-            r"that of the wider window before. So from any start it is at most a constant times $t\,R^{2t}$, and "
-            "Pinsker's inequality gives the rate.",
+            r"after which each site is drawn afresh from $\nu$ with the probability $\kappa$. We may assume that "
+            r"$\kappa < 1$. Then the fresh draws are one-to-one on measures, and they keep $\nu$, so $G$ keeps $\nu$ "
+            r"too. By Shearer's inequality they shrink the entropy of any window relative to $\nu$ by the factor "
+            r"$1 - \kappa$. And $G$ does not raise it above that of the wider window before. So from any start it is "
+            r"at most a constant times $t\,R^{2t}$, and Pinsker's inequality gives the rate.",
             lemma=name,
         )
 

@@ -28,7 +28,7 @@ from pcameasure.algebra.field import (
 from pcameasure.algebra.intervals import Interval
 from pcameasure.algebra.signs import is_nonnegative_on
 from pcameasure.certificates.documents import Field, Json, interval_json
-from pcameasure.errors import quoted, require
+from pcameasure.errors import Refuted, quoted, require
 from pcameasure.model.pca import PCA
 
 Powers: TypeAlias = tuple[int, ...]  # of the u, one for each parameter
@@ -36,6 +36,7 @@ Rows: TypeAlias = list[list[fmpq]]  # weights of the new symbols after each neig
 Mixture: TypeAlias = dict[Powers, Rows]
 
 MOST_SIDES = 4
+NO_RULE = "the table is not seen to hold probabilities on all of the box"
 _HALVINGS = 3  # of a box whose own coefficients do not show that the table holds probabilities
 BOX_DEGREE = limits.Limit("BOX_DEGREE", 16, "degree of a rule in a parameter that ranges over a box")
 
@@ -126,6 +127,12 @@ def mixture_on(rule: PCA, box: Box) -> Mixture | None:
         if min(map(min, rows)) < 0 or not any(rows[0]):
             return None
         mixture[powers] = rows
+    return mixture
+
+
+def required_mixture(rule: PCA, box: Box) -> Mixture:
+    if (mixture := mixture_on(rule, box)) is None:
+        raise Refuted(NO_RULE)
     return mixture
 
 

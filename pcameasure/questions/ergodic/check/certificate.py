@@ -13,7 +13,7 @@ from pcameasure.certificates.documents import Field, Json
 from pcameasure.certificates.headers import header_json, read_rule, rule_json
 from pcameasure.errors import require
 from pcameasure.model.pca import PCA
-from pcameasure.questions.ergodic.check.boxes import Box, is_rule_at, parts_with_a_rule
+from pcameasure.questions.ergodic.check.boxes import NO_RULE, Box, is_rule_at, parts_with_a_rule
 from pcameasure.questions.ergodic.check.patterns import TwoPatterns
 from pcameasure.questions.ergodic.check.pieces import LOW, Piece
 from pcameasure.questions.ergodic.check.unions import have_overlap, merged
@@ -125,6 +125,7 @@ class ErgodicityCertificate:
             part.check(self.rule)
         for wall in self.walls:
             wall.check(self.rule)
+            require(wall.absorbing == self.walls[0].absorbing, "two walls have different absorbing symbols")
         if self.chain is not None:
             self.chain.check()
             for base in {wall.brick.base for wall in self.walls}:
@@ -138,10 +139,7 @@ class ErgodicityCertificate:
         """An obstacle holds wherever there is a rule. In a plane, p + q <= 1 or the like may cut corners off."""
         corners = [is_rule_at(self.rule, corner) for corner in self.box.corners()]
         is_cut = len(self.box.names) > 1 and any(corners) and not all(corners)
-        require(
-            is_cut or self.not_ergodic_share == 1,
-            "the table is not seen to hold probabilities on all of the box",
-        )
+        require(is_cut or self.not_ergodic_share == 1, NO_RULE)
 
     def claim_json(self) -> dict[str, Json]:
         return {"verdict": self.verdict, "rate": None if self.rate is None else str(self.rate)}

@@ -14,9 +14,9 @@ from flint import fmpq
 from pcameasure.algebra.field import ONE
 from pcameasure.arrays import Array
 from pcameasure.certificates.documents import Field, Json
-from pcameasure.errors import Refuted, require
+from pcameasure.errors import require
 from pcameasure.model.pca import PCA
-from pcameasure.questions.ergodic.check.boxes import Box, Mixture, Powers, mixture_on
+from pcameasure.questions.ergodic.check.boxes import Box, Mixture, Powers, required_mixture
 from pcameasure.questions.ergodic.check.couplings import EXTINCTION, PROCESSES, Process
 from pcameasure.questions.ergodic.check.recipes import Recipe
 from pcameasure.questions.ergodic.check.weight_functions import Drift, Tables, bad_anywhere, dominates
@@ -83,9 +83,7 @@ class Piece:
         )
         bad = self.process.bad(rule)
         require_memory(len(bad), self.window + rule.span - 1)
-        if (mixture := mixture_on(rule, self.box)) is None:
-            raise Refuted("the table is not seen to hold probabilities on all of the box")
-        derived = self.process.derived(rule, mixture)
+        derived = self.process.derived(rule, required_mixture(rule, self.box))
         tables = self._tables(rule, derived) if result is None else [result]
         self._check_signs(tables, bad)
         drift = Drift.of(self.polynomial(tables, self.box), derived, self.window, self.open is not None)

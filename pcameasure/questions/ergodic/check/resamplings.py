@@ -14,10 +14,10 @@ from flint import fmpq
 
 from pcameasure.algebra.extensions import Tower
 from pcameasure.certificates.documents import Field, Json
-from pcameasure.errors import Refuted, require
+from pcameasure.errors import require
 from pcameasure.model.measures import Bernoulli
 from pcameasure.model.pca import PCA
-from pcameasure.questions.ergodic.check.boxes import Box, Mixture, mixture_on
+from pcameasure.questions.ergodic.check.boxes import Box, Mixture, required_mixture
 from pcameasure.questions.invariant.check.measures import changed_word
 
 
@@ -39,12 +39,8 @@ class Resampling:
     def check(self, rule: PCA) -> None:
         require(0 <= self.rate < 1, "the rate must be below 1, and not negative")
         require(min(self.measure) > 0 and sum(self.measure) == 1, "the measure needs positive probabilities")
-        mixture = mixture_on(rule, self.box)
-        if mixture is None:
-            raise Refuted("the table is not seen to hold probabilities on all of the box")
-        require(
-            1 - kappa_of(mixture, self.measure) <= self.rate**2, "some rate is not seen to be large enough"
-        )
+        kappa = kappa_of(required_mixture(rule, self.box), self.measure)
+        require(1 - kappa <= self.rate**2, "some rate is not seen to be large enough")
         mu = Bernoulli(self.measure[1:], alphabet=rule.alphabet)
         require(changed_word(rule, mu, Tower()) is None, "the rule does not keep the measure")
 

@@ -8,19 +8,15 @@ from dataclasses import dataclass
 
 from pcameasure.arrays import Array
 from pcameasure.certificates.documents import Field, Json
-from pcameasure.errors import Refuted
 from pcameasure.model.pca import PCA
-from pcameasure.questions.ergodic.check.boxes import Box, mixture_on
+from pcameasure.questions.ergodic.check.boxes import Box, required_mixture
 from pcameasure.questions.ergodic.check.bricks import Brick
 from pcameasure.windows.cells import floors_of
 
 
 def floors_on(rule: PCA, box: Box) -> Array:
     """At each point of the box, the rule is a mixture of its coefficient rules, and so keeps these floors."""
-    mixture = mixture_on(rule, box)
-    if mixture is None:
-        raise Refuted("the table is not seen to hold probabilities on all of the box")
-    return floors_of(list(mixture.values()))
+    return floors_of(list(required_mixture(rule, box).values()))
 
 
 @dataclass(frozen=True)
