@@ -2,7 +2,7 @@
 
 import marshal
 import pickle
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from hashlib import sha256
 from inspect import unwrap
@@ -31,6 +31,10 @@ def _names_in(code: CodeType) -> set[str]:
     return set(code.co_names).union(*inner)
 
 
+def _entries(space: Mapping[str, object], names: set[str]) -> tuple[tuple[str, object], ...]:
+    return tuple((name, space[name]) for name in sorted(names & space.keys()))
+
+
 def _recipe(value: Numba, names: set[str], users: tuple[object, ...] = ()) -> object:
     """All that numba freezes into code that uses the value. Of a module or a class, only `names` are used."""
     options, value = getattr(value, "targetoptions", None), unwrap(value)
@@ -43,13 +47,12 @@ def _recipe(value: Numba, names: set[str], users: tuple[object, ...] = ()) -> ob
     home = getattr(value, "__module__", value.__name__)
     if home.partition(".")[0] in _LIBRARIES or value in users:
         return home, value.__name__
-    space, code, bound = vars(value), b"", ()
     if isinstance(value, FunctionType):
-        space, names = value.__globals__, _names_in(value.__code__)
-        code = marshal.dumps(value.__code__, _PLAIN_MARSHAL)
-        bound = (value.__defaults__, *(cell.cell_contents for cell in value.__closure__ or ()))
-    used = tuple((name, space[name]) for name in sorted(names & space.keys()))
-    return options, code, _recipe((bound, used), names, (*users, value))
+        names = _names_in(value.__code__)
+        closure = tuple(cell.cell_contents for cell in value.__closure__ or ())
+        parts = (_entries(value.__globals__, names), value.__defaults__, closure)
+        return options, marshal.dumps(value.__code__, _PLAIN_MARSHAL), _recipe(parts, names, (*users, value))
+    return _recipe(_entries(vars(value), names), names, (*users, value))
 
 
 class _SealedFiles:
