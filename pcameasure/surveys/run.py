@@ -16,7 +16,7 @@ from typing import Any
 from pcameasure.engines.requests import whole
 from pcameasure.errors import InputError, PCAError, quoted
 from pcameasure.formulas.scalars import assignment
-from pcameasure.interrupts import INTERRUPTED, OnInterrupt, check_choice, pass_on
+from pcameasure.interrupts import INTERRUPTED, OnInterrupt, check_callback, check_choice, pass_on
 from pcameasure.io.files import checked_path
 from pcameasure.limits import checked_timeout
 from pcameasure.model.measures import Measure
@@ -123,6 +123,7 @@ def survey(
         raise InputError(f"the timeout must be a positive number of seconds, not {quoted(timeout)}")
     pool = executor_for(workers, scheduler, tasks.warm_up)
     check_choice(on_interrupt)
+    check_callback(progress)
     budget = Budget(checked_timeout(timeout), min(whole(memory, "the memory budget", 1), 2**40))
     question = Question(load_space(space), mu, word, assignment(values or {}), checked_ask(ask))
     report: Progress = progress or (lambda stage, done, total: None)

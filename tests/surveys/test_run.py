@@ -15,6 +15,8 @@ import psutil
 import pytest
 
 import pcameasure as pm
+from pcameasure.questions.ergodic.answer import decide_ergodicity, workers_for
+from pcameasure.questions.ergodic.search import regions
 from pcameasure.surveys import tasks
 from pcameasure.workers import executors
 
@@ -138,6 +140,7 @@ def test_a_folder_with_a_bad_file_a_copy_and_an_edit(tmp_path):
         ({"values": {"rh": 1}}, "did you mean 'rho'"),
         ({"values": {"rho": 2}}, "outside"),
         ({"timeout": float("nan")}, "positive number"),
+        ({"progress": True}, "must be a function"),
         ({"workers": 0}, "workers"),
         ({"workers": 2, "scheduler": "tcp://127.0.0.1:1"}, "cluster's own workers"),
     ],
@@ -196,6 +199,22 @@ def test_a_dask_cluster_that_loses_a_worker_and_then_its_scheduler(start_node, m
     monkeypatch.setattr(executors, "_CONNECT_SECONDS", 3)
     lost = pm.survey("eca:0-15", scheduler=address, progress=killing(scheduler))
     assert lost.stopped == "the scheduler was lost" and set(lost.counts) == {"proved", "pending"}
+
+
+@pytest.mark.slow
+def test_a_box_is_proved_although_its_dask_cluster_is_lost(start_node, monkeypatch):
+    monkeypatch.setattr(regions, "_ALONE_SECONDS", 0)
+    monkeypatch.setattr(executors, "_CONNECT_SECONDS", 3)
+    scheduler, address = start_node()
+    start_node(address)
+
+    def kill(so_far):
+        if so_far.claim.pieces:
+            scheduler.kill()
+
+    rule, sides = pm.load_rule("table:a,b,c,1/2"), dict.fromkeys("abc", ("1/7", "6/7"))
+    found = decide_ergodicity(rule, sides, timeout=None, report=kill, workers=workers_for(None, address))
+    assert found.verdict == "ergodic" and scheduler.wait(60) != 0
 
 
 @pytest.mark.slow
