@@ -58,9 +58,8 @@ class _Command(TyperCommand):
                 raise InputError(f"{option.opts[0]} takes one value, but is given {count} times")
         invocation = Invocation((ctx.info_name, *args), values.get("certificate"))
         rest = super().parse_args(ctx, args)
-        ctx.with_resource(
-            run_as(invocation)
-        )  # only now: a context whose arguments are refused is never closed
+        # Only now: a context whose arguments are refused is never closed.
+        ctx.with_resource(run_as(invocation))
         return rest
 
 
