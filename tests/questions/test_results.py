@@ -43,6 +43,13 @@ def test_each_result_has_a_status_a_reason_to_stop_and_the_json_of_its_command(n
         assert_is_a_result(pm.check(result.certificate))
 
 
+@pytest.mark.long
+def test_a_survey_is_a_result():
+    survey = pm.survey("eca:128,254", solve=False)
+    assert isinstance(survey, pm.Result) and type(survey) is pm.Survey
+    assert survey.to_json() == json.loads("\n".join(survey.lines("json")))
+
+
 @pytest.mark.parametrize("name", sorted({*FUNCTIONS, "survey"} - {"save_certificate"}))
 def test_each_function_takes_a_timeout_and_has_the_same_start_and_word(name):
     parameters = inspect.signature(getattr(pm, name)).parameters
