@@ -1,4 +1,4 @@
-"""Whole runs of `pcameasure solve`, against `python -c "import sympy"` in the same run. Prints a Markdown table."""
+"""Whole runs of `pcameasure solve`, against `python -c "import sympy"` in the same run. Prints Markdown tables."""
 
 import compileall
 import json
@@ -7,11 +7,13 @@ import statistics
 import subprocess
 import sys
 import time
+from collections import Counter
 from pathlib import Path
 
 import pcameasure as pm
 
 DEGENERATE = ["adoption", "--word", "0", "--set", "p=1/2,q=1/4,r=17/72+1e-30,rho=1/3", "--digits", "1000"]
+RATIOS = (5, 12)  # times `import sympy`: the aim for each elementary rule, and the most that is allowed
 
 
 def run(*arguments: str) -> tuple[float, float, str]:
@@ -47,7 +49,7 @@ def main() -> None:
     rest = max((result, n) for n, result in results.items() if result[2] != "proved")
     rows[f"median of the {len(proved)} proved elementary rules"] = proved[len(proved) // 2][0]
     rows[f"slowest of them, rule {proved[-1][1]}"] = proved[-1][0]
-    rows |= {f"rule {n}": results[n] for n in (30, 110)}
+    rows |= {f"rule {n}": results[n] for n in (30, 35, 58, 110)}
     rows[f"slowest rule that is not proved, {rest[1]}"] = rest[0]
     rows["`solve adoption:2`, nine parameters"] = solve("adoption:2")
     for t in ("10", "10^6"):
@@ -56,6 +58,17 @@ def main() -> None:
     print("| --- | --- | --- | --- | --- |")
     for name, (seconds, megabytes, status) in rows.items():
         print(f"| {name} | {status} | {seconds:.2f} | {seconds / baseline:.1f} | {megabytes:.0f} |")
+    ratios = {n: seconds / baseline for n, (seconds, _, _) in results.items()}
+    slowest = max(results, key=lambda n: ratios[n])
+    largest = max(results, key=lambda n: results[n][1])
+    statuses = Counter(status for _, _, status in results.values())
+    print(f"\n| the {len(results)} minimal elementary rules | |")
+    print("| --- | --- |")
+    print(f"| statuses | {', '.join(f'{count} {status}' for status, count in statuses.most_common())} |")
+    for most in RATIOS:
+        print(f"| within {most} times `import sympy` | {sum(ratio <= most for ratio in ratios.values())} |")
+    print(f"| worst ratio | {ratios[slowest]:.1f}, rule {slowest} |")
+    print(f"| worst peak MB | {results[largest][1]:.0f}, rule {largest} |")
 
 
 if __name__ == "__main__":

@@ -6,17 +6,7 @@ from heapq import heapify, heappop, heappush
 from typing import TypeAlias
 
 from pcameasure.algebra.field import ONE, ZERO, Scalar, size
-from pcameasure.algebra.vectors import (
-    Key,
-    Matrix,
-    Vector,
-    add_scaled,
-    collect,
-    dot,
-    entries_of,
-    times,
-    transpose,
-)
+from pcameasure.algebra.vectors import Key, Matrix, Vector, add_scaled, collect, entries_of, times, transpose
 from pcameasure.limits import tick
 
 Pivoting: TypeAlias = Callable[[Vector], Key | None]  # None makes a remainder count as zero
@@ -40,6 +30,10 @@ class Span:
 
     def __len__(self) -> int:
         return len(self._rows)
+
+    @property
+    def pivots(self) -> list[Key]:
+        return [pivot for pivot, _, _ in self._rows]
 
     def reduce(self, vector: Vector) -> tuple[Vector, Vector]:
         """The remainder of a vector and, if tracked, its coordinates in the vectors that were accepted."""
@@ -97,27 +91,16 @@ def echelon(vectors: Iterable[Vector], pivot: Pivoting = _simplest_and_least) ->
 def combination_giving(wanted: Vector, vectors: Matrix) -> Vector | None:
     """Coefficients with which the vectors sum to the wanted one, if there are any.
 
-    Unlike `Span` it inverts no matrix, and takes the simplest pivot of all, which matters for large entries.
+    It eliminates on the equations, the simplest first. Unlike coordinates in a `Span`, that inverts no matrix.
     """
     constant = object()
-    equations = list(transpose({**vectors, constant: wanted}).values())
-    solved = []
-    while pivots := [(row, key) for row in equations for key in row if key is not constant]:
-        row, pivot = min(pivots, key=lambda entry: size(entry[0][entry[1]]))
-        equations.remove(row)
-        scale = -ONE / row.pop(pivot)
-        row = {key: x * scale for key, x in row.items()}
-        for other in equations:
-            if pivot in other:
-                tick()
-                add_scaled(other, row, other.pop(pivot))
-        solved.append((pivot, row))
-    if any(equations):
+    span = Span(pivot=lambda row: min(row, key=lambda key: (key is constant, size(row[key]))))
+    equations = transpose({**vectors, constant: wanted}).values()
+    for equation in sorted(equations, key=lambda row: sum(map(size, row.values()))):
+        span.add(equation)
+    if constant in span.pivots:
         return None
-    values: Vector = {constant: -ONE}
-    for pivot, row in reversed(solved):
-        values[pivot] = dot(row, values)
-    return {key: x for key, x in values.items() if x and key is not constant}
+    return {key: row[constant] for key, row in span.basis().items() if constant in row}
 
 
 def _eliminated(rows: Matrix, kept: Collection[Key]) -> list[tuple[Key, Vector]]:

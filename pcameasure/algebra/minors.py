@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from math import prod
 from typing import NamedTuple
 
-from flint import fmpq_mat
+from flint import fmpq_mat, nmod_mat
 
 from pcameasure import limits
 from pcameasure.algebra.field import ONE, ZERO, Scalar, is_number, size
@@ -62,7 +62,7 @@ class Minor(NamedTuple):
         return ZERO if found.relations else prod(found.pivots.values(), start=ONE)
 
 
-def _pivots(echelon: fmpq_mat, rank: int) -> list[int]:
+def pivot_columns(echelon: fmpq_mat | nmod_mat, rank: int) -> list[int]:
     pivots, j = [], 0
     for i in range(rank):
         while not echelon[i, j]:
@@ -74,14 +74,14 @@ def _pivots(echelon: fmpq_mat, rank: int) -> list[int]:
 def _by_flint(matrix: Matrix) -> tuple[Minor, list[Vector]]:
     rows, columns = list(matrix), sorted({j for row in matrix.values() for j in row})
     echelon, rank = _dense(matrix, rows, columns).transpose().rref()
-    kept = [rows[i] for i in _pivots(echelon, rank)]
+    kept = [rows[i] for i in pivot_columns(echelon, rank)]
     relations = [
         collect([(key, ONE), *((earlier, -echelon[i, j]) for i, earlier in enumerate(kept))])
         for j, key in enumerate(rows)
         if key not in kept
     ]
     limits.tick()
-    used = _pivots(*_dense(matrix, kept, columns).rref())
+    used = pivot_columns(*_dense(matrix, kept, columns).rref())
     return Minor(tuple(kept), tuple(columns[j] for j in used)), relations
 
 

@@ -78,7 +78,7 @@ def may_recur(terms: Sequence[Scalar]) -> bool:
     """Whether some recurrence fits the terms modulo a prime, with more equations than unknowns."""
     residues = list(map(modulo(), terms))
     for degree in range(_FITTED_DEGREE + 1):
-        order = (len(terms) + 1) // (degree + 2) - 2  # the highest; it covers the lower ones
+        order = len(terms) // (degree + 2) - 1  # the highest; it covers the lower ones
         unknowns = [(k, d) for k in range(order + 1) for d in range(degree + 1)]
         rows = [[residues[t + k] * t**d for k, d in unknowns] for t in range(len(terms) - order)]
         if order > 0 and nmod_mat(rows, PRIME).rank() < len(unknowns):

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import pcameasure as pm
 from pcameasure.algebra.generating import G, Z
-from pcameasure.sequences.recurrences import recurrence_of
+from pcameasure.sequences.recurrences import may_recur, recurrence_of
 
 
 @given(st.integers(1, 4), st.integers(-3, 3), st.integers(1, 4), st.sampled_from([2, 3]))
@@ -47,3 +47,9 @@ def test_telescoping_proves_vandermondes_identity_and_no_neighbor_of_it(a, b, sh
     assert pm.verify(pm.rules.eca(204), pm.Bernoulli("1/2"), formula).verdict == (
         "proved" if holds else "refuted"
     )
+
+
+def test_may_recur_needs_more_equations_than_unknowns():
+    catalan = [fmpq(comb(2 * t, t), t + 1) for t in range(40)]
+    assert [may_recur(catalan[:count]) for count in (0, 5, 6, 40)] == [False, False, True, True]
+    assert not any(may_recur([fmpq(2 ** (t * t) + t) for t in range(count)]) for count in range(20))

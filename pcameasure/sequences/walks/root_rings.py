@@ -9,8 +9,9 @@ from itertools import combinations_with_replacement, count, product
 from math import comb, prod
 
 from pcameasure import limits
-from pcameasure.algebra.field import ONE, ZERO, Scalar, coefficients, denominator, numerator, variable
+from pcameasure.algebra.field import ONE, ZERO, Scalar, denominator, numerator, variable
 from pcameasure.algebra.linear import Span, combination_giving
+from pcameasure.algebra.monomials import by_exponents
 from pcameasure.algebra.vectors import Vector, dot
 from pcameasure.sequences.walks.branches import Degenerate
 from pcameasure.sequences.walks.kernels import Kernel
@@ -25,10 +26,8 @@ EQUATION_DEGREE = limits.Limit(
 
 def by_monomial(p: Scalar, names: Sequence[str]) -> Vector:
     """The coefficients of a polynomial in the names, each under its monomial."""
-    if not names:
-        return {ONE: p} if p else {}
-    x, parts = variable(names[0]), coefficients(p, names[0])
-    return {x**k * m: c for k, part in enumerate(parts) for m, c in by_monomial(part, names[1:]).items()}
+    xs = list(map(variable, names))
+    return {prod(map(pow, xs, exponents), start=ONE): c for exponents, c in by_exponents(p, names).items()}
 
 
 def _monomials(names: Sequence[str], degree: int) -> list[Scalar]:

@@ -4,7 +4,7 @@ Adding 1 to the counter is a map on the deep classes, the `shift`. It keeps acce
 and its shift either to one class, or to another class and its shift. Each orbit of the shift is one state.
 """
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from contextlib import suppress
 from typing import TypeAlias
 
@@ -27,20 +27,26 @@ class _Shifts:
         # A class and its shift accept alike, and the same layers take each of them to one class.
         self._shapes = [(graph.accepts[c], *map(row.index, row)) for c, row in enumerate(graph.successors)]
 
-    def _with(self, known: _Shift, low: int, high: int) -> _Shift | None:
-        """The shift with one more pair and all that follows from it, or None if that is contradictory."""
-        graph, shift, images = self.graph, dict(known), set(known.values())
+    def _implied(self, known: _Shift, images: Container[int], low: int, high: int) -> _Shift | None:
+        """One more pair and the new ones that follow from it, or None if that is contradictory."""
+        graph, new, new_images = self.graph, _Shift(), set[int]()
         pairs = [(low, high)]
         for a, b in pairs:  # the list grows on the way
-            if a == b or min(a, b) < self.deep or shift.get(a) == b:
+            if a == b or a < self.deep or b < self.deep or known.get(a) == b or new.get(a) == b:
                 continue
-            if a in shift or b in images or graph.accepts[a] != graph.accepts[b]:
+            if (
+                a in known
+                or a in new
+                or b in images
+                or b in new_images
+                or graph.accepts[a] != graph.accepts[b]
+            ):
                 return None
-            shift[a] = b
-            images.add(b)
+            new[a] = b
+            new_images.add(b)
             if max(a, b) < len(graph.successors):
                 pairs += zip(graph.successors[a], graph.successors[b], strict=True)
-        return shift
+        return new
 
     def extending(self, known: _Shift) -> Iterator[_Shift]:
         """The shortest shifts first."""
@@ -48,12 +54,13 @@ class _Shifts:
         if low is None:
             yield known
             return
+        images = set(known.values())
         for high in range(low + 1, len(self.graph.successors)):
             if self.trials < _MOST_TRIALS and self._shapes[low] == self._shapes[high]:
                 tick()
                 self.trials += 1
-                if (shift := self._with(known, low, high)) is not None:
-                    yield from self.extending(shift)
+                if (new := self._implied(known, images, low, high)) is not None:
+                    yield from self.extending(known | new)
 
 
 def _machine(graph: Graph, shift: _Shift, starts: list[int]) -> CounterMachine:

@@ -11,6 +11,7 @@ from flint import nmod, nmod_mat
 
 from pcameasure.algebra.automata import START, Automaton
 from pcameasure.algebra.field import PRIME
+from pcameasure.algebra.minors import pivot_columns
 from pcameasure.algebra.vectors import Key
 from pcameasure.errors import NotFound
 from pcameasure.limits import tick
@@ -55,11 +56,7 @@ class Hankel:
                 raise NotFound(f"the rank passes {most}")
             if rank == len(self._prefixes):
                 break
-            column, self._prefixes = 0, []
-            for i in range(rank):
-                while not echelon[i, column]:
-                    column += 1
-                self._prefixes.append(words[column])
+            self._prefixes = [words[column] for column in pivot_columns(echelon, rank)]
         at = {word: {i: x for i in range(rank) if (x := echelon[i, k])} for k, word in enumerate(words)}
         letters = {a: {i: at[*prefix, a] for i, prefix in enumerate(self._prefixes)} for a in self._letters}
         values = nmod_mat(1, rank, [self._rows[prefix][0] for prefix in self._prefixes], PRIME).entries()

@@ -12,18 +12,8 @@ from random import Random
 from flint import fmpq_poly, nmod, nmod_poly
 
 from pcameasure.algebra.automata import Automaton
-from pcameasure.algebra.field import (
-    ONE,
-    PRIME,
-    ZERO,
-    Scalar,
-    coefficients,
-    denominator,
-    horner,
-    numerator,
-    substitute,
-)
-from pcameasure.algebra.generating import Z_NAME, Z
+from pcameasure.algebra.field import ONE, PRIME, ZERO, Scalar, denominator, horner, numerator, substitute
+from pcameasure.algebra.generating import Z_NAME, Z, lowest_term
 from pcameasure.algebra.linear import Span
 from pcameasure.algebra.vectors import Matrix, Vector, add_scaled, collect, dot, matrix_of, times
 from pcameasure.errors import Inapplicable, NotFound, Refuted
@@ -110,8 +100,7 @@ class _Orbit:
 
 
 def _valuation(x: Scalar) -> int:
-    above, below = (coefficients(p, Z_NAME) for p in (numerator(x), denominator(x)))
-    return next(k for k, c in enumerate(above) if c) - next(k for k, c in enumerate(below) if c)
+    return lowest_term(numerator(x), Z_NAME)[0] - lowest_term(denominator(x), Z_NAME)[0]
 
 
 def _degree(x: Scalar) -> int:

@@ -116,14 +116,18 @@ class _Solver:
                 self.terms = max(self.terms, affordable_terms(self.problem, most, effort), key=len)
 
     def guess_from_terms(self) -> None:
-        """An earlier guess stays, if it gives the new terms too."""
+        """An earlier guess stays if it gives the new terms too, unless they may show constant coefficients."""
         earlier = self.unproved.guess and replace(self.unproved.guess, known=tuple(self.terms))
         if earlier is not None and earlier.holds():
             self.unproved = replace(self.unproved, guess=earlier)
-            return
-        self.unproved = self.unsolved()
+            if earlier.generating_function is not None:
+                return
+        else:
+            self.unproved = self.unsolved()
         self.tell(None, "guess")
-        self.unproved = _conjecture(self.unproved, self.terms)
+        found = _conjecture(self.unsolved(), self.terms)
+        if found.guess is not None or self.unproved.guess is None:
+            self.unproved = found
 
     def solve(self) -> Answer:
         end = time.monotonic() + _SEARCH_SHARE * seconds_left()
