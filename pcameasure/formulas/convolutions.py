@@ -32,7 +32,7 @@ from pcameasure.formulas.tree import (
     with_values,
 )
 
-IMPULSE = Power(number(0), T)  # its generating function is 1, so its weight is the rational part of a formula
+IMPULSE: Formula = Power(number(0), T)  # its generating function is 1, so its weight is the rational part
 
 
 def _constant(formula: Formula) -> Scalar:

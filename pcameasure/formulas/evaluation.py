@@ -1,7 +1,7 @@
 """The value of a formula: exactly, or as a ball. Sums, products and 0**0 = 1 follow SymPy's conventions."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from typing import Any, NamedTuple, TypeAlias
+from collections.abc import Callable, Iterable, Mapping
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from flint import acb, arb, ctx, fmpq, fmpq_poly, fmpz
 
@@ -39,14 +39,10 @@ from pcameasure.formulas.tree import (
     RealRoot,
     RootSum,
     Sum,
-    contains,
-    factors_of,
-    free_names,
-    is_rearrangement,
-    nodes,
-    scaled,
-    under_binder,
 )
+
+if TYPE_CHECKING:  # most formulas have no sum
+    from pcameasure.formulas.partial_sums import PartialSums
 
 Value: TypeAlias = Any  # a scalar or an Algebraic; for the subclasses of Exact, also a ball or a sequence
 
@@ -65,13 +61,11 @@ class Scope(NamedTuple):
     def inside(self, index: Value) -> "Scope":
         return Scope(self.names, (index, *self.indices))
 
-
-class _Partial(NamedTuple):
-    """The total of a sum or product over the indices below `stop`, when its term saw the values `given`."""
-
-    given: list[Value]
-    stop: int
-    total: Value
+    def values_of(self, names: Iterable[str], depths: Iterable[int]) -> list[Value]:
+        return [
+            *(self.names[name] for name in names if name in self.names),
+            *(self.indices[d] for d in depths),
+        ]
 
 
 class Unsupported(InputError):
@@ -82,25 +76,6 @@ def _whole(x: Value, what: str) -> int:
     if not is_whole(x):
         raise Unsupported(f"{what} must be a whole number")
     return int(x)
-
-
-def _inputs(function: Lambda) -> tuple[list[str], list[int]]:
-    """The names and the outer indices that a function depends on."""
-    depths = {node.depth - depth for node, depth in nodes(function) if isinstance(node, Index)}
-    return sorted(free_names(function)), sorted(depth for depth in depths if depth >= 0)
-
-
-def _discount(series: Sum | Product) -> tuple[Formula | None, Lambda]:
-    """A base a such that the term has the factor a^(last - index), if there is one; and the term without that exponent.
-
-    When the last index grows by one, all earlier terms of such a sum are multiplied by a.
-    """
-    c, above, below = factors_of([series.term.body])
-    countdown = under_binder(series.last) - Index(0)
-    for k, x in enumerate(above if isinstance(series, Sum) else ()):
-        if isinstance(x, Power) and not contains(x.base, Index) and is_rearrangement(x.exponent, countdown):
-            return x.base, Lambda(scaled(c, [*above[:k], x.base, *above[k + 1 :]], below), series.term.hint)
-    return None, series.term
 
 
 def _floor_log(argument: Value, base: Value) -> fmpq:
@@ -144,12 +119,7 @@ class Exact:
         self.divisors: dict[Scalar, None] = {}
         self._roots: dict[Value, Root] = {}
         self._primitive_roots: dict[int, Value] = {}
-        self._terms = 0  # of all sums and products so far
-        self._repeats = 1  # how often the enclosing sums will evaluate the present node
-        # By id. Each entry holds its node, so that no other can take that id.
-        self._inputs: dict[int, tuple[Lambda, list[str], list[int]]] = {}
-        self._discounts: dict[int, tuple[Formula, Formula | None, Lambda]] = {}
-        self._partial: dict[tuple[int, int], _Partial] = {}
+        self._sums: PartialSums | None = None
 
     def __call__(self, formula: Formula, names: Mapping[str, Value]) -> Value:
         return self.value(formula, Scope(names))
@@ -250,61 +220,21 @@ class Exact:
             self._roots[square] = Root([-square, ZERO, ONE])
         return self._roots[square].value
 
-    def _given(self, function: Lambda, scope: Scope) -> list[Value]:
-        if id(function) not in self._inputs:
-            self._inputs[id(function)] = function, *_inputs(function)
-        _, names, depths = self._inputs[id(function)]
-        return [
-            *(scope.names[name] for name in names if name in scope.names),
-            *(scope.indices[d] for d in depths),
-        ]
-
     def _series(self, series: Sum | Product, scope: Scope) -> Value:
-        is_sum = isinstance(series, Sum)
+        if self._sums is None:
+            from pcameasure.formulas.partial_sums import PartialSums
+
+            self._sums = PartialSums(self)
         what = f"a bound of a {type(series).__name__}"
         first = _whole(self.value(series.first, scope), what)
-        stop = _whole(self.value(series.last, scope), what) + 1
-        if stop < first:  # Karr's convention, as in SymPy
-            between = self._run(series, range(stop, first), scope)
-            return -between if is_sum else self.inverse(between)
-        # An inner sum or product that only grows with the outer index goes on from where it was.
-        if id(series) not in self._discounts:
-            self._discounts[id(series)] = series, *_discount(series)
-        _, base, term = self._discounts[id(series)]
-        key, given = (id(series), first), self._given(term, scope)
-        before = self._partial.get(key)
-        if before is not None and before.given == given and before.stop <= stop:
-            earlier = before.total
-            if base is not None:
-                earlier = self.product(
-                    [earlier, self.power(self.value(base, scope), fmpq(stop - before.stop))]
-                )
-            parts = [earlier, self._run(series, range(before.stop, stop), scope)]
-            result = self.total(parts) if is_sum else self.product(parts)
-        else:
-            result = self._run(series, range(first, stop), scope)
-        self._partial[key] = _Partial(given, stop, result)
-        return result
-
-    def _run(self, series: Sum | Product, indices: range, scope: Scope) -> Value:
-        length, repeats = indices.stop - indices.start, self._repeats
-        self._terms += length
-        limits.SUM_TERMS.check(max(self._terms, repeats * length))
-
-        def terms() -> Iterator[Value]:
-            for i in indices:
-                limits.tick()
-                yield self.value(series.term.body, scope.inside(fmpq(i)))
-
-        self._repeats = repeats * length
-        result = self.total(terms()) if isinstance(series, Sum) else self.product(terms())
-        self._repeats = repeats
-        return result
+        last = _whole(self.value(series.last, scope), what)
+        return self._sums.value(series, first, last + 1, scope)
 
     def _monic(self, polynomial: Lambda, scope: Scope) -> list[Scalar]:
         """The coefficients of the polynomial of a root sum. Each level of nesting has a variable of its own."""
         unfit = Unsupported("a RootSum needs a polynomial whose coefficients are free of t and of roots")
-        if not all(is_number(x) or isinstance(x, RationalFunction) for x in self._given(polynomial, scope)):
+        given = scope.values_of(*polynomial.inputs())
+        if not all(is_number(x) or isinstance(x, RationalFunction) for x in given):
             raise unfit
         x, inner = f"_x{len(scope.indices)}", Exact()
         p = inner.value(polynomial.body, scope.inside(variable(x)))

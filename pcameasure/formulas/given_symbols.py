@@ -8,7 +8,8 @@ from pcameasure.errors import InputError
 from pcameasure.formulas.parsing import parse
 from pcameasure.formulas.tree import Name
 
-GivenSymbols: TypeAlias = Mapping[str, Any]  # by the name of the parameter
+Expression: TypeAlias = Any  # of SymPy, which has no types
+GivenSymbols: TypeAlias = Mapping[str, Expression]  # by the name of the parameter
 
 
 def symbols_in(*given: Any) -> GivenSymbols:

@@ -136,6 +136,11 @@ class Lambda(Formula):
         name = fresh_name(self.hint, {*taken, *free_names(self.body)})
         return name, self.at(Name(name))
 
+    def inputs(self) -> tuple[list[str], list[int]]:
+        """The names and the outer indices that it depends on."""
+        depths = {node.depth - depth for node, depth in nodes(self) if isinstance(node, Index)}
+        return sorted(free_names(self)), sorted(depth for depth in depths if depth >= 0)
+
     def at(self, value: Formula) -> Formula:
         """The body with a value for the index. Binders are opened from the outermost inward."""
         return _replace_leaves(self.body, lambda leaf, depth: value if leaf == Index(depth) else leaf)

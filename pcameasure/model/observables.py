@@ -16,8 +16,16 @@ from pcameasure.formulas.tree import Formula, Label
 from pcameasure.formulas.typeset import Typeset
 from pcameasure.formulas.writing import formula_of, weighted_sum
 from pcameasure.model.cylinders import Cylinder
-from pcameasure.model.words import BINARY, Alphabet, GivenAlphabet, GivenWord, shortlex, trimmed
-from pcameasure.model.written_sums import NOT_LINEAR, names_a_word, read_sum
+from pcameasure.model.words import (
+    BINARY,
+    NOT_LINEAR,
+    Alphabet,
+    GivenAlphabet,
+    GivenWord,
+    names_a_word,
+    shortlex,
+    trimmed,
+)
 
 
 def probability(what: Label, time: object = "") -> Label:
@@ -71,6 +79,8 @@ class Observable(Typeset):
         elif isinstance(terms, Cylinder):
             vector = terms.up_to_shifts(alphabet)
         elif names_a_word(terms):
+            from pcameasure.model.written_sums import read_sum
+
             vector = read_sum(str(terms), alphabet)
         else:
             pairs = terms.items() if isinstance(terms, Mapping) else [(terms, ONE)]

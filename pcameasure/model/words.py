@@ -23,6 +23,13 @@ GivenAlphabet: TypeAlias = int | Iterable[object]  # the symbols, or their numbe
 ANY, SIGN = -1, -2
 _MARKS = {"?": ANY, "~": SIGN}
 _RESERVED = re.compile(r"[\s?~,^();]")
+PROBABILITY = re.compile(r"(?<![^\W\d])P(?:_t)?\s*\(([^()]*)\)")  # of a word, in the text of an observable
+NOT_LINEAR = "an observable is linear in its words, with no product, power or quotient of them"
+
+
+def names_a_word(text: object) -> bool:
+    """No symbol holds a bracket, so such a text is no word itself."""
+    return isinstance(text, str) and PROBABILITY.search(text) is not None
 
 
 def all_letters(symbols: int) -> list[int]:

@@ -10,16 +10,10 @@ from pcameasure.formulas.scalars import scalar
 from pcameasure.formulas.text import to_text
 from pcameasure.formulas.tree import Add, Formula, Mul, Name, Negative, Quotient, free_names, juxtaposed
 from pcameasure.model.patterns import parse_pattern
-from pcameasure.model.words import Alphabet, Letters, trimmed
+from pcameasure.model.words import NOT_LINEAR, PROBABILITY, Alphabet, Letters, trimmed
+from pcameasure.model.words import names_a_word as names_a_word
 
-_PROBABILITY = re.compile(r"(?<![^\W\d])P(?:_t)?\s*\(([^()]*)\)")
 _MISSPELLED = re.compile(r"P(_\w*)?\s*[(\[{]")  # as in pP(a) or P[a], which would be read as products
-NOT_LINEAR = "an observable is linear in its words, with no product, power or quotient of them"
-
-
-def names_a_word(text: object) -> bool:
-    """No symbol holds a bracket, so such a text is no word itself."""
-    return isinstance(text, str) and _PROBABILITY.search(text) is not None
 
 
 def _word(text: str, alphabet: Alphabet) -> Letters:
@@ -72,7 +66,7 @@ def read_sum(text: str, alphabet: Alphabet) -> Vector:
         words[name] = _word(match[1], alphabet)
         return f" ({name})"
 
-    with_names = _PROBABILITY.sub(named, text)
+    with_names = PROBABILITY.sub(named, text)
     if _MISSPELLED.search(with_names):
         raise InputError(f"cannot read the observable {quoted(text)}: write each term like c*P(101)")
     try:
