@@ -11,26 +11,7 @@ from flint import fmpq, fmpz
 
 from pcameasure import limits
 from pcameasure.errors import InputError, quoted
-from pcameasure.formulas.tree import (
-    INFINITY,
-    Add,
-    Call,
-    Formula,
-    Name,
-    Negative,
-    Number,
-    Power,
-    Product,
-    Quotient,
-    RealRoot,
-    RootSum,
-    Sum,
-    abstract,
-    free_names,
-    juxtaposed,
-    nodes,
-    number,
-)
+from pcameasure.formulas.tree import Add, Call, Formula, Name, Negative, Power, Quotient, juxtaposed, number
 
 _ARITY: dict[str, Sequence[int]] = {
     "Abs": (1,), "KroneckerDelta": (2,), "Max": range(2, 99), "Min": range(2, 99), "Mod": (2,), "Rational": (2,),
@@ -39,7 +20,6 @@ _ARITY: dict[str, Sequence[int]] = {
 }  # fmt: skip
 # These are functions only before a bracket: a parameter may have the name.
 _SEQUENCES = {"catalan", "fibonacci", "lucas"}
-_ROOT_SUM = "write RootSum(polynomial in x, Lambda(x, term), x)"
 _LOG = "log is a function of 2 arguments: write log(a, base) or log(a)/log(base)"
 _UNSUPPORTED = {"exp", "ln", "tan", "sinh", "cosh", "tanh", "Piecewise"}
 _PROBABILITY = re.compile(r"P(_\w*)?\s*\(\s*[0-9]+\s*\)")  # nobody writes P(11) for 11 times a parameter P
@@ -78,7 +58,7 @@ def _natural_logs(factors: Sequence[Formula]) -> list[Call]:
     return [x for x in factors if isinstance(x, Call) and x.function == "log" and len(x.arguments) == 1]
 
 
-class _Parser:
+class Parser:
     """Recursive descent: a sum is made of products, a product of powers, and a power of atoms."""
 
     def __init__(self, text: str) -> None:
@@ -205,14 +185,10 @@ class _Parser:
             self.digits += value.height_bits() * 3 // 10
             limits.NUMBER_DIGITS.check(self.digits)
             return number(value)
-        if text in ("Sum", "Product"):
-            return self.series(text)
-        if text == "RootSum":
-            return self.root_sum()
-        if text == "CRootOf":
-            return self.real_root()
-        if text == "Lambda":
-            raise self.error(_ROOT_SUM)
+        if text in ("Sum", "Product", "RootSum", "CRootOf", "Lambda"):
+            from pcameasure.formulas.binders import read_binder
+
+            return read_binder(self, text)
         if text in _ARITY:
             return self.call(text, _ARITY[text])
         if text.lower() in _SEQUENCES and self.tokens[self.position] == ("sign", "("):
@@ -236,57 +212,6 @@ class _Parser:
             self.natural_logs += 1
         return Quotient(*arguments) if function == "Rational" else Call(function, tuple(arguments))
 
-    def argument(self, after: str, advice: str) -> Formula:
-        self.expect(after, advice)
-        return self.sum()
-
-    def index(self, advice: str) -> Name:
-        index = self.argument("(", advice)
-        if not isinstance(index, Name):
-            raise self.error(advice)
-        return index
-
-    def series(self, kind: str) -> Formula:
-        advice = f"write {kind}(term, (index, first, last))"
-        term = self.argument("(", advice)
-        self.expect(",", advice)
-        while True:  # as in SymPy, each further index is that of a sum around the earlier ones
-            index = self.index(advice)
-            first = self.argument(",", advice)
-            last = self.argument(",", advice)
-            self.expect(")", advice)
-            last = INFINITY if last == Name("oo") else last
-            term = (Sum if kind == "Sum" else Product)(abstract(term, index, index.name), first, last)
-            limits.NESTING.check(max(binders for _, binders in nodes(term)))
-            if not self.take(","):
-                break
-        self.expect(")", advice)
-        return term
-
-    def root_sum(self) -> Formula:
-        polynomial = self.argument("(", _ROOT_SUM)
-        self.expect(",", _ROOT_SUM)
-        if self.tokens[self.position] != ("name", "Lambda"):
-            raise self.error(_ROOT_SUM)
-        self.position += 1
-        x = self.index(_ROOT_SUM)
-        term = self.argument(",", _ROOT_SUM)
-        self.expect(")", _ROOT_SUM)
-        if self.take(",") and self.sum() != x:
-            raise self.error(_ROOT_SUM)
-        self.expect(")", _ROOT_SUM)
-        return RootSum(abstract(polynomial, x, x.name), abstract(term, x, x.name))
-
-    def real_root(self) -> Formula:
-        advice = "write CRootOf(polynomial in x, number of smaller real roots)"
-        polynomial, rank = self.argument("(", advice), self.argument(",", advice)
-        self.expect(")", advice)
-        names = free_names(polynomial)
-        if len(names) != 1 or not isinstance(rank, Number):
-            raise self.error(advice)
-        (x,) = names
-        return RealRoot(abstract(polynomial, Name(x), x), int(rank.value))
-
     def at_end(self) -> bool:
         return self.tokens[self.position][0] == "end"
 
@@ -298,7 +223,7 @@ def parse(text: str) -> Formula:
     >>> parse("2p(1 − ρ)") == parse("2*p*(1 - rho)")
     True
     """
-    parser = _Parser(text)
+    parser = Parser(text)
     node = parser.sum()
     if not parser.at_end():
         raise parser.unexpected()
