@@ -7,7 +7,7 @@ three of them give the limit. No exponent is assumed. The error is the last chan
 
 With several absorbing symbols, each may fill domains of its own, and then no density falls. What dies out are the walls
 between the domains. They move like random walks, and so halve between T/4 and T far from the threshold too. At it, they
-are known to fall by a factor near 2/3. So x_T is where they do that, and is itself the estimate.
+are assumed to fall by a factor near 2/3. So x_T is where they do that, and is itself the estimate.
 """
 
 from collections.abc import Iterator

@@ -136,10 +136,12 @@ def test_a_recipe_is_run_again_by_the_checker(monkeypatch, tmp_path):
     assert refereed(certificate, tmp_path).returncode == 2
 
 
-@pytest.mark.slow
-def test_no_rate_is_below_the_true_one():
-    for p in ("1/3", "9/10", "0.999"):  # each site dies by itself, at the rate p
-        assert pm.ergodic(pm.load_rule(f"table:0,0,{p},{p}")).rate >= sympy.Rational(p)
+@pytest.mark.long
+@pytest.mark.parametrize("p", ["1/3", "9/10", slow("0.999")])
+def test_no_rate_is_below_the_true_one(p):
+    """Each site dies by itself, at the rate p."""
+    found = pm.ergodic(pm.load_rule(f"table:0,0,{p},{p}"), window=3, timeout=None)
+    assert found.rate >= sympy.Rational(p)
 
 
 @pytest.mark.long

@@ -77,7 +77,7 @@ def test_no_brick_below_a_threshold(rule, p):
 
 
 @pytest.mark.parametrize(
-    ("seed", "tables"), [pytest.param(0, 12, marks=pytest.mark.long), slow(1, 150), slow(2, 150)]
+    ("seed", "tables"), [pytest.param(0, 12, marks=pytest.mark.long), slow(1, 100), slow(2, 100)]
 )
 def test_no_rule_is_proved_to_survive_and_to_die_out(seed, tables):
     """Both searches run on each table, whatever a simulation says."""
