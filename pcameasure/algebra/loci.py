@@ -53,6 +53,11 @@ def solved(p: Scalar) -> tuple[str, Scalar] | None:
     return None
 
 
+def _intricacy(p: Scalar) -> tuple[int, int, int]:
+    """Each step of `Locus.reduced` lowers it, so that the reduction ends."""
+    return int(polynomials(p)[0].total_degree()), len(parameters_of([p])), size(p)
+
+
 def _has_root_in_unit_interval(p: Scalar, name: str) -> bool:
     """For an irreducible polynomial in one variable. FLINT encloses each root in a ball, so False is always right."""
     polynomial = fmpq_poly(coefficients(p, name))
@@ -129,13 +134,28 @@ class Locus:
                 locus = replace(locus, pending=(*locus.pending, p))
         return locus
 
-    def vanishes(self, x: Scalar) -> bool:
-        """Whether the numerator of x is seen to lie in the ideal of the conditions. True is always right."""
-        rest, *conditions = polynomials(self.restrict(numerator(x)), *map(self.restrict, self.pending))
+    def remainder(self, x: Scalar) -> Scalar:
+        """`restrict`, with the numerator also divided by the pending conditions."""
+        x = self.restrict(x)
+        rest, *conditions = polynomials(x, *map(self.restrict, self.pending))
         for p in reversed(conditions):
             if not p.is_zero():
                 rest = divmod(rest, p)[1]
-        return not from_polynomial(rest)
+        return from_polynomial(rest) / denominator(x)
+
+    def vanishes(self, x: Scalar) -> bool:
+        """Whether the numerator of x is seen to lie in the ideal of the conditions. True is always right."""
+        return not self.remainder(numerator(x))
+
+    def reduced(self, when: Conditions) -> list[Conditions]:
+        """Lists of conditions that together mean the same as `when`, and in which none simplifies another."""
+        for k, p in enumerate(when):
+            before, after = when[:k], when[k + 1 :]
+            rest = self.where(before + after).remainder(numerator(p))
+            if _intricacy(rest) < _intricacy(p):
+                options = self.candidates(rest) if rest else [()]
+                return [piece for instead in options for piece in self.reduced(before + instead + after)]
+        return [] if self.where(when).is_empty() else [when]
 
     def is_nonnegative(self, x: Scalar) -> bool:
         """Whether the factors of x show that it is never negative. True is always right."""
@@ -176,12 +196,17 @@ class Locus:
         """
         if self.is_empty():
             return []
-        for x in map(self.restrict, self.probabilities):
+        for x in self._probabilities_here():
             if self._is_never_positive(x):
                 options = list(self.candidates(numerator(x)))
                 if not any(set(extra) <= set(self.when) for extra in options):
                     return self.zeros(x)
         return [()]
+
+    def _probabilities_here(self) -> Iterator[Scalar]:
+        yield from map(self.restrict, self.probabilities)
+        if self.pending:
+            yield from map(self.remainder, self.probabilities)
 
     def _is_never_positive(self, x: Scalar) -> bool:
         center = dict.fromkeys(parameters_of([x]), ONE / 2)
@@ -212,7 +237,7 @@ class Locus:
         """True is always right."""
         if not all(map(self.restrict, self.poles)):
             return True
-        if any(is_number(x) and not 0 <= x <= 1 for x in map(self.restrict, self.probabilities)):
+        if any(is_number(x) and not 0 <= x <= 1 for x in self._probabilities_here()):
             return True
         pending = [p for p in map(self.restrict, self.pending) if p]
         if any(not any(self.candidates(p)) for p in pending):

@@ -1,9 +1,9 @@
 """Checking a closed form, with its special cases, against a rational generating function.
 
 The formula's own generating function must be the same fraction. It then gives P_t wherever nothing that it
-divides by vanishes, and every point where something does must fall in a case that is listed earlier. A case
-extends the conditions of its parent; its generating function must differ from the parent's by a multiple of
-the conditions. So at any point, the first case that applies is right, and if none does, the formula is.
+divides by vanishes, and every point where something does must fall in a case that is listed earlier. The generating
+function of a case must differ by a multiple of its conditions from the fraction, or from that of a case whose
+conditions it extends. So at any point, the first case that applies is right, and if none does, the formula is.
 """
 
 from collections.abc import Sequence
@@ -66,11 +66,14 @@ def _parent(when: Conditions, known: dict[Conditions, Scalar], otherwise: Scalar
 
 
 def require_covered(
-    statement: Statement, divisor: Scalar, locus: Locus, earlier: Sequence[Statement]
+    statement: Statement, divisor: Scalar, everywhere: Locus, earlier: Sequence[Statement]
 ) -> None:
-    for extra in locus.zeros(divisor):
-        conditions = {*statement.when, *extra}
-        if not any(conditions.issuperset(other.when) for other in earlier):
+    def is_covered(when: Conditions) -> bool:
+        return any(set(other.when) <= set(when) for other in earlier)
+
+    for extra in everywhere.where(statement.when).zeros(divisor):
+        when = statement.when + extra
+        if not is_covered(when) and not all(map(is_covered, everywhere.reduced(when))):
             where = quoted(", ".join(map(text_of, extra or [divisor])))
             raise Refuted(f"{statement.place} is singular where {where} vanishes")
 
@@ -98,4 +101,4 @@ def check_statements(
         require(_is_zero_on(locus, difference), f"{statement.place} does not give P_t")
         known[statement.when] = stated
         for divisor in divisors:
-            require_covered(statement, divisor, locus, statements[:position])
+            require_covered(statement, divisor, everywhere, statements[:position])

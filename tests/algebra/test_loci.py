@@ -61,6 +61,28 @@ def test_other_probabilities_narrow_a_locus():
     assert SQUARE.where([2 * x * x - 1, 3 * x * x - 1]).is_empty() and not SQUARE.where([x - y]).is_empty()
 
 
+@given(polynomials, polynomials)
+def test_reduced_conditions_mean_the_same(p, q):
+    for when in [(p, q), (p * (x - y), q * (1 - x)), (p * y + x * (1 - x), y)]:
+        pieces = SQUARE.reduced(when)
+        for point in GRID:
+            assert meets(when, point) == any(meets(piece, point) for piece in pieces)
+
+
+def test_conditions_reduce_each_other():
+    assert {frozenset(when) for when in SQUARE.reduced((x - x * x + x * y, y))} == {
+        frozenset([x, y]),
+        frozenset([1 - x, y]),
+    }
+    assert SQUARE.reduced((x - y, 1 - x)) == [(1 - y, 1 - x)]
+    assert SQUARE.reduced((x * y - y, 1 - x)) == [(1 - x,)]
+
+
+def test_a_condition_that_is_not_solved_narrows_the_probabilities():
+    locus = Locus.everywhere([x, (1 - x) * (1 - y)])
+    assert locus.zeros(1 + (1 - x) * (1 - y)) == [] and locus.zeros(1 - 2 * (1 - x) * (1 - y))
+
+
 def test_factors_and_solutions():
     assert set(irreducible_factors((x * x - 1) * y**2 / (y + 2))) == {1 - x, 1 + x, y}
     assert (solved(x * x - 2 * y), solved(x * y - 1)) == (("y", x * x / 2), None)

@@ -5,12 +5,13 @@ for a parameter is substituted. Otherwise the eigenvalues that it makes equal ar
 """
 
 from collections import Counter, deque
+from dataclasses import replace
 from itertools import combinations, islice
 
 from pcameasure.algebra.extensions import divide_polynomials
 from pcameasure.algebra.field import ONE, ZERO, Scalar, denominator, horner, parameters_of, size, substitute
 from pcameasure.algebra.generating import Z, terms_of
-from pcameasure.algebra.loci import Locus, solved
+from pcameasure.algebra.loci import Conditions, Locus, solved
 from pcameasure.formulas.text import to_text
 from pcameasure.formulas.tree import Add, Formula, Negative, Power, nodes
 from pcameasure.sequences.closed_forms import closed_form
@@ -76,7 +77,7 @@ def _counts_back(formula: Formula) -> bool:
     return any(isinstance(e, Add) and isinstance(e.terms[-1], Negative) for e in exponents)
 
 
-def _stated(g: Scalar, locus: Locus) -> tuple[Statement, list[tuple[Scalar, ...]]]:
+def _stated(g: Scalar, locus: Locus) -> tuple[Statement, list[Conditions]]:
     """The closed form on a locus, and the further conditions under which it is singular."""
     form, options = closed_form(g), []
     # A case may start a step late, if that spares it cases of its own: t b^(t-1) is safe from t = 1 on.
@@ -90,6 +91,31 @@ def _stated(g: Scalar, locus: Locus) -> tuple[Statement, list[tuple[Scalar, ...]
         if not options[-1][1] or size(g) > _CHEAP:
             break
     return min(options, key=lambda option: len(option[1]))
+
+
+def _pieces(parent: Locus, extra: Conditions, everywhere: Locus) -> list[Locus] | None:
+    """The loci of the reduced conditions, if those are others and serve as cases.
+
+    Cases are listed by their number of conditions, and `_special` takes one pending condition at a time.
+    """
+    reduced = everywhere.reduced(parent.when + extra)
+    pieces = [everywhere.where(sorted(when, key=size)) for when in reduced]
+    serve = all(len(piece.when) > len(parent.when) and len(piece.pending) <= 1 for piece in pieces)
+    return pieces if serve and reduced != [parent.when + extra] else None
+
+
+def _joined(cases: list[Statement], g: Scalar, everywhere: Locus) -> list[Statement]:
+    """Cases that say the same become one, if the conditions that they share are enough for it."""
+    for one, other in combinations(cases, 2):
+        shared = tuple(p for p in one.when if p in other.when)
+        if not shared or one.formula is None or replace(other, when=one.when) != one:
+            continue
+        locus, wider = everywhere.where(shared), replace(one, when=shared)
+        stated, divisors = wider.sequence()
+        if not locus.pending and locus.restrict(g) == stated and not locus.all_zeros(divisors):
+            joined = dict.fromkeys(wider if set(shared) <= set(case.when) else case for case in cases)
+            return _joined(list(joined), g, everywhere)
+    return cases
 
 
 def statements_of(g: Scalar, everywhere: Locus) -> list[Statement]:
@@ -107,8 +133,14 @@ def statements_of(g: Scalar, everywhere: Locus) -> list[Statement]:
         found.append(statement)
         if statement.formula is not None:
             work += len(to_text(statement.formula)) * max(1, len(parameters_of([special])) - 3) ** 2
+        earlier = [case for case in found[:-1] if len(case.when) >= len(locus.when)]  # in the final order
         for extra in extras:
-            if (key := frozenset(locus.when + extra)) not in seen:
-                seen.add(key)
-                queue.append((special, locus, locus.where(extra)))
-    return sorted(found, key=lambda statement: -len(statement.when))
+            if any(case.formula is not None and set(case.when) <= {*locus.when, *extra} for case in earlier):
+                continue
+            pieces = _pieces(locus, extra, everywhere)
+            source = (special, locus) if pieces is None else (g, everywhere)
+            for piece in [locus.where(extra)] if pieces is None else pieces:
+                if frozenset(piece.when) not in seen:
+                    seen.add(frozenset(piece.when))
+                    queue.append((*source, piece))
+    return _joined(sorted(found, key=lambda statement: -len(statement.when)), g, everywhere)
