@@ -98,10 +98,8 @@ class Interval(NamedTuple):
     def settles(self, inner: "Interval", digits: int) -> bool:
         """Whether the interval exceeds one inside it only past so many digits: significant ones, unless it holds 0."""
         excess = self.width - inner.width
-        return bool(
-            excess
-            <= fmpq(10) ** -(digits + 2) * (inner.magnitude if inner.low > 0 or inner.high < 0 else ONE)
-        )
+        scale = ONE if inner.low <= 0 <= inner.high else inner.magnitude
+        return bool(excess <= scale * fmpq(10) ** -(digits + 2))
 
     def rounded(self, digits: int | None = None) -> "Interval":
         """Decimal ends: two digits of the width or four of the larger end, but at most one more than `digits`.
@@ -114,18 +112,16 @@ class Interval(NamedTuple):
         is_exact = not self.width and digits is None and self.low.height_bits() < 3 * _MOST_PLACES
         if is_exact or not self.magnitude:
             return self
-        places = (digits or _SHOWN_DIGITS) - decimal_exponent(self.magnitude)
+        exponent = decimal_exponent(self.magnitude)
+        places = (digits or _SHOWN_DIGITS) - exponent
         if self.width:
-            wanted = max(
-                1 - decimal_exponent(self.width), _LEAST_DIGITS - 1 - decimal_exponent(self.magnitude)
-            )
+            wanted = max(1 - decimal_exponent(self.width), _LEAST_DIGITS - 1 - exponent)
             places = min(places, wanted)
         most = _PLACES if digits is None else max(_MOST_PLACES, digits + _PLACES)
         rounded = self._on_grid(fmpq(10) ** min(places, most))
         if self.low > 0 and not rounded.low:  # that it is positive is worth two digits
-            return Interval(
-                self._on_grid(fmpq(10) ** min(1 - decimal_exponent(self.low), most)).low, rounded.high
-            )
+            places = min(1 - decimal_exponent(self.low), most)
+            return Interval(self._on_grid(fmpq(10) ** places).low, rounded.high)
         return rounded
 
     def _on_grid(self, scale: fmpq) -> "Interval":

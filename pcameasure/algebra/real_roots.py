@@ -10,6 +10,7 @@ from pcameasure import limits
 from pcameasure.algebra.decimals import Undecided, precision
 from pcameasure.algebra.field import ONE, Scalar, derivative, parameters_of, size, substitute, univariate
 from pcameasure.algebra.generating import resultant
+from pcameasure.algebra.intervals import Interval
 from pcameasure.algebra.loci import irreducible_factors
 from pcameasure.errors import LimitError
 
@@ -27,12 +28,7 @@ def real_roots(p: fmpq_poly) -> list[arb]:
     """Disjoint balls around the distinct real roots, in increasing order. Call it under `precision`."""
     limits.tick()
     roots = [root.real for root, _ in squarefree(p).complex_roots() if root.imag.is_zero()]
-    return sorted(roots, key=lambda root: _exactly(root.mid()))
-
-
-def _exactly(x: arb) -> fmpq:
-    mantissa, exponent = x.man_exp()
-    return mantissa * fmpq(2) ** int(exponent)
+    return sorted(roots, key=lambda root: root.mid())
 
 
 def _short_fraction(low: fmpq, high: fmpq) -> fmpq:
@@ -52,12 +48,13 @@ def separators(p: fmpq_poly) -> list[fmpq]:
     bits = _BITS
     while True:
         with precision(bits):
-            ends = [(_exactly(root.lower()), _exactly(root.upper())) for root in real_roots(p)]
+            ends = list(map(Interval.of_ball, real_roots(p)))
         if not ends:
             return [fmpq(0)]
-        gaps = [(below[1], above[0]) for below, above in pairwise(ends)]
+        gaps = [(below.high, above.low) for below, above in pairwise(ends)]
         if all(low < high for low, high in gaps):
-            gaps = [(ends[0][0] - 2, ends[0][0]), *gaps, (ends[-1][1], ends[-1][1] + 2)]
+            first, last = ends[0].low, ends[-1].high
+            gaps = [(first - 2, first), *gaps, (last, last + 2)]
             return [_short_fraction(*gap) for gap in gaps]
         bits *= 2
 
@@ -70,7 +67,8 @@ def root_free_reach(p: fmpq_poly, most: fmpq) -> fmpq:
     while True:
         limits.tick()
         backward = fmpq_poly(p(fmpq_poly([0, x])).coeffs()[::-1])  # its roots are x over those of p
-        if p(x) and len({c > 0 for c in backward(fmpq_poly([1, 1])).coeffs() if c}) == 1:
+        signs = {c > 0 for c in backward(fmpq_poly([1, 1])).coeffs() if c}
+        if p(x) and len(signs) == 1:
             return x
         x /= 2
 

@@ -25,7 +25,8 @@ def spectrum(g: Scalar) -> Spectrum:
         parts = coefficients(p, Z_NAME)
         if len(parts) > 1:
             found[tuple(c / parts[0] for c in reversed(parts))] = exponent
-    return {m: found[m] for m in sorted(found, key=lambda m: (m != X_MINUS_ONE, len(m), sum(map(size, m))))}
+    order = sorted(found, key=lambda m: (m != X_MINUS_ONE, len(m), sum(map(size, m))))
+    return {m: found[m] for m in order}
 
 
 def denominator_of(factors: Spectrum) -> Scalar:

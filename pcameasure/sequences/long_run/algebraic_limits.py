@@ -89,7 +89,8 @@ def _enclosures(walk: Walk, point: Point, side: int, bound: fmpq, w: fmpq) -> It
     """Of w G(side (1 - w)). The terms from n on add at most B (1 - w)^n."""
     total, weight = ZERO, ONE
     for n, term in enumerate(islice(_terms_at(walk, point), _MOST_TERMS), 1):
-        total, weight = total + w * weight * term, weight * side * (1 - w)
+        total += w * weight * term
+        weight *= side * (1 - w)
         if n % _TERMS_A_BALL == 0:
             yield arb(total) + arb(0, 1) * weight * bound
 
@@ -127,7 +128,8 @@ class _Pole:
 
     def exponents(self) -> set[fmpq]:
         """Those between 0 and 1 with which the rest can start at a generic point: slopes of the Newton polygon."""
-        orders = {k: lowest_term(c, W_NAME)[0] for k, c in enumerate(coefficients(self._rest(), G_NAME)) if c}
+        parts = coefficients(self._rest(), G_NAME)
+        orders = {k: lowest_term(c, W_NAME)[0] for k, c in enumerate(parts) if c}
         slopes = {fmpq(orders[j] - orders[k], k - j) for j in orders for k in orders if j < k}
         heights = {a: sorted(order + a * k for k, order in orders.items()) for a in slopes if 0 < a < 1}
         return {a for a, (lowest, second, *_) in heights.items() if lowest == second}
@@ -166,7 +168,8 @@ class _OnLocus:
 
     def may_settle(self) -> list[Conditions]:
         """Where a cycle may be constant."""
-        return self.locus.all_zeros([coefficients(p, G_NAME)[0] for p in self.poles[1].end.factors if p != G])
+        _, swing = self.poles
+        return self.locus.all_zeros(coefficients(p, G_NAME)[0] for p in swing.end.factors if p != G)
 
     def power_law(self) -> PowerLaw | None:
         for a in sorted({a for pole in self.poles if not pole.is_bounded for a in pole.exponents()}):

@@ -26,7 +26,7 @@ from typing import NamedTuple, TypeAlias, TypeVar
 
 from flint import fmpq, fmpz_poly
 
-from pcameasure.algebra.extensions import Element, scalars_in
+from pcameasure.algebra.extensions import Element, divide_polynomials, scalars_in
 from pcameasure.algebra.field import (
     ONE,
     ZERO,
@@ -47,7 +47,14 @@ from pcameasure.formulas.tree import Add, Call, Formula, Product, RealRoot, Sum,
 from pcameasure.formulas.writing import formula_of
 from pcameasure.limits import unless_too_large
 from pcameasure.sequences.long_run.rates import Rate, rate_of
-from pcameasure.sequences.spectra import X_MINUS_ONE, Monic, PartialFractions, Spectrum, spectrum
+from pcameasure.sequences.spectra import (
+    X_MINUS_ONE,
+    Monic,
+    PartialFractions,
+    Spectrum,
+    denominator_of,
+    spectrum,
+)
 from pcameasure.sequences.statements import Statement
 
 _MOST_LOCI = 80  # that are worked out; later ones are listed as undecided
@@ -184,7 +191,8 @@ def limit_cases(
 
     def add_exceptions(parent: Locus, inherited: Finding) -> None:
         """Afterwards the inherited cycle holds at each point of the parent at which no case applies."""
-        loci = [parent.where(extra, LONGEST_SOLUTION) for extra in inherited.exceptions]
+        pieces = (when for extra in inherited.exceptions for when in everywhere.reduced(parent.when + extra))
+        loci = [everywhere.where(when, LONGEST_SOLUTION) for when in pieces]
         for locus in sorted(loci, key=cost):
             if any(all(map(locus.vanishes, earlier.when)) for earlier in cases):
                 continue
@@ -267,6 +275,19 @@ def _finding(factors: Spectrum, cycle: tuple[Scalar, ...], locus: Locus) -> Find
     return Finding(cycle if swings else cycle[:1], exceptions + locus.all_zeros(swings[:1]))
 
 
+def _with_plain_poles(g: Scalar, locus: Locus) -> Scalar:
+    """The same series on the locus, for bounded terms. An eigenvalue that is 1 or -1 there is written so."""
+    for side in (ONE, -ONE):
+        plain = (-side, ONE)
+        for m, multiplicity in spectrum(g).items():
+            if locus.vanishes(horner(m, side)):
+                others = tuple(divide_polynomials(m, plain)[0])
+                g *= (denominator_of({m: 1}) / denominator_of({others: 1}) / (1 - side * Z)) ** multiplicity
+        while spectrum(g).get(plain, 0) > 1:  # the terms are bounded, so the numerator vanishes there
+            g -= substitute(numerator(g), {Z_NAME: side}) / denominator(g)
+    return g
+
+
 def _rational_cases(g: Scalar, everywhere: Locus, general: Finding) -> tuple[LongRun, ...]:
     if size(g) > _LARGEST:
         return with_undecided_cases(general).cases
@@ -276,8 +297,10 @@ def _rational_cases(g: Scalar, everywhere: Locus, general: Finding) -> tuple[Lon
         return substitute(restricted(values[:-1]), dict(values[-1:])) if values else g
 
     def argument(locus: Locus) -> Finding | None:
-        fractions = PartialFractions.of(restricted(locus.values))
-        return _finding(fractions.spectrum, periodic_part(fractions), locus)
+        here = restricted(locus.values)
+        fractions = PartialFractions.of(_with_plain_poles(here, locus) if locus.pending else here)
+        cycle = tuple(min(x, locus.remainder(x), key=size) for x in periodic_part(fractions))
+        return _finding(fractions.spectrum, cycle, locus)
 
     return limit_cases(argument, everywhere, general, cost=lambda locus: size(restricted(locus.values)))
 

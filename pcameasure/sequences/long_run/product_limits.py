@@ -16,7 +16,7 @@ For example, the product of the 1 - p^j/2 converges like p^t. At p = 1 it is 2^-
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import reduce
 from typing import NamedTuple, TypeAlias
 
@@ -30,10 +30,12 @@ from pcameasure.algebra.field import (
     Scalar,
     as_number,
     coefficients,
+    denominator,
     is_number,
     is_whole,
     parameters_of,
     power,
+    size,
 )
 from pcameasure.algebra.loci import Conditions, Locus
 from pcameasure.formulas.evaluation import Exact, Unsupported, real_ball
@@ -79,6 +81,7 @@ Errors: TypeAlias = dict[Scalar, int]  # each base b with a k: the error is O(th
 
 _SPARE_BITS = 200  # of the working precision, which the tail need not match
 _SLACK = fmpq(1, 16)  # r exceeds the largest base by this share of the way to 1; less would widen the gap
+_NO_PARAMETERS = Locus.everywhere([])
 
 
 class Sequence(NamedTuple):
@@ -126,6 +129,7 @@ def _times(f: Sequence, g: Sequence) -> Sequence:
 class _Reader:
     """`bases` collects the scalars that are taken to lie inside (-1, 1). `r` matters only without parameters."""
 
+    locus: Locus = _NO_PARAMETERS
     r: arb = field(default_factory=arb)
     bases: dict[Scalar, None] = field(default_factory=dict)
 
@@ -133,7 +137,7 @@ class _Reader:
         return Sequence(x, {}, arb("inf") if parameters_of([x]) else abs(arb(x)), arb(0))
 
     def powers(self, base: Scalar) -> Sequence:
-        if base == 1:
+        if self.locus.vanishes(base - 1):
             return self.constant(ONE)
         self.bases[base] = None
         return Sequence(ZERO, {base: 0}, arb(1), arb(1))
@@ -172,7 +176,7 @@ class _Reader:
         f = self.read(juxtaposed(factors), s)
         if f.is_always(ZERO):
             return f
-        if a != 1:  # a convolution
+        if not self.locus.vanishes(a - 1):  # a convolution
             self.bases[a] = None
             gain = self.constant(1 / (1 - a))
             errors = _merged(f.errors, {a: max(f.errors.values(), default=-1) + 1})
@@ -192,7 +196,7 @@ class _Reader:
         if not f.errors:
             return self.powers(f.limit)
         size = (f.gap / (self.r * (1 - self.r))).exp()
-        if f.limit == 1:
+        if self.locus.vanishes(f.limit - 1):
             gap = size * size * f.gap / (1 - self.r)
             if set(f.errors) == {ZERO} and not contains(formula.term, Sum, Product):
                 # Only powers of 0 change with j, so every factor after the first is 1.
@@ -218,13 +222,16 @@ def _rate(errors: Errors, exceptions: list[Conditions], locus: Locus) -> Rate:
             return True
         return other != b and errors[other] >= errors[b] and locus.is_nonnegative(other**2 - b**2)
 
+    def is_one_on(part: Locus) -> bool:
+        return any(part.vanishes(1 - b**2) for b in errors)
+
     kept = dict(errors)
     for b in errors:
         if not b or any(is_below(b, other) for other in kept):
             del kept[b]
     modes = (Mode((-b, ONE), k, moduli_of((-b, ONE), locus)) for b, k in kept.items())
     # The errors are known only where no base has modulus 1. But a rate of 1 is always right.
-    unless = (when for when in exceptions if not any(locus.where(when).vanishes(1 - b**2) for b in errors))
+    unless = (when for when in exceptions if not is_one_on(locus.where(when)))
     return Rate(tuple(modes), is_sharp=False, unless=tuple(unless))
 
 
@@ -234,14 +241,30 @@ def _simplified(limit: Value) -> Value:
     return limit
 
 
+def _where_extreme(base: Scalar, locus: Locus) -> list[Conditions]:
+    """Conditions that cover the points where |base| = 1. Raises Unsupported unless it is below 1 at all others."""
+    here = Locus.everywhere(map(locus.restrict, locus.probabilities))
+    locus = replace(locus, unit=locus.unit | here.unit)
+    rest = base
+    margins = []
+    # A factor that is a probability lies in [0, 1], whatever the range of its parameters.
+    for x in sorted(here.probabilities, key=size, reverse=True):
+        while denominator(x) == denominator(rest / x) == 1 and not locus.is_nonnegative(1 - rest**2):
+            rest /= x
+            margins.append(1 - x)
+    if locus.vanishes(1 - base**2) or not locus.is_nonnegative(1 - rest**2):
+        raise Unsupported("a base is not seen to lie inside (-1, 1)")
+    return locus.common_zeros([*margins, 1 - rest**2])
+
+
 def _on_locus(formula: Formula, locus: Locus) -> tuple[Finding | None, Errors]:
     """The exceptions are the points where a base is 1 or -1."""
-    reader, values = _Reader(), {name: formula_of(x) for name, x in locus.solution.items()}
+    reader = _Reader(locus)
+    values = {name: formula_of(x) for name, x in locus.solution.items()}
     with suppress(Unsupported):
         sequence = reader.read(with_values(formula, values), T)
-        margins = [1 - b**2 for b in reader.bases]
-        if not locus.pending and all(x and locus.is_nonnegative(x) for x in margins):
-            return Finding((_simplified(sequence.limit),), locus.all_zeros(margins)), sequence.errors
+        exceptions = dict.fromkeys(when for base in reader.bases for when in _where_extreme(base, locus))
+        return Finding((_simplified(sequence.limit),), list(exceptions)), sequence.errors
     return None, {}
 
 
@@ -273,7 +296,7 @@ def settled_ball(formula: Formula, point: Mapping[str, Scalar], latest: int | No
     if largest >= 1:
         raise Undecided("the terms are not seen to converge")
     r = arb(largest + (1 - largest) * _SLACK)
-    gap = _Reader(r).read(formula, T).gap
+    gap = _Reader(r=r).read(formula, T).gap
     wanted = arb(2) ** min(_SPARE_BITS - ctx.prec, -ctx.prec // 4)
     steps = (wanted / (gap + wanted)).log() / r.log()  # after so many, gap r^n is below what is wanted
     if not (r < 1 and steps < (SUM_TERMS.value if latest is None else latest)):  # also if a ball is too wide

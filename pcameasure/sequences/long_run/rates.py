@@ -4,14 +4,13 @@ Wherever its formula is defined, P_t minus the weight of the eigenvalue 1 is a s
 the multiplicity of b. So it is O(t^k R^t), where R is the largest |b| and k + 1 the highest multiplicity there.
 """
 
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import reduce
 from typing import NamedTuple
 
 from flint import arb, fmpq_poly
 
-from pcameasure.algebra.decimals import Undecided, decimal_text, precision
+from pcameasure.algebra.decimals import precision
 from pcameasure.algebra.field import ONE, ZERO, Scalar, as_number, parameters_of
 from pcameasure.algebra.generating import Z_NAME
 from pcameasure.algebra.loci import Conditions, Locus
@@ -58,18 +57,6 @@ class Rate:
         if len(moduli) > 1:
             return call("Max", *moduli)
         return moduli[0] if moduli else number(0)
-
-    def decimal(self, digits: int) -> str | None:
-        """R rounded, if it is a number."""
-
-        def largest() -> arb:
-            radii = [radius for mode in self.modes for radius in radii_of(mode.polynomial)]
-            return reduce(arb.max, (r for r in radii if not (self.only_below_one and r > 1)))
-
-        if self.modes and not any(parameters_of(mode.polynomial) for mode in self.modes):
-            with suppress(Undecided):
-                return decimal_text(largest, digits)
-        return None
 
 
 def checked_roots(m: Monic) -> list[Formula]:

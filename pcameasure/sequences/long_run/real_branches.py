@@ -5,7 +5,8 @@ passes through s, so a value of H at one small w says on which side of s the lim
 
 The same argument works in a neighborhood of a point of the parameters. So if H is continuous in the parameters for
 w > 0, its limit is continuous too, wherever E(0, H) is not identically 0. It can change from one root to another
-only where the two meet. One sample in each region between such meetings thus decides all points.
+only where the two meet. One sample in each region between such meetings thus decides all points that
+the regions come close to.
 
 For example, H = sqrt((1 - 2p)^2 + w) is the larger root of its equation for all w up to 1, and ends at |1 - 2p|:
 
@@ -30,6 +31,8 @@ from pcameasure.algebra.field import (
     Scalar,
     coefficients,
     denominator,
+    derivative,
+    factor,
     numerator,
     parameters_of,
     primitive,
@@ -99,7 +102,8 @@ def _at(equation: Scalar, w: fmpq) -> fmpq_poly:
 def _clear_of(equation: Scalar, fences: Iterable[fmpq], most: fmpq) -> fmpq:
     """A positive number, not above `most`, up to which no solution at w > 0 touches a fence."""
     for fence in fences:
-        most = root_free_reach(univariate(substitute(equation, {G_NAME: fence}), W_NAME), most)
+        on_fence = univariate(substitute(equation, {G_NAME: fence}), W_NAME)
+        most = root_free_reach(on_fence, most)
     return most
 
 
@@ -121,10 +125,13 @@ def _followed(equation: Scalar, meetings: fmpq_poly, w: fmpq, rank: int, goal: f
     for _ in range(_MOST_STEPS):
         if w == goal:
             return rank
-        free = root_free_reach(meetings(fmpq_poly([w, -1])), w - goal) if meetings(w) else 0
+        left = w - goal
+        meetings_ahead = meetings(fmpq_poly([w, -1]))  # in the length of a step down from w
+        equation_ahead = substitute(equation, {W_NAME: w - W})
+        free = root_free_reach(meetings_ahead, left) if meetings(w) else 0  # a step that meets nothing
         low, high = separators(_at(equation, w))[rank : rank + 2]
-        step = _clear_of(substitute(equation, {W_NAME: w - W}), (low, high), min(longest, w - goal))
-        if max(step, free) < min(w - goal, w * _LEAST_STEP):
+        step = _clear_of(equation_ahead, (low, high), min(longest, left))
+        if max(step, free) < min(left, w * _LEAST_STEP):
             break
         if step <= free:
             w -= free
@@ -156,24 +163,40 @@ def position_of(equation: Scalar, enclosures: Callable[[fmpq], Iterable[arb]]) -
     raise Undecided("no solution of the equation could be singled out")
 
 
-def samples(walls: Iterable[Scalar], locus: Locus) -> list[Point]:
-    """A point in each region between the walls, inside the range of the parameters that the locus leaves free.
+class _Range:
+    """The values of the parameters that a locus leaves free: no bound is negative, and no pole vanishes."""
 
-    That range must be seen to be convex, so that the regions come close to each of its points.
-    """
-    probabilities = [x for x in map(locus.restrict, locus.probabilities) if parameters_of([x])]
-    cube = Locus.everywhere(probabilities)
-    bounds = [variable(name) - end for name in cube.unit for end in (0, 1)]
-    for x in probabilities:
-        if denominator(x) == 1 and x.num.total_degree() == 1:
-            bounds += [x, 1 - x]
-        elif not (cube.is_nonnegative(x) and cube.is_nonnegative(1 - x)):
-            raise Undecided("the range of the parameters is not seen to be convex")
-    points = cell_samples([*walls, *bounds, *cube.poles], parameters_of(probabilities), cube.unit)
-    inside = [p for p in points if all(0 <= value_at(x, p) <= 1 for x in probabilities)]
-    if not inside:
-        raise Undecided("the range of the parameters has no interior")
-    return inside
+    def __init__(self, locus: Locus) -> None:
+        self.locus = locus
+        self.names = [name for name in parameters_of(locus.probabilities) if name not in locus.solution]
+        self.cube = Locus.everywhere(map(locus.restrict, locus.probabilities))
+        sides = [y for x in self.cube.probabilities for y in (x, 1 - x)]
+        bounds = [y for x in map(variable, sorted(self.cube.unit)) for y in (x, 1 - x)]
+        bounds += [x for x in sides if not self.cube.is_nonnegative(x)]
+        self.bounds = list(dict.fromkeys(x / abs(factor(x)[0]) for x in bounds))
+
+    def samples(self, walls: Iterable[Scalar]) -> list[Point]:
+        """A point in each region of the range between the walls."""
+        points = cell_samples([*walls, *self.bounds, *self.cube.poles], self.names, self.cube.unit)
+        inside = [point for point in points if all(value_at(x, point) > 0 for x in self.bounds)]
+        if not inside:
+            raise Undecided("the range of the parameters has no interior")
+        return inside
+
+    def corners(self) -> list[Conditions]:
+        """Conditions that cover the points of the range to which its interior may not come close.
+
+        A convex range has none. Else take a point where the bounds that vanish share no parameter, and each has
+        a slope. A step that raises them all leads into the interior.
+        """
+        if all(denominator(x) == 1 and x.num.total_degree() == 1 for x in self.bounds):
+            return []
+        systems = [[x, *(derivative(x, name) for name in self.names)] for x in self.bounds]
+        for x, y in combinations(self.bounds, 2):
+            if set(parameters_of([x])) & set(parameters_of([y])):
+                systems.append([x, y])
+        zeros = (when for system in systems for when in self.locus.common_zeros(system))
+        return list(dict.fromkeys(piece for when in zeros for piece in self.locus.reduced(when)))
 
 
 class End(NamedTuple):
@@ -205,9 +228,9 @@ class _Sample:
             raise Undecided("the limit is not seen to be finite")
         self.rank = below - 1
 
-    def solves(self, factor: Scalar) -> bool:
+    def solves(self, part: Scalar) -> bool:
         """For a factor whose roots are simple here."""
-        p = univariate(substitute(factor, self.point), G_NAME)
+        p = univariate(substitute(part, self.point), G_NAME)
         return bool(p(self.fences[self.rank]) * p(self.fences[self.rank + 1]) < 0)
 
     def rank_of(self, root: Formula) -> int | None:
@@ -215,6 +238,9 @@ class _Sample:
         with precision(_BITS):
             value = acb(Balls()(root, self.point))
             return _rank(value.real, self.roots) if value.imag.is_zero() else None
+
+    def ends_at(self, root: Formula) -> bool:
+        return self.rank_of(root) == self.rank
 
 
 def _walls(chosen: Sequence[Scalar], factors: Sequence[Scalar]) -> Iterator[Scalar]:
@@ -229,15 +255,25 @@ def _extreme(function: str, values: Sequence[Formula]) -> Formula:
 
 def _lattice(roots: Sequence[Formula], found: Sequence[_Sample], sign: int) -> Formula | None:
     """A maximum of minima of the roots, or for the sign -1 the reverse, that is the limit at every sample."""
-    excess = [[sign * ((sample.rank_of(x) or 0) - sample.rank) for x in roots] for sample in found]
+
+    def excess(sample: _Sample, k: int) -> int:
+        """By how many places the root k lies above the limit."""
+        rank = sample.rank_of(roots[k])
+        assert rank is not None
+        return sign * (rank - sample.rank)
+
     # At each sample, the limit is the least of the roots that are not below it.
-    groups = {frozenset(k for k, d in enumerate(row) if d >= 0) for row in excess}
-    least = sorted(sorted(group) for group in groups if not any(other < group for other in groups))
-    for row in excess:
-        if not all(least) or max(min(row[k] for k in group) for group in least) != 0:
+    groups = {frozenset(k for k in range(len(roots)) if excess(sample, k) >= 0) for sample in found}
+    if not all(groups):
+        return None
+    needed = [group for group in groups if not any(other < group for other in groups)]
+    for sample in found:
+        minima = [min(excess(sample, k) for k in group) for group in needed]
+        if max(minima) != 0:
             return None
-    outer, inner = ("Max", "Min")[::sign]
-    return _extreme(outer, [_extreme(inner, [roots[k] for k in group]) for group in least])
+    outer, inner = ("Max", "Min") if sign == 1 else ("Min", "Max")
+    members = [[roots[k] for k in group] for group in sorted(map(sorted, needed))]
+    return _extreme(outer, [_extreme(inner, group) for group in members])
 
 
 def _jump(roots: Sequence[Formula], found: Sequence[_Sample], walls: Sequence[Scalar]) -> Formula | None:
@@ -245,7 +281,7 @@ def _jump(roots: Sequence[Formula], found: Sequence[_Sample], walls: Sequence[Sc
     if len(roots) != 2:
         return None
     for (low, high), wall in product(permutations(roots), [*walls, *(-p for p in walls)]):
-        if all(s.rank_of(high if value_at(wall, s.point) > 0 else low) == s.rank for s in found):
+        if all(sample.ends_at(high if value_at(wall, sample.point) > 0 else low) for sample in found):
             step = call("Max", 0, formula_of(wall)) / formula_of(wall)
             if low == number(0):
                 return high * step
@@ -259,7 +295,7 @@ def _formula(chosen: Sequence[Scalar], found: Sequence[_Sample], walls: Sequence
     roots = []
     for parts in (coefficients(p, G_NAME) for p in chosen):
         roots += checked_roots(tuple(c / parts[-1] for c in parts))
-    used = [x for x in roots if any(sample.rank_of(x) == sample.rank for sample in found)]
+    used = [x for x in roots if any(sample.ends_at(x) for sample in found)]
     if not used or any(sample.rank_of(x) is None for x in used for sample in found):
         return None
     options = list(filter(None, (_lattice(used, found, sign) for sign in (1, -1))))
@@ -283,11 +319,13 @@ def _chosen(
     chosen: list[Scalar] = []
     for _ in range(len(factors) + 1):  # a factor that turns up brings its walls, and so perhaps more regions
         found = sampled(_walls(chosen, factors))
-        solved = [[p for p in factors if sample.solves(p)] for sample in found]
-        if all(set(chosen) & set(here) for here in solved):
-            return [p for p in chosen if any(p in here for here in solved)], found
-        # With no sign change, the sample lies on a wall that is not yet known.
-        chosen += [p for p in factors if p not in chosen and any(p in here or not here for here in solved)]
+        solved = [set(filter(sample.solves, factors)) for sample in found]
+        seen = set().union(*solved)
+        if all(here.intersection(chosen) for here in solved):
+            return [p for p in chosen if p in seen], found
+        if not all(solved):  # with no sign change, a sample lies on a wall that is not yet known
+            seen = set(factors)
+        chosen += [p for p in factors if p in seen and p not in chosen]
     raise Undecided("the limit is not seen to solve a factor of its equation")
 
 
@@ -298,12 +336,14 @@ def end_of(equation: Scalar, locate: Locate, locus: Locus, outside: Sequence[Sca
     factors = [p for p in parts if degree_in(p, G_NAME)]
     walls = [*outside, *(p for p in parts if p not in factors)]
 
+    admissible = _Range(locus)
+
     def sampled(more: Iterable[Scalar]) -> list[_Sample]:
-        return [_Sample(equation, point, locate) for point in samples([*walls, *more], locus)]
+        return [_Sample(equation, point, locate) for point in admissible.samples([*walls, *more])]
 
     chosen, found = _chosen(factors, sampled)
     leads = [coefficients(p, G_NAME)[-1] for p in chosen]
-    if len(chosen) == degree_in(chosen[0], G_NAME) == 1:
+    if len(chosen) == 1 and degree_in(chosen[0], G_NAME) == 1:
         value: Scalar | Formula | None = G - chosen[0] / leads[0]
     else:
         value = _formula(chosen, found, walls)
@@ -312,4 +352,4 @@ def end_of(equation: Scalar, locate: Locate, locus: Locus, outside: Sequence[Sca
     # E(0, H) is identically 0 also where all coefficients of one factor vanish, be it chosen or not.
     others = [p for p in factors if not leads or p not in chosen]
     voids = [when for p in others for when in locus.common_zeros(coefficients(p, G_NAME))]
-    return End(value, chosen, walls + leads, locus.all_zeros(walls + leads) + voids)
+    return End(value, chosen, walls + leads, locus.all_zeros(walls + leads) + voids + admissible.corners())

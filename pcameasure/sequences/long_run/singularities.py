@@ -46,7 +46,8 @@ def _numeric_rate(modes: list[Mode]) -> Rate | None:
         if any(radius.contains(1) for _, radius in radii):
             return None
         inner = [(mode, radius) for mode, radius in radii if radius < 1]
-        kept = dict.fromkeys(mode for mode, radius in inner if not any(radius < other for _, other in inner))
+        largest = [mode for mode, radius in inner if not any(radius < other for _, other in inner)]
+        kept = dict.fromkeys(largest)
         has_others = any(radius > 1 for mode, radius in radii if mode in kept)
     return Rate(tuple(kept), is_sharp=False, only_below_one=has_others)
 

@@ -1,40 +1,63 @@
 """Limits and rates in words."""
 
 from collections.abc import Collection, Iterable, Sequence
+from contextlib import suppress
+from functools import reduce
+from itertools import product
 
-from pcameasure.algebra.decimals import decimal_text
-from pcameasure.algebra.field import ONE, ZERO
-from pcameasure.algebra.loci import Conditions
-from pcameasure.formulas.evaluation import real_ball
+from flint import arb
+
+from pcameasure.algebra.decimals import Undecided, decimal_text
+from pcameasure.algebra.field import ONE, ZERO, is_number, parameters_of, variable
+from pcameasure.algebra.loci import Conditions, solved
+from pcameasure.formulas.evaluation import Exact, real_ball
 from pcameasure.formulas.latex import decimal_label, to_latex
 from pcameasure.formulas.text import to_text
 from pcameasure.formulas.tree import (
     PI,
+    Add,
     Formula,
     Label,
     Name,
     RealRoot,
     T,
+    add,
     call,
     children,
+    factors_of,
     fresh_name,
     multiply,
     number,
+    scaled,
     with_children,
 )
 from pcameasure.sequences.closed_forms import polynomial_in
-from pcameasure.sequences.long_run.asymptotics import Asymptotics, LongRun, PowerLaw, written
-from pcameasure.sequences.long_run.rates import Rate
+from pcameasure.sequences.long_run.asymptotics import Asymptotics, LongRun, PowerLaw, plus, written
+from pcameasure.sequences.long_run.rates import Rate, radii_of
 from pcameasure.writing.abbreviations import replaced
 from pcameasure.writing.blocks import Part
-from pcameasure.writing.notation import EQUALS, conditions, separated
+from pcameasure.writing.notation import BELOW, EQUALS, conditions, separated
 from pcameasure.writing.prose import Prose
 
 _ABOUT = 6  # digits of an irrational rate or root
+_ABOVE = Label(" > ", ">")
 
 
 def _speed(power: int, rate: Name) -> Formula:
     return T**power * rate**T if power else rate**T
+
+
+def _decimal(rate: Rate) -> str | None:
+    """R rounded, if it is a number."""
+
+    def largest() -> arb:
+        radii = [radius for mode in rate.modes for radius in radii_of(mode.polynomial)]
+        return reduce(arb.max, (r for r in radii if not (rate.only_below_one and r > 1)))
+
+    if not any(parameters_of(mode.polynomial) for mode in rate.modes):
+        with suppress(Undecided):
+            return decimal_text(largest, _ABOUT)
+    return None
 
 
 def approach(prose: Prose, rate: Rate) -> list[Part]:
@@ -51,7 +74,7 @@ def approach(prose: Prose, rate: Rate) -> list[Part]:
         polynomial = multiply(polynomial_in(x, mode.polynomial) for mode in rate.modes)
         below = " below 1" if rate.only_below_one else ""
         parts += [", where the rate ", name, f" is the largest modulus{below} of a root of ", polynomial]
-    if any(len(mode.polynomial) > 2 for mode in rate.modes) and (decimal := rate.decimal(_ABOUT)):
+    if any(len(mode.polynomial) > 2 for mode in rate.modes) and (decimal := _decimal(rate)):
         parts += [", about ", decimal_label(decimal)]
     return parts
 
@@ -86,14 +109,62 @@ def _about(root: RealRoot) -> Formula:
     return decimal_label(decimal_text(lambda: real_ball(root, {}), _ABOUT))
 
 
-def _end(long_run: LongRun, roots: _Roots) -> list[Part]:
-    if not long_run.cycle:
-        return ["undecided"]
-    limits = (roots.prose.abbreviations.get(x, x) for x in map(written, long_run.cycle))
+def _cycle(cycle: Sequence[Formula], roots: _Roots) -> list[Part]:
+    limits = (roots.prose.abbreviations.get(x, x) for x in cycle)
     values = separated(([roots.named(x)] for x in limits), ", ")
-    if len(long_run.cycle) == 1:
+    if len(cycle) == 1:
         return values
-    return [f"a cycle; on t = 0, 1, ... modulo {len(long_run.cycle)}, the limits are ", *values]
+    return [f"a cycle; on t = 0, 1, ... modulo {len(cycle)}, the limits are ", *values]
+
+
+def _terms(x: Formula) -> Sequence[Formula]:
+    return x.terms if isinstance(x, Add) else [x]
+
+
+def _step(term: Formula) -> tuple[Formula | None, Formula]:
+    """(w, height) for a term that is height Max(0, w)/w; else (None, term)."""
+    c, above, below = factors_of([term])
+    for i, j in product(range(len(above)), range(len(below))):
+        for sign, w in ((1, below[j]), (-1, -below[j])):
+            if above[i] == call("Max", 0, w):
+                return w, scaled(sign * c, above[:i] + above[i + 1 :], below[:j] + below[j + 1 :])
+    return None, term
+
+
+def _beside(limit: Formula, wall: Formula, is_positive: bool) -> Formula:
+    """The limit on one side of a wall at which it may jump."""
+    terms = []
+    for term in _terms(limit):
+        w, height = _step(term)
+        if w != wall:
+            terms.append(term)
+        elif is_positive:
+            terms.append(height)
+    return written(plus(ZERO, add(terms)))
+
+
+def _sides(wall: Formula) -> list[list[Part]]:
+    """That it is positive, and that it is negative; solved for the parameter if that gives a number."""
+    w = Exact()(wall, {})
+    left, right, signs = w, ZERO, [_ABOVE, BELOW]
+    if (solution := solved(w)) and is_number(solution[1]):
+        left, right = variable(solution[0]), solution[1]
+        if w / (left - right) < 0:
+            signs.reverse()
+    return [[written(left), sign, written(right)] for sign in signs]
+
+
+def _end(long_run: LongRun, roots: _Roots) -> list[Part]:
+    cycle = list(map(written, long_run.cycle))
+    if not cycle:
+        return ["undecided"]
+    steps = (_step(term) for limit in cycle for term in _terms(limit))
+    walls = list({wall for wall, _ in steps if wall is not None})
+    if len(walls) != 1:
+        return _cycle(cycle, roots)
+    high, low = (_cycle([_beside(x, walls[0], side) for x in cycle], roots) for side in (True, False))
+    positive, negative = _sides(walls[0])
+    return [*high, " if ", *positive, ", and ", *low, " if ", *negative]
 
 
 def _law(law: PowerLaw, names: Collection[str]) -> Formula:

@@ -6,10 +6,11 @@ from itertools import zip_longest
 
 from pcameasure.certificates.checker import Claim
 from pcameasure.formulas.text import to_text
-from pcameasure.formulas.tree import Formula, Name, number
+from pcameasure.formulas.tree import Formula, Name, fresh_name, number
 from pcameasure.formulas.writing import formula_of, weighted_sum
 from pcameasure.model.problem import Problem
-from pcameasure.questions.solve.article.equations import show_algebraic
+from pcameasure.questions.solve.article.advice import show_next_command
+from pcameasure.questions.solve.article.equations import generating_formula, show_algebraic
 from pcameasure.questions.solve.article.formulas import MeanAt, show_spelling
 from pcameasure.questions.solve.article.long_run import approach, show_long_run
 from pcameasure.questions.solve.search.spellings import spelling_of
@@ -20,6 +21,8 @@ from pcameasure.sequences.search.sums import with_powers_gathered
 from pcameasure.sequences.spellings import Spelling
 from pcameasure.sequences.statements import Statement
 from pcameasure.topics import kind_named
+from pcameasure.writing.article import Article
+from pcameasure.writing.commands import running
 from pcameasure.writing.notation import EQUALS, conditions, separated
 from pcameasure.writing.prose import Prose
 from pcameasure.writing.titles import say_of
@@ -31,9 +34,8 @@ def _promise(answer: Answer) -> str:
     if answer.status == "recursion":
         also = " an algebraic generating function and" if answer.algebraic else ""
         return f"recursion: proved, with{also} exact values in polynomial time"
-    return {"proved": "proved for all t", "conjectured": "conjectured, not proved"}.get(
-        answer.status, answer.status
-    )
+    promises = {"proved": "proved for all t", "conjectured": "conjectured, not proved"}
+    return promises.get(answer.status, answer.status)
 
 
 def _why_no_formula(answer: Answer, claim: Claim) -> str:
@@ -60,23 +62,19 @@ def show_stated(prose: Prose, stated: Stated, what: MeanAt, rates: Sequence[Rate
         several = "these special cases. Take the first that applies."
         prose.say("That holds except in ", several if stated.cases[1:] else "this special case:")
     for case, rate in zip_longest(stated.cases, rates):
+        when = conditions(case.when)
         if case.formula is None:
-            prose.say(
-                "If ",
-                *conditions(case.when),
-                ", the formula holds as a limit; fix the parameters for its form.",
-            )
+            prose.say("If ", *when, ", the formula holds as a limit; fix the parameters for its form.")
             continue
-        prose.say("If ", *conditions(case.when), ":")
+        prose.say("If ", *when, ":")
         _show_statement(prose, case, what, stated)
         if rate is not None and rate.power:
             prose.say("There the limit is ", *approach(prose, rate), ".")
 
 
 def _show_guess(prose: Prose, guess: Guess, problem: Problem) -> None:
-    prose.say(
-        f"Fitted to {guess.fitted} exact terms, then confirmed on {len(guess.known) - guess.fitted} more:"
-    )
+    confirmed = len(guess.known) - guess.fitted
+    prose.say(f"Fitted to {guess.fitted} exact terms, then confirmed on {confirmed} more:")
     terms = ((c, problem.mean_at(f"t+{k}" if k else "t")) for k, c in enumerate(guess.formulas()))
     prose.show(weighted_sum(terms), EQUALS, number(0))
 
@@ -86,21 +84,30 @@ def show_roots(prose: Prose, answer: Answer) -> None:
     prose.say("Below, ", *roots, " is treated as a parameter.")
 
 
+def _has_far_shorter_series(answer: Answer) -> bool:
+    """Whether an algebraic generating function takes less than half the room of the formula."""
+    if answer.algebraic is None or answer.general.formula is None:
+        return False
+    series = generating_formula(answer, fresh_name("z", answer.problem.parameters))
+    return series is not None and 2 * len(to_text(series)) < len(to_text(answer.general.formula))
+
+
 def show_answer(prose: Prose, answer: Answer, with_rows: bool = True) -> None:
     """`with_rows`: a recursion shows its complete set."""
     problem, long_run = answer.problem, answer.asymptotics
-    if answer.general.formula is not None:
+    formula_comes_last = not isinstance(prose, Article) and _has_far_shorter_series(answer)
+    if answer.general.formula is not None and not formula_comes_last:
         show_stated(prose, answer, problem.mean_at, long_run.case_rates if long_run else ())
     if answer.roots and (answer.guess or answer.algebraic or answer.status == "recursion"):
         show_roots(prose, answer)
     if answer.algebraic is not None:
         show_algebraic(prose, answer.algebraic, problem)
+    if formula_comes_last:
+        prose.say("Its coefficients are")
+        show_stated(prose, answer, problem.mean_at)
     if answer.attractor is not None:
-        where = (
-            f"For {problem.rule.parameters[0]} strictly between 0 and 1, it"
-            if problem.rule.parameters
-            else "It"
-        )
+        names = problem.rule.parameters
+        where = f"For {names[0]} strictly between 0 and 1, it" if names else "It"
         prose.say(f"{where} is proved that the rule is ergodic, and that it keeps the measure")
         prose.verbatim(answer.attractor)
     if long_run is not None:
@@ -129,10 +136,12 @@ def show_answer(prose: Prose, answer: Answer, with_rows: bool = True) -> None:
 
 
 def answer_prose(answer: Answer) -> Prose:
-    prose = Prose([*answer.problem.parameters, *answer.roots])
+    prose = Prose([*answer.problem.parameters, *answer.roots, *answer.problem.alphabet])
     method = f" (method: {answer.method})" if answer.method else ""
     say_of(prose, answer.problem, f": {_promise(answer)}{method}.")
     show_answer(prose, answer)
+    if answer.status == "unsolved" and (invocation := running.get()) is not None:
+        show_next_command(prose, answer, invocation.arguments[1:])
     return prose
 
 
