@@ -60,6 +60,7 @@ from pcameasure.sequences.statements import Statement
 _MOST_LOCI = 80  # that are worked out; later ones are listed as undecided
 _LARGEST = 3000  # terms of a generating function that is still restricted to a locus
 LONGEST_SOLUTION = 12  # terms; limits stay short, so longer conditions are solved than for formulas
+_LONGEST_CURVE = 5  # size of unsolved conditions; longer ones have exceptions that are slow and fill pages
 _LARGEST_RESULTANT = 400  # degree times terms of a polynomial
 
 
@@ -298,7 +299,9 @@ def _rational_cases(g: Scalar, everywhere: Locus, general: Finding) -> tuple[Lon
 
     def argument(locus: Locus) -> Finding | None:
         here = restricted(locus.values)
-        fractions = PartialFractions.of(_with_plain_poles(here, locus) if locus.pending else here)
+        if 0 < sum(map(size, locus.pending)) <= _LONGEST_CURVE:
+            here = _with_plain_poles(here, locus)
+        fractions = PartialFractions.of(here)
         cycle = tuple(min(x, locus.remainder(x), key=size) for x in periodic_part(fractions))
         return _finding(fractions.spectrum, cycle, locus)
 

@@ -66,8 +66,10 @@ def _special(g: Scalar, parent: Locus, locus: Locus) -> Scalar | None:
         merged = _merged(g, Locus(locus.probabilities, locus.poles, locus.unit, pending=(condition,)))
         if merged != g:
             options.insert(0, merged)
-    if len(options) < 2:
-        return options[0] if options else None
+    if not options:
+        return None if locus.values == parent.values else g
+    if len(options) == 1:
+        return options[0]
     return min(options, key=lambda option: len(to_text(closed_form(option).formula)))
 
 
