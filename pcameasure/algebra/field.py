@@ -276,6 +276,8 @@ def substitute(x: Scalar, values: Mapping[str, Scalar]) -> Scalar:
     if all(map(is_number, used.values())):
         point = {flint_name(name): value for name, value in used.items()}
         return from_polynomial(x.num.subs(point)) / from_polynomial(x.den.subs(point))
+    if len(used) == 1:
+        return _composed(x, *used.popitem())
     # The names are first set aside, so that a value which mentions another replaced name is left alone.
     for name in used:
         x = _composed(x, name, variable(f"_{name}_"))

@@ -2,6 +2,7 @@
 
 from pcameasure.algebra.automata import Automaton
 from pcameasure.algebra.generating import Z_NAME
+from pcameasure.errors import NotFound
 from pcameasure.limits import unless_too_large
 from pcameasure.methods.counters.check.machines import CounterMachine, is_invariant
 from pcameasure.methods.counters.check.proof import CounterProof, walk_of
@@ -16,6 +17,7 @@ from pcameasure.sequences.walks.kernel_method import solve_walk
 
 _DEPTHS = (12, 18, 27)  # layers
 _MOST_OUTLINES = 30_000
+_MOST_CLASSES, _CLASSES_A_CORE = 300, 4  # of a graph that is still open; with a counter, it has some dozens
 
 
 def _kernel_size(problem: Problem, layering: Layering, machines: tuple[CounterMachine, ...]) -> float:
@@ -28,6 +30,8 @@ def _kernel_size(problem: Problem, layering: Layering, machines: tuple[CounterMa
 
 
 def _machine(graph: Graph, layering: Layering) -> CounterMachine | None:
+    if graph.levels[-1] and len(graph.accepts) > _MOST_CLASSES + _CLASSES_A_CORE * len(graph.cores):
+        raise NotFound("the classes are too many")
     for machine in machines_of(graph) if graph.levels[-1] else [finite_machine(graph)]:
         if machine.is_well_formed() and is_invariant(machine, layering, _MOST_OUTLINES):
             return machine
