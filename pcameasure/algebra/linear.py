@@ -22,7 +22,7 @@ def _simplest_and_least(row: Vector) -> Key:
 
 
 class Span:
-    """The span of the vectors added so far, in echelon form."""
+    """The span of the vectors added so far, in echelon form. `pivot` chooses one in each remainder."""
 
     def __init__(self, coordinates: bool = False, pivot: Pivoting = _simplest) -> None:
         self._rows: list[tuple[Hashable, Vector, Vector]] = []

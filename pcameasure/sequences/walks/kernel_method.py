@@ -156,11 +156,8 @@ def _linked(target: Vector, conditions: list[Vector]) -> list[Vector]:
 def _values(targets: list[Vector], numerators: _Numerators, known: PowerSeries) -> list[Scalar]:
     conditions = []
     for (kernel, exponent), rows in numerators.items():
-        if (
-            exponent == 1
-            and len(kernel.names) == kernel.small == 2
-            and size(kernel.polynomial) > _LONG_KERNEL
-        ):
+        has_two_small_roots = exponent == 1 and kernel.small == 2 and not kernel.is_reversed
+        if has_two_small_roots and size(kernel.polynomial) > _LONG_KERNEL:
             found = [value_by_cofactor(target, _linked(target, rows), kernel) for target in targets]
             if None not in found:
                 return [value for value in found if value is not None]
