@@ -9,7 +9,7 @@ from pcameasure.algebra.field import ONE, ZERO, Scalar, is_number, size
 from pcameasure.algebra.vectors import Vector, add_scaled
 from pcameasure.engines.engine import Stepper, Task, bytes_of
 from pcameasure.model.bases import Basis
-from pcameasure.model.chains import Chains
+from pcameasure.model.matrix_products import MatrixProducts
 from pcameasure.model.pca import PCA
 from pcameasure.model.problem import Problem
 from pcameasure.model.pullbacks import PullBack
@@ -82,7 +82,7 @@ class Words(Stepper):
         layers = {}
         for letter in word:  # one state, which each symbol that the letter allows leads back to
             layers[letter] = [{0: {0: ONE}} if is_allowed else {} for is_allowed in site_function(letter, n)]
-        indicators = Chains({0: ONE}, layers, {0: ONE})
+        indicators = MatrixProducts({0: ONE}, layers, {0: ONE})
         terms = yield from self._widening(indicators.normal_form, word, len(word))
         yield 40.0 * n * len(word) + 10 * len(terms)
         return terms

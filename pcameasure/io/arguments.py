@@ -6,14 +6,15 @@ from itertools import chain
 from typing import TypeAlias
 
 from pcameasure.errors import InputError
-from pcameasure.io.measures import NO_SEEDS, is_seed, load_measure, load_start
+from pcameasure.io.measures import NO_SEEDS, is_seed, load_measure
 from pcameasure.io.specs import load_rule, refuse_ambiguous, settings_of
 from pcameasure.model.bases import bases
 from pcameasure.model.cylinders import Cylinder
 from pcameasure.model.measures import Measure, Periodic
 from pcameasure.model.observables import Observable
+from pcameasure.model.operators import Operator
 from pcameasure.model.pca import PCA, MeasureMap
-from pcameasure.model.problem import Problem, as_rule
+from pcameasure.model.problem import Problem, as_measure, as_rule
 from pcameasure.model.reduction import reduce_terms
 from pcameasure.model.seeds import Seed
 from pcameasure.model.targets import Target, sum_target
@@ -29,6 +30,16 @@ _MOST_BLOCKS = 2**13  # of an observable whose normal forms are searched for one
 
 def rule_of(F: GivenRule) -> PCA:
     return load_rule(F) if isinstance(F, str | os.PathLike) else as_rule(F)
+
+
+def operator_of(F: GivenRule | Operator) -> Operator:
+    return F if isinstance(F, Operator) else rule_of(F).adjoint
+
+
+def measure_of(mu: GivenMeasure, alphabet: Alphabet) -> Measure:
+    if isinstance(mu, Seed):
+        raise InputError(NO_SEEDS)
+    return as_measure(load_measure(mu, alphabet) if isinstance(mu, str) else mu, alphabet)
 
 
 def word_of(event: Event, alphabet: Alphabet) -> GivenWord | Observable:
@@ -60,12 +71,11 @@ def _background_first(rule: PCA) -> PCA:
 
 
 def _problem(rule: PCA, mu: GivenMeasure, word: Event, takes_seeds: bool) -> Problem:
-    if isinstance(mu, str):
-        if is_seed(mu):
-            rule = _background_first(rule)
-        mu = (load_start if takes_seeds else load_measure)(mu, rule.alphabet)
-    if isinstance(mu, Seed) and not takes_seeds:
-        raise InputError(NO_SEEDS)
+    if takes_seeds and isinstance(mu, str) and is_seed(mu):
+        rule = _background_first(rule)
+        mu = Seed(mu.partition(":")[2], rule.alphabet)
+    if not (takes_seeds and isinstance(mu, Seed)):
+        mu = measure_of(mu, rule.alphabet)
     return Problem.of(rule, mu, word_of(word, rule.alphabet))
 
 

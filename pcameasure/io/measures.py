@@ -13,7 +13,6 @@ from pcameasure.io.specs import entries_in
 from pcameasure.model.block_chains import block_chain
 from pcameasure.model.measures import Bernoulli, Markov, Measure, Periodic
 from pcameasure.model.problem import default_measure
-from pcameasure.model.seeds import Seed
 from pcameasure.model.words import Alphabet
 
 NO_SEEDS = (
@@ -99,8 +98,3 @@ def load_measure(spec: str | None, alphabet: Alphabet) -> Measure:
 
 def is_seed(spec: str) -> bool:
     return spec.partition(":")[0].strip().lower() == "seed"
-
-
-def load_start(spec: str, alphabet: Alphabet) -> Measure:
-    """As `load_measure`, or a seed."""
-    return Seed(spec.partition(":")[2], alphabet) if is_seed(spec) else load_measure(spec, alphabet)

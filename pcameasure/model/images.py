@@ -13,7 +13,7 @@ from pcameasure.formulas.given_symbols import symbols_in
 from pcameasure.formulas.scalars import Given, Values, assignment, joined
 from pcameasure.model.bases import Basis, bases
 from pcameasure.model.measures import Measure
-from pcameasure.model.pullbacks import LocalRule, PullBack
+from pcameasure.model.pullbacks import LocalRule, PullBack, unchanged
 from pcameasure.model.words import ANY, Letters, split_at_gaps, trimmed
 
 _FEW_BLANKS = 6  # a basis of words has a term for each way to fill them in
@@ -22,9 +22,6 @@ _FEW_WORDS = 32  # a pull-back this short costs little, in any basis
 
 class Step(LocalRule, Protocol):
     """A PCA, as one step of a composition."""
-
-    name: str
-    parameters: tuple[str, ...]
 
     @property
     def adjoint(self) -> PullBack: ...
@@ -105,7 +102,7 @@ class Image(Measure):
 
     @cached_property
     def automaton(self) -> Automaton[int]:
-        return self.automaton_in(_unchanged)
+        return self.automaton_in(unchanged)
 
     def automaton_in(self, into: Callable[[Scalar], Scalar]) -> Automaton[int]:
         chain = self.source.automaton_in(into)
@@ -114,12 +111,8 @@ class Image(Measure):
         return chain
 
 
-def _unchanged(x: Scalar) -> Scalar:
-    return x
-
-
 def image_chain(
-    rule: LocalRule, source: Automaton[int], into: Callable[[Scalar], Scalar] = _unchanged
+    rule: LocalRule, source: Automaton[int], into: Callable[[Scalar], Scalar] = unchanged
 ) -> Automaton[int]:
     """F of a measure whose states are 0, 1, ... A new state is an old one with the last span - 1 old symbols."""
     n = len(rule.alphabet)

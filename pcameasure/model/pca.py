@@ -18,7 +18,7 @@ from pcameasure.formulas.given_symbols import symbols_in
 from pcameasure.formulas.scalars import Given, Values, as_lists, assignment, joined, substituted
 from pcameasure.formulas.typeset import Typeset, latex_text
 from pcameasure.formulas.writing import formula_of, named_at, text_of
-from pcameasure.model.transitions import Row, Transitions, rows_of
+from pcameasure.model.transitions import Row, Transitions, row_number, rows_of
 from pcameasure.model.words import ANY, BINARY, Alphabet, GivenAlphabet, GivenWord, Letters, site_function
 
 if TYPE_CHECKING:
@@ -232,11 +232,7 @@ class PCA(MeasureMap):
         return self
 
     def row_number(self, block: Iterable[int]) -> int:
-        """The place of a block in lexicographic order."""
-        symbols, index = len(self.alphabet), 0
-        for x in block:
-            index = index * symbols + x
-        return index
+        return row_number(block, len(self.alphabet))
 
     @cached_property
     def table(self) -> tuple[Row, ...]:
@@ -253,7 +249,7 @@ class PCA(MeasureMap):
 
     @cached_property
     def adjoint(self) -> PullBack:
-        """F* on words, with the rows that it has found so far."""
+        """F*, as an `Operator`."""
         from pcameasure.model.pullbacks import PullBack
 
         return PullBack(self)

@@ -6,8 +6,10 @@ monomials has a finite combination of words as its coefficient. One identity bet
 infinitely many identities between observables, and linear algebra decides it.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import product
 
+from pcameasure import limits
 from pcameasure.algebra.automata import Automaton, first_witness, linear_combination
 from pcameasure.algebra.field import ONE, Scalar, variable
 from pcameasure.algebra.linear import path_sum, star
@@ -15,7 +17,6 @@ from pcameasure.algebra.vectors import (
     Key,
     Matrix,
     Vector,
-    add_scaled,
     collect,
     dot,
     entries_of,
@@ -26,7 +27,6 @@ from pcameasure.algebra.vectors import (
 from pcameasure.model.bases import Basis
 from pcameasure.model.measures import Measure
 from pcameasure.model.patterns import Language, Pattern, Positions
-from pcameasure.model.pca import PCA
 from pcameasure.model.words import Letters, site_function
 
 _START, _END = "start", "end"
@@ -65,31 +65,50 @@ def members_from(pattern: Pattern, first: int, mark: Scalar, symbols: int) -> Au
     return pattern_series(Pattern((before + run * first, run, after)), [mark], symbols)
 
 
-def pulled_back(series: Automaton[int], rule: PCA) -> Automaton[int]:
-    """F* of the series. A state also holds the last span - 1 symbols, and waits until it has them all."""
-    margin = rule.span - 1
+def reading_blocks(
+    initial: Vector, moves: Callable[[Key, Letters], Vector], final: Vector, symbols: int, span: int
+) -> Automaton[int]:
+    """The automaton that makes one of the `moves` for each block of `span` adjacent sites, from left to right.
 
-    def row(block: Letters, i: Key) -> Vector:
-        """The moves from the state i, when the newest symbol ends the block."""
-        if len(block) <= margin:
-            return {(block, i): ONE}
-        moves: Vector = {}
-        for symbol, probability in enumerate(rule.table[rule.row_number(block)]):
-            add_scaled(moves, series.matrices[symbol].get(i, {}), probability)
-        return {(block[1:], j): w for j, w in moves.items()}
+    Its state also holds the last span - 1 symbols, and waits until it has them all.
+    """
 
-    initial: Vector = {((), i): w for i, w in series.initial.items()}
-    matrices: dict[int, Matrix] = {x: {} for x in series.matrices}
-    seen = dict.fromkeys(initial)
+    def row(state: Key, block: Letters) -> Vector:
+        if len(block) < span:
+            return {(block, state): ONE}
+        return {(block[1:], later): weight for later, weight in moves(state, block).items()}
+
+    first: Vector = {((), state): weight for state, weight in initial.items()}
+    matrices: dict[int, Matrix] = {x: {} for x in range(symbols)}
+    seen = dict.fromkeys(first)
     stack = list(seen)
     while stack:
-        block, i = state = stack.pop()
+        held, state = stack.pop()
         for x, matrix in matrices.items():
-            matrix[state] = row((*block, x), i)
-            stack += [new for new in matrix[state] if new not in seen]
-            seen.update(dict.fromkeys(matrix[state]))
-    final = {(block, i): series.final[i] for block, i in seen if len(block) == margin and i in series.final}
-    return Automaton(initial, matrices, final)
+            matrix[held, state] = later = row(state, (*held, x))
+            stack += [new for new in later if new not in seen]
+            seen.update(dict.fromkeys(later))
+    last = {(held, state): final[state] for held, state in seen if len(held) == span - 1 and state in final}
+    return Automaton(first, matrices, last)
+
+
+def words_of(series: Automaton[int], most: int | None = None) -> Vector:
+    """A series that has finitely many words, word by word. OverflowError if over `most` prefixes have one length."""
+    series = series.mirrored().reachable().mirrored()  # now a prefix has a vector only if it begins a word
+    terms: list[tuple[Letters, Scalar]] = []
+    prefixes: Matrix = {(): series.initial}
+    while prefixes:
+        limits.tick()
+        terms += [(prefix, dot(vector, series.final)) for prefix, vector in prefixes.items()]
+        longer: Matrix = {}
+        for (prefix, vector), (letter, matrix) in product(prefixes.items(), series.matrices.items()):
+            if later := times(vector, matrix):
+                longer[*prefix, letter] = later
+        prefixes = longer
+        if most is not None and len(prefixes) > most:
+            raise OverflowError
+        limits.OBSERVABLE_TERMS.check(len(prefixes))
+    return collect(terms)
 
 
 def series_expectation(series: Automaton[int], measure: Measure) -> Scalar:

@@ -46,6 +46,14 @@ def as_rule(rule: MeasureMap) -> PCA:
     return rule.as_rule()
 
 
+def as_measure(measure: Measure | None, alphabet: Alphabet) -> Measure:
+    if measure is None:
+        return default_measure(alphabet)
+    if not isinstance(measure, Measure):
+        raise InputError(f"expected a measure, such as Bernoulli('rho'), not {quoted(measure)}")
+    return plain(measure, repr(measure)).over(alphabet)
+
+
 @dataclass(frozen=True)
 class Problem:
     rule: PCA
@@ -58,12 +66,9 @@ class Problem:
     ) -> "Problem":
         """From what a user passes to a public function."""
         rule = as_rule(rule)
-        if measure is None:
-            measure = default_measure(rule.alphabet)
-        if not isinstance(measure, Measure):
-            raise InputError(f"expected a measure, such as Bernoulli('rho'), not {quoted(measure)}")
+        measure = as_measure(measure, rule.alphabet)
         target = word if isinstance(word, Observable) else rule.alphabet.word(word)
-        problem = cls(rule, plain(measure, repr(measure)).over(rule.alphabet), target)
+        problem = cls(rule, measure, target)
         limits.PARAMETERS.check(len(problem.parameters))
         return problem
 

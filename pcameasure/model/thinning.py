@@ -11,11 +11,10 @@ from pcameasure.algebra.automata import Automaton
 from pcameasure.algebra.field import ONE, Scalar
 from pcameasure.algebra.vectors import Matrix, Vector, combine, matrix_of, times
 from pcameasure.model.bases import Basis
-from pcameasure.model.chains import Chains, Layer
+from pcameasure.model.matrix_products import Layer, MatrixProducts
 from pcameasure.model.measures import Measure
-from pcameasure.model.pca import PCA
-from pcameasure.model.power_series import pulled_back
-from pcameasure.model.pullbacks import PullBack
+from pcameasure.model.operators import FieldMap
+from pcameasure.model.pullbacks import LocalRule, PullBack, unchanged
 from pcameasure.model.words import ANY, site_function
 
 
@@ -44,16 +43,19 @@ def thinned_measure(measure: Measure, h: Scalar) -> Measure:
 def in_thinned_letters(terms: Vector, h: Scalar, basis: Basis) -> Vector:
     """The normal form of a combination of ordinary words."""
     layers = {a: [matrix_of([(0, 0, ONE * x)]) for x in site_function(a, 2)] for a in (0, 1, ANY)}
-    chains = Chains({0: ONE}, {a: _coefficients(layer, h) for a, layer in layers.items()}, {0: ONE})
-    return times(terms, {word: chains.normal_form(word, basis) for word in terms})
+    products = MatrixProducts({0: ONE}, {a: _coefficients(layer, h) for a, layer in layers.items()}, {0: ONE})
+    return times(terms, {word: products.normal_form(word, basis) for word in terms})
 
 
 class ThinnedPullBack(PullBack):
     """F* from words in these letters to words in these letters."""
 
-    def __init__(self, rule: PCA, h: Scalar, into: Callable[[Scalar], Scalar] = lambda x: x) -> None:
-        self.rule, self.h = rule, into(h)
+    def __init__(self, rule: LocalRule, h: Scalar, into: FieldMap = unchanged) -> None:
         super().__init__(rule, into)
+        self.h = into(h)
+
+    def mapped(self, into: FieldMap) -> "ThinnedPullBack":
+        return ThinnedPullBack(self, self.h, into)
 
     def _layer(self, letter: int) -> Layer:
         at_zero, at_one = site_function(letter, 2)
@@ -62,4 +64,5 @@ class ThinnedPullBack(PullBack):
         return _coefficients(self._layer_of(means), self.h)
 
     def series(self, series: Automaton[int]) -> Automaton[int]:
-        return _mapped(pulled_back(_mapped(series, _values, self.h), self.rule), _coefficients, self.h)
+        in_plain_letters = _mapped(series, _values, self.h)
+        return _mapped(super().series(in_plain_letters), _coefficients, self.h)

@@ -1,6 +1,6 @@
 """The ways to write a transition table: by patterns, or as a list. For a function, see functions.py."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import product
 from typing import NamedTuple, TypeAlias
 
@@ -11,6 +11,14 @@ from pcameasure.model.words import ANY, Alphabet, Letters
 
 Row: TypeAlias = tuple[Scalar, ...]
 Transitions: TypeAlias = Mapping[Given, Given] | Sequence[Given] | Callable[..., Given]
+
+
+def row_number(block: Iterable[int], symbols: int) -> int:
+    """The place of a block in lexicographic order."""
+    index = 0
+    for x in block:
+        index = index * symbols + x
+    return index
 
 
 def _chances(value: Given, alphabet: Alphabet) -> Sequence[Given]:

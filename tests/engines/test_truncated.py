@@ -64,7 +64,7 @@ def test_three_symbols():
 def test_a_long_matrix_is_applied_without_being_built():
     M = pm.TruncatedMatrix(pm.rules.eca(110), 15)
     assert M.series(MU) == oracle.probabilities(oracle.elementary(110), CHANCE, "1", 7)
-    assert not M._rows
+    assert not M.truncation._rows
 
 
 def test_the_horizon_of_a_list_follows_the_bandwidth():

@@ -7,10 +7,11 @@ from pcameasure.algebra.vectors import Vector
 from pcameasure.errors import NotFound
 from pcameasure.methods.closed_languages.check.geometric import generating_function
 from pcameasure.methods.closed_languages.check.proof import ClosedLanguageProof
-from pcameasure.methods.complete_sets.search.families import in_each_basis
+from pcameasure.methods.complete_sets.search.families import in_each_basis, sites_of
 from pcameasure.methods.complete_sets.search.word_graph import grow, longest_run, normal_target, quick_rows
 from pcameasure.methods.method import Method
 from pcameasure.model.bases import Basis, bases
+from pcameasure.model.operators import Operator
 from pcameasure.model.patterns import MOST_INDICES, Language, Pattern
 from pcameasure.model.problem import Problem
 from pcameasure.model.words import Letters, shortlex
@@ -61,15 +62,15 @@ def _closure(row: Callable[[Letters], Vector], words: Iterable[Letters], kept: i
     return sorted(patterns, key=lambda pattern: (pattern.indices, shortlex(_samples(pattern)[0])))
 
 
-def _closed_language(problem: Problem, basis: Basis) -> ClosedLanguageProof:
-    row, target = quick_rows(problem.rule, basis), normal_target(problem, basis)
-    words = list(grow(row, target, problem.sites + 3 * problem.rule.span + 2, _most_words))
+def _closed_language(operator: Operator, terms: Vector, basis: Basis) -> ClosedLanguageProof:
+    row, target = quick_rows(operator, basis), normal_target(terms, basis)
+    words = list(grow(row, target, sites_of(terms) + 3 * operator.span + 2, _most_words))
     for kept in (1, 2, 3):
         try:
             proof = ClosedLanguageProof(basis, tuple(_closure(row, words, kept)))
         except NotFound:
             continue
-        if proof.escaping_word(problem.rule) is None:
+        if proof.escaping_word(operator) is None:
             return proof
     raise NotFound("the patterns multiply")
 
@@ -87,7 +88,7 @@ def _split(pattern: Pattern, depth: int) -> Iterator[Pattern]:
 def geometric_languages(problem: Problem) -> Iterator[ClosedLanguageProof]:
     """Each closed language; first, if there is one, a finer form of it that gives a closed form."""
     numeric = problem.subs(next(problem.sample_points(), {}))
-    for proof in closed_languages(problem):
+    for proof in closed_languages(problem.rule.adjoint, problem.terms):
         for depth in range(problem.rule.span):
             patterns = tuple(
                 dict.fromkeys(part for pattern in proof.patterns for part in _split(pattern, depth))
@@ -101,13 +102,15 @@ def geometric_languages(problem: Problem) -> Iterator[ClosedLanguageProof]:
         yield proof
 
 
-def closed_languages(problem: Problem, among: Sequence[Basis] | None = None) -> Iterator[ClosedLanguageProof]:
+def closed_languages(
+    operator: Operator, terms: Vector, among: Sequence[Basis] | None = None
+) -> Iterator[ClosedLanguageProof]:
     def size(proof: ClosedLanguageProof) -> int:
         """The length of the rows, which is what the values will cost."""
-        return sum(len(quick_rows(problem.rule, proof.basis)(_samples(p)[-1])) for p in proof.patterns)
+        return sum(len(quick_rows(operator, proof.basis)(_samples(p)[-1])) for p in proof.patterns)
 
     return in_each_basis(
-        among or bases(problem.alphabet), lambda basis: _closed_language(problem, basis), size
+        among or bases(operator.alphabet), lambda basis: _closed_language(operator, terms, basis), size
     )
 
 

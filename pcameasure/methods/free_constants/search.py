@@ -7,12 +7,11 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 
-from pcameasure.algebra.field import ONE, Scalar, coefficients, modulo, numerator, variable
+from pcameasure.algebra.field import ONE, Scalar, coefficients, numerator, variable
 from pcameasure.algebra.loci import irreducible_factors
 from pcameasure.errors import NotFound
 from pcameasure.methods.complete_sets.check.proof import CompleteSetProof
-from pcameasure.methods.complete_sets.search.families import Rows, recursion_of
-from pcameasure.methods.complete_sets.search.word_graph import bounded_rows
+from pcameasure.methods.complete_sets.search.families import recursion_of
 from pcameasure.methods.free_constants.check import FreeConstantProof
 from pcameasure.methods.method import Method
 from pcameasure.model.bases import Basis, basis_named
@@ -52,10 +51,9 @@ def free_constant_sets(problem: Problem) -> Iterator[FreeConstantProof]:
 
 
 def _thinned_set(problem: Problem, h: Scalar, basis: Basis) -> CompleteSetProof:
-    exact, modular = ThinnedPullBack(problem.rule, h), ThinnedPullBack(problem.rule, h, modulo())
-    rows = Rows(lambda word: exact.word(word, basis), bounded_rows(modular, basis))
+    operator = ThinnedPullBack(problem.rule, h)
     target = in_thinned_letters(problem.terms, h, basis)
-    return CompleteSetProof(basis, target, recursion_of(problem, rows, target))
+    return CompleteSetProof(basis, target, recursion_of(operator, basis, target, problem.sites))
 
 
 METHODS = {Method("free constant", free_constant_sets, is_quick=True): 0}

@@ -66,8 +66,8 @@ def _with_recurrence(words: RegularSet, sample: Collection[Letters], problem: Pr
 
 
 def _regular_set(problem: Problem, basis: Basis) -> RegularSetProof:
-    target, reach = normal_target(problem, basis), problem.sites + 4 * problem.rule.span + 1
-    sample = grow(quick_rows(problem.rule, basis), target, reach, lambda _: _MOST_WORDS)
+    target, reach = normal_target(problem.terms, basis), problem.sites + 4 * problem.rule.span + 1
+    sample = grow(quick_rows(problem.rule.adjoint, basis), target, reach, lambda _: _MOST_WORDS)
     for words in filter(None, (_learned(sample, basis, longest) for longest in _ENDINGS)):
         if all(word in words for word in target) and escaping_word(words, problem.rule) is None:
             short = [word for word in sample if len(word) <= reach - problem.rule.span]

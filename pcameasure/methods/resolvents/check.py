@@ -18,7 +18,7 @@ from pcameasure.errors import InputError, Refuted, require
 from pcameasure.formulas.scalars import scalar
 from pcameasure.formulas.writing import text_of
 from pcameasure.model.bases import bases
-from pcameasure.model.power_series import pulled_back, series_expectation, word_outside, word_series
+from pcameasure.model.power_series import series_expectation, word_outside, word_series
 from pcameasure.model.problem import Problem
 from pcameasure.model.words import Alphabet, Letters
 
@@ -57,7 +57,7 @@ class ResolventProof:
         """A word in the normal form of G - f - z F* G."""
         _require_convergence(self.series)
         f = word_series(problem.word, len(problem.alphabet))
-        terms = [(ONE, self.series), (-ONE, f), (-Z, pulled_back(self.series, problem.rule))]
+        terms = [(ONE, self.series), (-ONE, f), (-Z, problem.rule.adjoint.series(self.series))]
         return word_outside(linear_combination(terms), bases(problem.alphabet)[reference])
 
     def check(self, problem: Problem) -> Evidence:

@@ -18,8 +18,8 @@ _MOST_STEPS, _SPARE_WORDS = 6, 24
 
 
 def _order(problem: Problem, basis: Basis) -> int:
-    row, residue, span = quick_rows(problem.rule, basis), modulo(), Span()
-    terms = {word: residue(c) for word, c in normal_target(problem, basis).items()}
+    row, residue, span = quick_rows(problem.rule.adjoint, basis), modulo(), Span()
+    terms = {word: residue(c) for word, c in normal_target(problem.terms, basis).items()}
     most = 2 * len(terms) + _SPARE_WORDS
     while span.add(terms):
         if len(span) > _MOST_STEPS or len(terms) > most:

@@ -7,9 +7,10 @@ from pcameasure.certificates.documents import Json
 from pcameasure.engines.requests import whole
 from pcameasure.errors import InputError, quoted, spelled
 from pcameasure.interrupts import TIME_IS_UP
-from pcameasure.io.arguments import Event, GivenRule, problem_of, rule_of
+from pcameasure.io.arguments import Event, GivenRule, operator_of, target_of
 from pcameasure.limits import time_budget
 from pcameasure.model.observables import Observable
+from pcameasure.model.operators import Operator
 from pcameasure.model.patterns import Language
 from pcameasure.model.words import GivenWord
 from pcameasure.questions.discover.article import (
@@ -99,19 +100,19 @@ class CompleteSet(Displayed):
     def words(self, max_length: int) -> list[str]:
         """The members of up to `max_length` symbols, shortest first."""
         return list(
-            map(self._data.rule.alphabet.text, self._data.members(whole(max_length, "max_length", 0)))
+            map(self._data.operator.alphabet.text, self._data.members(whole(max_length, "max_length", 0)))
         )
 
     def __contains__(self, word: GivenWord) -> bool:
-        return self._data.rule.alphabet.letters(word, signs=True) in Language(self._data.patterns)
+        return self._data.operator.alphabet.letters(word, signs=True) in Language(self._data.patterns)
 
     def row(self, word: GivenWord) -> Observable:
         """P_{t+1}(word) in terms of the members at t."""
-        alphabet = self._data.rule.alphabet
+        alphabet = self._data.operator.alphabet
         letters = alphabet.letters(word, signs=True)
         if letters and word not in self:
             raise InputError(f"the word {quoted(word)} is not in the set")
-        return Observable.from_vector(self._data.row(letters), alphabet, self._data.rule)
+        return Observable.from_vector(self._data.row(letters), alphabet, self._data.operator)
 
     def graph(self, max_length: int = 8) -> "DiGraph":
         """The networkx graph of the members up to a length. A node's "family" names its family, if it has one."""
@@ -129,7 +130,7 @@ def _result(found: FoundSet | NoSet) -> CompleteSet | NoCompleteSet:
 
 
 def word_graph(
-    F: GivenRule,
+    F: GivenRule | Operator,
     word: Event = "1",
     basis: str | None = None,
     max_length: int = 6,
@@ -144,12 +145,15 @@ def word_graph(
     >>> list(word_graph(rules.adoption(), "101", max_length=4).edges(data="coefficient"))[:2]
     [('101', '101', '1 - r'), ('101', '1001', 'p + q - 2*p*q')]
     """
+    operator = operator_of(F)
     with time_budget(timeout):
-        return pull_back_graph(problem_of(F, None, word), basis, whole(max_length, "max_length", 0))
+        return pull_back_graph(
+            operator, target_of(word, operator.alphabet), basis, whole(max_length, "max_length", 0)
+        )
 
 
 def discover(
-    F: GivenRule, word: Event = "1", *, basis: str | None = None, timeout: float | None = TIMEOUT
+    F: GivenRule | Operator, word: Event = "1", *, basis: str | None = None, timeout: float | None = TIMEOUT
 ) -> CompleteSet | NoCompleteSet:
     """The complete set that holds a word, with its recursion; a false value if none is found.
 
@@ -163,11 +167,12 @@ def discover(
     >>> found.row("1001")
     (1 - p)*(1 - q)*P(1001) + (p + q - 2*p*q)*P(10001) + p*q*P(100001)
     """
-    return _result(find_set(problem_of(F, None, word), basis, timeout))
+    operator = operator_of(F)
+    return _result(find_set(operator, target_of(word, operator.alphabet), basis, timeout))
 
 
 def propose(
-    F: GivenRule, *families: str | list[str], timeout: float | None = TIMEOUT
+    F: GivenRule | Operator, *families: str | list[str], timeout: float | None = TIMEOUT
 ) -> CompleteSet | NoCompleteSet:
     """Test whether some words and families, with the constant 1, are a complete set.
 
@@ -182,4 +187,4 @@ def propose(
     texts: list[str] = []
     for family in families:
         texts += map(spelled, family) if isinstance(family, list | set) else [spelled(family)]
-    return _result(judge_set(rule_of(F), texts, timeout))
+    return _result(judge_set(operator_of(F), texts, timeout))

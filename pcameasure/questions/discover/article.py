@@ -16,9 +16,9 @@ from pcameasure.methods.complete_sets.check.proof import CompleteSetProof
 from pcameasure.methods.complete_sets.search.word_graph import grow
 from pcameasure.model.bases import basis_named
 from pcameasure.model.observables import combination_of
-from pcameasure.model.problem import Problem
+from pcameasure.model.operators import Operator
 from pcameasure.model.reduction import reduce_terms
-from pcameasure.model.targets import mean_of, target_terms
+from pcameasure.model.targets import Target, mean_of, target_terms
 from pcameasure.model.words import Alphabet, Letters, shortlex
 from pcameasure.questions.discover.check import FoundSet, NoSet
 from pcameasure.writing.notation import EQUALS, basis_sentence, family_of, row_of, show_set
@@ -32,12 +32,12 @@ _TERMS_A_ROW = 20  # about so many words stand in the row of each word of a grap
 
 
 def family_texts(found: FoundSet) -> list[str]:
-    rule = found.rule
-    return [family_of(p, rule.alphabet, rule.parameters).text for p in found.patterns if p.indices]
+    operator = found.operator
+    return [family_of(p, operator.alphabet, operator.parameters).text for p in found.patterns if p.indices]
 
 
 def single_word_texts(found: FoundSet) -> list[str]:
-    return [found.rule.alphabet.text(p.at()) for p in found.patterns if not p.indices and p.at()]
+    return [found.operator.alphabet.text(p.at()) for p in found.patterns if not p.indices and p.at()]
 
 
 def set_prose(found: FoundSet | NoSet) -> Prose:
@@ -45,10 +45,10 @@ def set_prose(found: FoundSet | NoSet) -> Prose:
         prose = Prose()
         prose.say(f"{found.status.capitalize()}: {found.reason}.")
         return prose
-    rule, proof, alphabet = found.rule, found.proof, found.rule.alphabet
-    prose = Prose(rule.parameters)
+    operator, proof, alphabet = found.operator, found.proof, found.operator.alphabet
+    prose = Prose(operator.parameters)
     where = f", in the basis of {basis_sentence(proof.basis)}" if found.basis else ""
-    prose.say(f"A complete set for {rule.name}{where}; proved for all its words:")
+    prose.say(f"A complete set for {operator.name}{where}; proved for all its words:")
     show_set(prose, found.patterns, alphabet)
     if found.target is not None:
         terms = target_terms(found.target)
@@ -59,7 +59,7 @@ def set_prose(found: FoundSet | NoSet) -> Prose:
         show_rows(prose, proof.recursion, alphabet)
     else:
         prose.say("The row of each word is its reduced pull-back. The first rows:")
-        for word in found.members(3 * rule.span)[:_SAMPLE_ROWS]:
+        for word in found.members(3 * operator.span)[:_SAMPLE_ROWS]:
             prose.show(*row_of(word, found.row(word), alphabet))
     return prose
 
@@ -74,7 +74,7 @@ def set_json(found: FoundSet | NoSet) -> dict[str, Json]:
         "words": single_word_texts(found),
         "families": family_texts(found),
         "recursion": rows,
-        "proof": proof_json(found.proof, found.rule.alphabet),
+        "proof": proof_json(found.proof, found.operator.alphabet),
     }
 
 
@@ -98,7 +98,7 @@ def _labelled(
 
 
 def set_graph(found: FoundSet, max_length: int) -> "DiGraph":
-    alphabet = found.rule.alphabet
+    alphabet = found.operator.alphabet
     graph = _labelled(alphabet, found.row, found.members(max_length), max_length)
     for pattern, text in zip((p for p in found.patterns if p.indices), family_texts(found), strict=True):
         for word in map(alphabet.text, pattern.words(max_length)):
@@ -107,10 +107,8 @@ def set_graph(found: FoundSet, max_length: int) -> "DiGraph":
     return graph
 
 
-def pull_back_graph(problem: Problem, basis: str | None, max_length: int) -> "DiGraph":
-    chosen = basis_named(basis, problem.alphabet)
+def pull_back_graph(operator: Operator, target: Target, basis: str | None, max_length: int) -> "DiGraph":
+    chosen = basis_named(basis, operator.alphabet)
     limits.WORD_LENGTH.check(max_length)
-    seeds = reduce_terms(problem.terms, chosen)
-    return _labelled(
-        problem.alphabet, lambda word: problem.rule.adjoint.word(word, chosen), seeds, max_length
-    )
+    seeds = reduce_terms(target_terms(target), chosen)
+    return _labelled(operator.alphabet, lambda word: operator.word(word, chosen), seeds, max_length)

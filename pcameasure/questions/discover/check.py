@@ -10,8 +10,8 @@ from pcameasure.errors import Refuted
 from pcameasure.methods.closed_languages.check.proof import ClosedLanguageProof
 from pcameasure.methods.complete_sets.check.proof import CompleteSetProof
 from pcameasure.model.bases import Basis
+from pcameasure.model.operators import Operator
 from pcameasure.model.patterns import Pattern
-from pcameasure.model.pca import PCA
 from pcameasure.model.targets import Target
 from pcameasure.model.words import Letters, shortlex
 
@@ -35,7 +35,7 @@ class NoSet:
 class FoundSet:
     """A set whose rows are checked. `target` is what it was found for."""
 
-    rule: PCA
+    operator: Operator
     proof: SetProof
     target: Target | None = None
 
@@ -56,14 +56,14 @@ class FoundSet:
     def row(self, word: Letters) -> Vector:
         if isinstance(self.proof, CompleteSetProof) and word in self.proof.recursion:
             return self.proof.recursion.row(word)
-        return self.rule.adjoint.word(word, self.proof.basis)
+        return self.operator.word(word, self.proof.basis)
 
 
-def is_proved(rule: PCA, proof: SetProof) -> bool:
+def is_proved(operator: Operator, proof: SetProof) -> bool:
     if isinstance(proof, ClosedLanguageProof):
-        return proof.escaping_word(rule) is None
+        return proof.escaping_word(operator) is None
     try:
-        proof.check_rows(rule)
+        proof.check_rows(operator)
     except Refuted:
         return False
     return True

@@ -52,7 +52,7 @@ def command(
 
     problem = load_problem(rule, initial, "?" if proposal else asked(word, observable), settings)
     if proposal:
-        print(text(judge_set(problem.rule, proposal, watch.left_of(timeout))))
+        print(text(judge_set(problem.rule.adjoint, proposal, watch.left_of(timeout))))
     else:
         keep_output(lambda reason: text(nothing_found(reason)))
-        print(text(find_set(problem, basis, watch.left_of(timeout))))
+        print(text(find_set(problem.rule.adjoint, problem.target, basis, watch.left_of(timeout))))

@@ -22,7 +22,6 @@ from pcameasure.model.power_series import (
     marks_of,
     normal_form,
     pattern_series,
-    pulled_back,
     series_expectation,
     sum_series,
 )
@@ -107,7 +106,7 @@ def generating_function(patterns: Sequence[Pattern], basis: Basis, problem: Prob
         for x, y in zip(_ratios(patterns[k], measure), marks, strict=True):
             scale *= 1 - x * y
         values[k] = series_expectation(series, measure) * scale
-        row = {j: c * scale for j, c in shorten(pulled_back(series, problem.rule), basis).items()}
+        row = {j: c * scale for j, c in shorten(problem.rule.adjoint.series(series), basis).items()}
         if set(parameters_of(marks)) & set(parameters_of([values[k], *row.values()])):
             return None
         matrix[k] = {j: c * Z for j, c in row.items()}

@@ -9,16 +9,15 @@ from dataclasses import dataclass
 from functools import partial
 from typing import ClassVar
 
-from pcameasure.algebra.vectors import Vector
 from pcameasure.certificates.documents import Field, Json, pattern_json
 from pcameasure.certificates.evidence import Evidence, orbit
 from pcameasure.errors import require
 from pcameasure.limits import unless_too_large
 from pcameasure.methods.closed_languages.check.geometric import generating_function
 from pcameasure.model.bases import Basis, basis_named
+from pcameasure.model.operators import Operator
 from pcameasure.model.patterns import Language, Pattern
-from pcameasure.model.pca import PCA
-from pcameasure.model.power_series import marks_of, pattern_series, pulled_back, word_outside
+from pcameasure.model.power_series import marks_of, pattern_series, word_outside
 from pcameasure.model.problem import Problem
 from pcameasure.model.reduction import reduce_terms
 from pcameasure.model.words import Alphabet, Letters
@@ -30,10 +29,10 @@ class ClosedLanguageProof:
     patterns: tuple[Pattern, ...]
     kind: ClassVar[str] = "closed language"
 
-    def escaping_word(self, rule: PCA) -> Letters | None:
+    def escaping_word(self, operator: Operator) -> Letters | None:
         for pattern in self.patterns:
-            series = pattern_series(pattern, marks_of(pattern), len(rule.alphabet))
-            word = word_outside(pulled_back(series, rule), self.basis, self.patterns)
+            series = pattern_series(pattern, marks_of(pattern), len(operator.alphabet))
+            word = word_outside(operator.series(series), self.basis, self.patterns)
             if word is not None:
                 return word
         return None
@@ -42,16 +41,14 @@ class ClosedLanguageProof:
         target = reduce_terms(problem.terms, self.basis)
         language = Language(self.patterns)
         require(all(word in language for word in target), "the set does not hold the word")
-        word = self.escaping_word(problem.rule)
+        word = self.escaping_word(problem.rule.adjoint)
         require(word is None, f"the word {problem.alphabet.text(word or ())!r} escapes the set")
         with unless_too_large():
             g = generating_function(self.patterns, self.basis, problem)
             if g is not None:
                 return Evidence.rational(g)
-        return Evidence(partial(orbit, target, partial(self._step, problem.rule), problem.measure))
-
-    def _step(self, rule: PCA, terms: Vector) -> Vector:
-        return rule.adjoint.terms(terms, self.basis)
+        step = partial(problem.rule.adjoint.terms, basis=self.basis)
+        return Evidence(partial(orbit, target, step, problem.measure))
 
     def to_json(self, alphabet: Alphabet) -> dict[str, Json]:
         return {"basis": self.basis.name, "patterns": [pattern_json(p, alphabet) for p in self.patterns]}

@@ -1,16 +1,15 @@
 """A complete set with explicit rows: single words, and families u v^n w.
 
-The row of a family holds for every n exactly when the sum over n of y^n (F* of the word, minus the claimed
-terms) is the zero series, which `PowerSeries` decides. The identity is between rational functions of the
+The row of a family holds for every n exactly when the sum over n of y^n (the image of the word, minus the claimed
+terms) is the zero series, which `word_outside` decides. The identity is between rational functions of the
 parameters, so it needs no case for special values.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import ClassVar, TypeAlias
+from typing import ClassVar
 
-from pcameasure.algebra.automata import Automaton, linear_combination
+from pcameasure.algebra.automata import linear_combination
 from pcameasure.algebra.field import ONE
 from pcameasure.algebra.generating import Y
 from pcameasure.algebra.loci import Locus
@@ -26,19 +25,17 @@ from pcameasure.methods.complete_sets.check.recursions import Family, Recursion,
 from pcameasure.methods.complete_sets.check.toeplitz import FiniteSystem, thresholds
 from pcameasure.model.bases import Basis, basis_named
 from pcameasure.model.measures import Measure
+from pcameasure.model.operators import Operator
 from pcameasure.model.patterns import Pattern
-from pcameasure.model.pca import PCA
-from pcameasure.model.power_series import members_from, pulled_back, word_outside
+from pcameasure.model.power_series import members_from, word_outside
 from pcameasure.model.problem import Problem
 from pcameasure.model.reduction import reduce_terms
-from pcameasure.model.words import Alphabet, Letters, shortlex
-
-_SeriesMap: TypeAlias = Callable[[Automaton[int]], Automaton[int]]
+from pcameasure.model.words import Alphabet, shortlex
 
 
-def _family_row_holds(pull: _SeriesMap, pattern: Pattern, family: Family, basis: Basis) -> bool:
+def _family_row_holds(operator: Operator, pattern: Pattern, family: Family, basis: Basis) -> bool:
     symbols = len(basis.outside)
-    difference = [(ONE, pull(members_from(pattern, family.start, Y, symbols)))]
+    difference = [(ONE, operator.series(members_from(pattern, family.start, Y, symbols)))]
     for term in family.terms:
         claimed = members_from(term.pattern, family.start + term.shift, term.ratio * Y, symbols)
         difference.append((-term.coefficient, claimed))
@@ -76,25 +73,23 @@ class CompleteSetProof:
     def check_target(self, word: Vector) -> None:
         require(_agree(word, self.target, self.basis), "the target is not the word")
 
-    def check_rows(self, rule: PCA) -> None:
-        self.check_rows_of(rule.adjoint.word, partial(pulled_back, rule=rule), rule.alphabet)
-
-    def check_rows_of(
-        self, row_of: Callable[[Letters, Basis], Vector], pull: _SeriesMap, alphabet: Alphabet
-    ) -> None:
-        """Against a linear map, which is given on single words and on series."""
-        text, recursion = alphabet.text, self.recursion
+    def check_rows(self, operator: Operator) -> None:
+        alphabet, recursion = operator.alphabet, self.recursion
+        text = alphabet.text
         for pattern, family in recursion.families.items():
             name = pattern.text(alphabet, "n")
             for term in family.terms:
                 if term.pattern.indices:
                     is_known = term.pattern in recursion.families and family.start + term.shift >= 0
                     require(is_known, f"the row of {name} refers to a family outside the set")
-            require(_family_row_holds(pull, pattern, family, self.basis), f"the row of {name} is wrong")
+            require(_family_row_holds(operator, pattern, family, self.basis), f"the row of {name} is wrong")
         for word in [*self.target, *recursion.needed()]:
             require(word in recursion, f"the word {text(word)!r} is used but has no row")
         for word, row in recursion.rows.items():
-            require(_agree(row_of(word, self.basis), row, self.basis), f"the row of {text(word)!r} is wrong")
+            require(
+                _agree(operator.word(word, self.basis), row, self.basis),
+                f"the row of {text(word)!r} is wrong",
+            )
 
     def evidence(self, measure: Measure, everywhere: Locus) -> Evidence:
         """What the rows give, once they and the target are checked."""
@@ -111,7 +106,7 @@ class CompleteSetProof:
 
     def check(self, problem: Problem) -> Evidence:
         self.check_target(reduce_terms(problem.terms, self.basis))
-        self.check_rows(problem.rule)
+        self.check_rows(problem.rule.adjoint)
         return self.evidence(problem.measure, Locus.everywhere(problem.probabilities()))
 
     def to_json(self, alphabet: Alphabet) -> dict[str, Json]:

@@ -2,44 +2,32 @@
 
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable
-from functools import lru_cache
 from heapq import heappop, heappush
 
-from pcameasure.algebra.field import modulo
 from pcameasure.algebra.vectors import Vector
 from pcameasure.errors import NotFound
 from pcameasure.model.bases import Basis
-from pcameasure.model.pca import PCA
-from pcameasure.model.problem import Problem
-from pcameasure.model.pullbacks import PullBack
+from pcameasure.model.operators import Operator
 from pcameasure.model.reduction import reduce_terms
 from pcameasure.model.words import ANY, Letters, shortlex
 
-_MOST_PREFIXES = 300
+_MOST_PREFIXES = 300  # of one length, among the words of one row
 _MOST_FILLINGS = 2**12  # of the gaps of a word
 
 
-@lru_cache(maxsize=2)
-def _modular(rule: PCA) -> PullBack:
-    return PullBack(rule, modulo())
-
-
-def normal_target(problem: Problem, basis: Basis) -> Vector:
-    blanks = max((word.count(ANY) for word in problem.terms), default=0)
-    if ANY not in basis.inner and len(problem.alphabet) ** blanks > _MOST_FILLINGS:
+def normal_target(terms: Vector, basis: Basis) -> Vector:
+    blanks = max((word.count(ANY) for word in terms), default=0)
+    if ANY not in basis.inner and len(basis.outside) ** blanks > _MOST_FILLINGS:
         raise NotFound("the gaps can be filled in too many ways")
-    return reduce_terms(problem.terms, basis)
+    return reduce_terms(terms, basis)
 
 
-def quick_rows(rule: PCA, basis: Basis) -> Callable[[Letters], Vector]:
-    """Reduced pull-backs at one pseudo-random point modulo a prime, where they have their generic support."""
-    return bounded_rows(_modular(rule), basis)
+def quick_rows(operator: Operator, basis: Basis) -> Callable[[Letters], Vector]:
+    """The reduced image of a word modulo a prime; NotFound where it is too long for a complete set."""
 
-
-def bounded_rows(pull_back: PullBack, basis: Basis) -> Callable[[Letters], Vector]:
     def row(word: Letters) -> Vector:
         try:
-            return pull_back.word(word, basis, _MOST_PREFIXES)
+            return operator.modular.word(word, basis, _MOST_PREFIXES)
         except OverflowError:
             raise NotFound("the words multiply too fast") from None
 

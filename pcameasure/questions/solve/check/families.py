@@ -33,7 +33,7 @@ class CheckedFamily:
 
     def __init__(self, problem: Problem, pattern: Pattern, least: int, proof: CompleteSetProof) -> None:
         self.problem, self.pattern, self._proof = problem, pattern, proof
-        proof.check_rows(problem.rule)
+        proof.check_rows(problem.rule.adjoint)
         firsts = thresholds(proof.recursion)
         if firsts is None or pattern not in firsts:
             raise Refuted("the rows depend on n or refer to smaller n")

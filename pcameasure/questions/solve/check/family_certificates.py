@@ -106,7 +106,7 @@ class FamilyCertificate:
 
     def _check_in_set(self, proof: CompleteSetProof) -> None:
         require(not proof.target, "the proof of a family has no target")
-        proof.check_rows(self.problem.rule)
+        proof.check_rows(self.problem.rule.adjoint)
         families, formula = proof.recursion.families, self.general.formula
         is_held = self.pattern in families and families[self.pattern].start <= self.first
         require(is_held, "the set does not hold the family")

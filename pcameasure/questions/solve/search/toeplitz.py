@@ -25,7 +25,7 @@ from pcameasure.formulas.tree import (
 )
 from pcameasure.formulas.writing import collected
 from pcameasure.methods.complete_sets.check.proof import CompleteSetProof
-from pcameasure.methods.complete_sets.search.families import complete_set
+from pcameasure.methods.complete_sets.search.families import Members, complete_set
 from pcameasure.methods.stating import statements
 from pcameasure.model.bases import bases
 from pcameasure.model.patterns import Pattern
@@ -40,11 +40,11 @@ _SLACK = 2  # the members themselves add words of each length
 
 def sets_holding(problem: Problem, pattern: Pattern, least: int) -> Iterator[CompleteSetProof]:
     """Complete sets that hold the family from the index `least` on, in each basis that has one."""
+    first = problem.about(pattern.at(least))
     for basis in bases(problem.alphabet):
         with suppress(NotFound):
-            yield replace(
-                complete_set(problem.about(pattern.at(least)), basis, _SLACK, pattern, least), target={}
-            )
+            found = complete_set(problem.rule.adjoint, first.terms, basis, _SLACK, Members(pattern, least))
+            yield replace(found, target={})
 
 
 def closed_family(problem: Problem, pattern: Pattern, least: int) -> CheckedFamily:

@@ -1,6 +1,6 @@
 """Functions of a window that are products of matrices along its sites, and their normal forms.
 
-A chain is trimmed from the right to states that are independent as functions of the later sites. A prefix then
+A product is trimmed from the right to states that are independent as functions of the later sites. A prefix then
 has a non-zero vector only if some word that starts with it has a value, so listing the words costs time
 polynomial in their number. Trimming one site depends only on its layer and on the span to its right, and few
 spans occur, so each step is computed once.
@@ -29,7 +29,7 @@ class _Site(NamedTuple):
     inner: dict[int, Matrix]
 
 
-class Chains:
+class MatrixProducts:
     """The functions x -> initial layers[w_0][x_0] layers[w_1][x_1] ... final, for words w."""
 
     def __init__(self, initial: Vector, layers: Mapping[int, Layer], final: Vector) -> None:
@@ -63,7 +63,7 @@ class Chains:
         return self._steps[letter, right]
 
     def _trimmed(self, word: Letters) -> tuple[Vector, list[tuple[int, int]]]:
-        """The initial vector and the steps of the trimmed chain, whose final vector is {0: 1}."""
+        """The initial vector and the steps of the trimmed product, whose final vector is {0: 1}."""
         span, steps = 0, []
         for letter in reversed(word):
             steps.append((letter, span))
