@@ -10,6 +10,7 @@ from random import Random
 
 import pytest
 from certificates.claims import FalseClaim, compare_claim
+from marks import slow
 
 import pcameasure as pm
 from pcameasure.certificates import checker
@@ -21,6 +22,7 @@ SAMPLES = {path.stem: path for path in sorted(DATA.glob("certificates*/*.json"))
 FORMULAS = sorted(path.stem for path in DATA.glob("certificates/*.json"))
 INDEX_NAMES = ["s", "s_1", "k", "j", "L", "x", "z", "n"]
 BY_DEFAULT, IN_ALL = 10, 200  # mutants of each sample
+EDGES_BY_DEFAULT = 25
 # Enough for the samples. With a parameter put into the rule, the default numbers of states would take minutes.
 STATE_LIMITS = {"ORBIT_STATES": 2, "SET_STATES": 5}
 
@@ -222,10 +224,13 @@ def test_none_of_many_mutants_proves_what_is_false(name, monkeypatch):
     assert counts["refuted"] and counts["accepted and true"]
 
 
-@pytest.mark.slow
+@pytest.mark.long
 @pytest.mark.parametrize("name", SAMPLES)
-def test_no_edge_value_proves_what_is_false_or_breaks_the_checker(name, monkeypatch):
-    assert outcomes(edge_mutants(name), monkeypatch)["refuted"]
+@pytest.mark.parametrize("count", [EDGES_BY_DEFAULT, slow(None)])
+def test_no_edge_value_proves_what_is_false_or_breaks_the_checker(name, count, monkeypatch):
+    edges = list(edge_mutants(name))
+    Random(name).shuffle(edges)
+    assert outcomes(edges[:count], monkeypatch)["refuted"]
 
 
 FALSE_CLAIMS = [
