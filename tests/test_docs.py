@@ -69,4 +69,5 @@ def test_every_public_name_is_in_the_reference_with_an_example():
     page = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
     assert set(re.findall(r"pcameasure\.(\w+)", page)) == set(pm.__all__)
     things = [getattr(module, name) for module in (pm, pm.rules, pm.plots) for name in module.__all__]
+    things = [x for x in things if not hasattr(x, "to_json")]  # a result is shown with its function
     assert [x for x in things if callable(x) and x is not pm.t and ">>>" not in x.__doc__] == []

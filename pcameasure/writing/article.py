@@ -20,6 +20,7 @@ class Article(Prose):
     """`by_machine` lists the steps that rest on a computation."""
 
     lemmas: int = 0
+    basis: str | None = None  # of the normal forms, once one is defined
     by_machine: list[str] = field(default_factory=list)
     _zero_test: str | None = None
 

@@ -13,8 +13,8 @@ from pcameasure.io.arguments import load_problem
 from pcameasure.methods.claims import best_claim
 from pcameasure.methods.method import our_methods
 from pcameasure.model.problem import Problem
-from pcameasure.questions.solve.result import solution_of
 from pcameasure.questions.solve.search.solver import answer_of
+from pcameasure.questions.solve.solution import solution_of
 
 ADOPTION = pm.rules.adoption()
 

@@ -28,6 +28,12 @@ _MOST_UNKNOWNS = 12  # of a finite system that is written out
 
 
 def say_basis(article: Article, basis: Basis) -> None:
+    """In full only once: the parts of a sum each have a basis."""
+    before, article.basis = article.basis, basis.name
+    if before is not None:
+        if before != basis.name:
+            article.say(f"From here on, a normal form is in the constant 1 and {basis_sentence(basis)}.")
+        return
     article.write(
         "The pull-back of a word is the sum, over all blocks above it, of the block's indicator times the product "
         r"of the $w(a \mid b)$. Shift-invariant measures obey consistency conditions: $P_t(u)$ is the sum of "

@@ -11,7 +11,7 @@ from pcameasure.formulas.symbolic import Expression, expression_of, to_sympy
 from pcameasure.formulas.text import to_text
 from pcameasure.formulas.tree import Formula, Name, fresh_name, number
 from pcameasure.formulas.writing import text_of
-from pcameasure.interrupts import load
+from pcameasure.interrupts import uninterrupted
 from pcameasure.model.problem import Problem
 from pcameasure.model.words import Letters
 from pcameasure.questions.correlate.sums import Series, Tail
@@ -96,7 +96,10 @@ class Correlations(Displayed):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """C against the distance."""
-        return load("pcameasure.plots.correlations").draw_correlations(self, ax)
+        with uninterrupted():  # it loads matplotlib
+            from pcameasure.writing.figures.correlations import draw_covariances
+
+        return draw_covariances(self.problem, self.time, self.exact, self.intervals, ax)
 
     def to_json(self) -> dict[str, Json]:
         """The JSON of `pcameasure correlate`."""

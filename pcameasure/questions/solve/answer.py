@@ -8,10 +8,10 @@ from pcameasure.io.arguments import Event, GivenMeasure, GivenRule, problem_of
 from pcameasure.methods.method import Method, checked_methods
 from pcameasure.model.problem import Problem
 from pcameasure.questions.solve.family_results import ClusterExpansion, FamilySolution, family_solution_of
-from pcameasure.questions.solve.result import Solution, solution_of
 from pcameasure.questions.solve.search.clusters import expand_in_clusters
 from pcameasure.questions.solve.search.families import solve_family_problem
 from pcameasure.questions.solve.search.solver import TIMEOUT, solve_problem
+from pcameasure.questions.solve.solution import Solution, solution_of
 
 
 def solve_family(

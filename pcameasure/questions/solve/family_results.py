@@ -8,7 +8,7 @@ from pcameasure.formulas.symbolic import Expression, to_sympy
 from pcameasure.interrupts import load
 from pcameasure.questions.findings import Certified
 from pcameasure.questions.solve.formula_results import Result
-from pcameasure.questions.solve.result import Solution, solution_of
+from pcameasure.questions.solve.solution import Solution, solution_of
 from pcameasure.questions.solve.stated import ClusterAnswer, FamilyAnswer
 from pcameasure.sequences.statements import Statement
 from pcameasure.writing.prose import Prose

@@ -14,8 +14,8 @@ import pcameasure as pm
 from pcameasure.io.arguments import load_problem
 from pcameasure.methods.claims import quick_claim
 from pcameasure.model.problem import Problem
-from pcameasure.questions.solve.result import solution_of
 from pcameasure.questions.solve.search.solver import answer_of
+from pcameasure.questions.solve.solution import solution_of
 
 ELEMENTARY = [
     0,
