@@ -13,7 +13,8 @@ from flint import fmpq
 
 from pcameasure.questions.ergodic.check.percolation import floors_of_bonds
 from pcameasure.windows import cell_kernels
-from pcameasure.windows.cells import UNIT, plain_values
+from pcameasure.windows.cells import plain_values
+from pcameasure.windows.units import UNIT
 from pcameasure.writing.tables import markdown_table
 
 FLOORS = floors_of_bonds(fmpq(2, 3))

@@ -10,13 +10,20 @@ from typing import NamedTuple
 from pcameasure.errors import InputError, quoted
 from pcameasure.interrupts import load
 
+# The kinds of rule, as a message names them.
+TABLE, STAGES, OPERATOR = "one table", "a rule in stages", "an operator"
+
 
 class Kind(NamedTuple):
-    """A kind of proof of a formula. `version` is the first format of certificates that can hold it."""
+    """A kind of proof of a formula. `version` is the first format of certificates that can hold it.
+
+    Its searches and its checker are given only the kinds of rule that it `takes`.
+    """
 
     name: str
     folder: str
     version: int = 2
+    takes: tuple[str, ...] = (TABLE,)
 
     def part(self, name: str) -> ModuleType:
         return load(f"pcameasure.methods.{self.folder}.{name}")
@@ -27,12 +34,14 @@ class Question(NamedTuple):
     a function of that name, and the type of each result.
 
     If it writes certificates, they make the `claim`. If a survey can ask it, the survey is `about` this.
+    It is given only the kinds of rule that it `takes`.
     """
 
     name: str
     exports: tuple[str, ...]
     claim: str | None = None
     about: str | None = None
+    takes: tuple[str, ...] = (TABLE,)
 
     def part(self, name: str) -> ModuleType:
         return load(f"pcameasure.questions.{self.name}.{name}")
@@ -66,7 +75,11 @@ QUESTIONS = (
     ),
     Question("series", ("series", "Series")),
     Question("verify", ("verify", "Verdict")),
-    Question("discover", ("discover", "propose", "word_graph", "CompleteSet", "NoCompleteSet")),
+    Question(
+        "discover",
+        ("discover", "propose", "word_graph", "CompleteSet", "NoCompleteSet"),
+        takes=(TABLE, OPERATOR),
+    ),
     Question("bound", ("bound", "Bound"), "bound", _PROBABILITY),
     Question("ergodic", ("ergodic", "Ergodicity"), "ergodicity", "ergodicity"),
     Question("critical", ("critical", "Transition")),
@@ -79,6 +92,13 @@ QUESTIONS = (
     Question("simulate", ("simulate", "Estimate")),
     Question("approximate", ("approximate", "Approximation")),
 )
+
+
+def require_taken(topic: Kind | Question, rule_kind: str) -> None:
+    """The one place that refuses a kind of rule."""
+    if rule_kind not in topic.takes:
+        name = topic.name if isinstance(topic, Question) else f"the method {quoted(topic.name)}"
+        raise InputError(f"{name} does not take {rule_kind}; it takes {' or '.join(topic.takes)}")
 
 
 def kind_named(name: str) -> Kind:

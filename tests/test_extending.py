@@ -2,6 +2,7 @@
 
 import doctest
 import os
+import pickle
 import re
 import shlex
 import shutil
@@ -12,6 +13,7 @@ from pathlib import Path
 import pytest
 
 import pcameasure as pm
+from pcameasure.limits import seconds_left
 
 ROOT = Path(__file__).parents[1]
 PAGE = (ROOT / "docs" / "extending.md").read_text(encoding="utf-8")
@@ -58,6 +60,27 @@ def test_a_method_that_fails_is_listed_and_ours_go_on(given, reason):
     assert reason in solution.attempts[0][1]
 
 
+def test_names_pick_our_methods(cli):
+    assert pm.solve("eca:128").method == "complete set"
+    assert pm.solve("eca:128", methods="preimage automaton").method == "preimage automaton"
+    outcome = cli(
+        "solve", "eca:128", "--method", "additive", "--method", "Preimage-Automaton", "--format", "json"
+    )
+    assert outcome.json["method"] == "preimage automaton"
+    assert cli("solve", "eca:128", "--method", "magic").refused("unknown method 'magic'")
+    alone = pm.solve("eca:128", methods=["finite orbit"])
+    assert alone.certificate is None and [name for name, _ in alone.attempts] == ["finite orbit"]
+
+
+def test_fixing_a_parameter_keeps_the_methods_and_the_timeout():
+    seen = []
+    mine = pm.Method("mine", lambda problem: seen.append(seconds_left()) or [])
+    solution = pm.solve("eca:128", methods=[mine, "preimage automaton"], timeout=10**6)
+    assert solution.subs(rho="1/2").method == "preimage automaton"
+    assert len(seen) == 2 and seen[1] > 10**5
+    assert pickle.loads(pickle.dumps(solution)).subs(rho="1/2").method == "preimage automaton"
+
+
 def test_a_proposal_cannot_bring_its_own_checker():
     from pcameasure.methods.orbits.check import FiniteOrbitProof
 
@@ -73,7 +96,7 @@ def test_a_proposal_cannot_bring_its_own_checker():
     ("methods", "cause"),
     [
         ([len], "must be a Method"),
-        ("finite orbit", "must be a Method"),
+        ("finite orbits", "did you mean 'finite orbit'"),
         ([pm.Method("mine", 3)], "must be a Method"),
         ([pm.Method("mine", lambda _: ORBIT)], "list of proposals"),
         ([pm.Method("mine", lambda _: None)], "list of proposals"),

@@ -9,13 +9,22 @@ from pcameasure.algebra.loci import Locus
 from pcameasure.certificates.brute_force import compare_with_sums
 from pcameasure.certificates.documents import Json
 from pcameasure.certificates.equations import with_equation
-from pcameasure.certificates.evidence import Evidence, Proof
+from pcameasure.certificates.evidence import (
+    Algebraic,
+    Evidence,
+    Proof,
+    Rational,
+    TooLarge,
+    generating_function_of,
+    written_by,
+)
 from pcameasure.certificates.formulas import Certificate, as_read, formula_json, proof_json
 from pcameasure.errors import LimitError, Refuted, require
 from pcameasure.formulas.tree import Formula, is_rearrangement
 from pcameasure.limits import FRACTION_SIZE
-from pcameasure.model.problem import Problem
+from pcameasure.model.problem import Problem, kind_of
 from pcameasure.sequences.statements import NOTHING_STATED, Statement, check_statements, require_covered
+from pcameasure.topics import kind_named, require_taken
 
 
 @dataclass(frozen=True)
@@ -36,18 +45,24 @@ class Claim:
     @property
     def is_rational(self) -> bool:
         """Whether P_t is proved to be a sum of exponentials times polynomials, written out or not."""
-        return self.evidence.generating_function is not None or self.evidence.is_too_large
+        return isinstance(self.evidence, Rational | TooLarge)
 
     @property
     def is_algebraic(self) -> bool:
         """Whether the generating function has a proved equation, from a walk."""
-        return self.evidence.algebraic is not None
+        return isinstance(self.evidence, Algebraic)
+
+    @property
+    def generating_function(self) -> Scalar | None:
+        """If it is rational."""
+        return generating_function_of(self.evidence)
 
     def terms(self) -> Iterator[Scalar]:
         return self.evidence.terms()
 
 
 def _check_proof(certificate: Certificate) -> Evidence:
+    require_taken(kind_named(certificate.proof.kind), kind_of(certificate.problem.rule))
     try:
         return certificate.proof.check(certificate.problem)
     except ZeroDivisionError:
@@ -60,23 +75,25 @@ def _check_formula(certificate: Certificate, evidence: Evidence, formula: Formul
     for case in cases:
         require(case.when, "a case has no condition")
         require(all(is_number(denominator(p)) for p in case.when), "a condition must be a polynomial")
-    if evidence.generating_function is not None:
+    if isinstance(evidence, Rational):
         check_statements((*cases, general), evidence.generating_function, everywhere)
         return
-    if evidence.is_too_large:
+    if isinstance(evidence, TooLarge):
         raise LimitError(
             f"the generating function is too large; set {FRACTION_SIZE.variable} to raise the limit"
         )
-    require(evidence.divisors or not cases, "this proof has no special cases")
+    written = written_by(evidence)
+    if (
+        written is None
+        or not is_rearrangement(formula, written.formula)
+        or general.valid_from < written.valid_from
+    ):
+        raise Refuted("the formula is not the one that the proof gives")
+    require(written.divisors or not cases, "this proof has no special cases")
     for case in cases:
         require(case.formula is None and not case.early_values, "a case of this proof can state nothing")
-    for divisor in evidence.divisors:
+    for divisor in written.divisors:
         require_covered(general, divisor, everywhere, cases)
-    is_given = evidence.formula is not None and is_rearrangement(formula, evidence.formula)
-    require(
-        is_given and general.valid_from >= evidence.valid_from,
-        "the formula is not the one that the proof gives",
-    )
 
 
 def _check_claim(certificate: Certificate, evidence: Evidence) -> Claim:

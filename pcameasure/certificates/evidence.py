@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, ClassVar, Protocol, Self
+from typing import TYPE_CHECKING, ClassVar, NamedTuple, Protocol, Self
 
 from pcameasure.algebra.field import Scalar
 from pcameasure.algebra.generating import terms_of
@@ -21,33 +21,87 @@ if TYPE_CHECKING:
     from pcameasure.sequences.walks.walk import Walk
 
 
+class Written(NamedTuple):
+    """A formula with finite sums or products. It holds from `valid_from` on, wherever no divisor vanishes."""
+
+    formula: Formula
+    valid_from: int = 0
+    divisors: tuple[Scalar, ...] = ()
+
+
 @dataclass(frozen=True)
 class Evidence:
     """What a checked proof establishes about the sequence P_0(word), P_1(word), ...
 
-    `terms` yields it, in polynomial time; it is a partial call of a named function, so that it pickles. Some
-    proofs also give its rational `generating_function`, and some give a `formula` with finite sums, which holds
-    from `valid_from` on wherever none of its `divisors` vanishes. Some give a `walk`, from which
-    equations.py derives an `algebraic` generating function, and perhaps a formula that `is_from_equation`.
-    `is_too_large` says that the generating function is rational, but past the limits on size.
-    A proof may have a `term` that skips the earlier ones, and an argument of its own for the `long_run`.
+    At the least, `terms` yields it, in polynomial time; it is a partial call of a named function, so that it pickles.
+    Each subclass is a kind of sequence about which more is known.
     """
 
     terms: Callable[[], Iterator[Scalar]]
-    generating_function: Scalar | None = None
-    formula: Formula | None = None
-    valid_from: int = 0
-    divisors: tuple[Scalar, ...] = ()
-    is_too_large: bool = False
-    walk: "Walk | None" = None
-    algebraic: "AlgebraicFunction | None" = None
-    is_from_equation: bool = False
-    term: Callable[[int], Scalar] | None = None
-    long_run: Callable[[Locus], Iterable["Asymptotics"]] | None = None
 
-    @classmethod
-    def rational(cls, g: Scalar) -> "Evidence":
-        return cls(partial(terms_of, g), g)
+    @staticmethod
+    def rational(g: Scalar) -> "Rational":
+        return Rational(partial(terms_of, g), g)
+
+
+@dataclass(frozen=True)
+class Rational(Evidence):
+    """A sum of exponentials times polynomials. It `is_from_walk` if the kernel method has given it."""
+
+    generating_function: Scalar
+    is_from_walk: bool = False
+
+
+class TooLarge(Evidence):
+    """The generating function is rational, but past the limits on size."""
+
+
+@dataclass(frozen=True)
+class Explicit(Evidence):
+    """The proof writes the formula itself, if it can."""
+
+    written: Written | None
+
+
+@dataclass(frozen=True)
+class WithOwnLimit(Explicit):
+    """The proof has an argument of its own for the limit."""
+
+    long_run: Callable[[Locus], Iterable["Asymptotics"]]
+
+
+@dataclass(frozen=True)
+class WithOwnTerm(Explicit):
+    """The proof gives one term without the earlier ones."""
+
+    term: Callable[[int], Scalar]
+
+
+@dataclass(frozen=True)
+class OfWalk(Explicit):
+    """The terms are those of a walk on a half line. equations.py derives more from that."""
+
+    walk: "Walk"
+
+
+@dataclass(frozen=True)
+class Algebraic(OfWalk):
+    """The generating function has a proved equation. The formula may come from that, and not from the proof."""
+
+    function: "AlgebraicFunction"
+    is_from_equation: bool
+
+
+def generating_function_of(evidence: Evidence) -> Scalar | None:
+    return evidence.generating_function if isinstance(evidence, Rational) else None
+
+
+def written_by(evidence: Evidence) -> Written | None:
+    return evidence.written if isinstance(evidence, Explicit) else None
+
+
+def rests_on_walk(evidence: Evidence) -> bool:
+    return isinstance(evidence, OfWalk) or (isinstance(evidence, Rational) and evidence.is_from_walk)
 
 
 class Proof(Protocol):

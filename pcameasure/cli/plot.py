@@ -106,9 +106,9 @@ def command(
 
     figure_file(output, rule)
     from pcameasure import plots
-    from pcameasure.engines.truncated import TruncatedMatrix
     from pcameasure.io.arguments import load_problem
     from pcameasure.io.specs import load_rule, ranges_of
+    from pcameasure.questions.series.matrix import TruncatedMatrix
 
     has_word = kind not in (Kind.spacetime, Kind.matrix, Kind.region)
     text = asked(word, observable) if has_word else load_rule(rule).alphabet[1]

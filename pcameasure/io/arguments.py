@@ -10,16 +10,18 @@ from pcameasure.io.measures import NO_SEEDS, is_seed, load_measure
 from pcameasure.io.specs import load_rule, refuse_ambiguous, settings_of
 from pcameasure.model.bases import bases
 from pcameasure.model.cylinders import Cylinder
-from pcameasure.model.measures import Measure, Periodic
+from pcameasure.model.markov import Periodic
+from pcameasure.model.measures import Measure
 from pcameasure.model.observables import Observable
 from pcameasure.model.operators import Operator
 from pcameasure.model.pca import PCA, MeasureMap
-from pcameasure.model.problem import Problem, as_measure, as_rule
+from pcameasure.model.problem import Problem, as_measure, as_rule, kind_of
 from pcameasure.model.reduction import reduce_terms
 from pcameasure.model.seeds import Seed
 from pcameasure.model.targets import Target, sum_target
 from pcameasure.model.words import ANY, Alphabet, GivenWord
 from pcameasure.model.written_sums import names_a_word
+from pcameasure.topics import OPERATOR, question_named, require_taken
 
 GivenRule: TypeAlias = MeasureMap | str | os.PathLike[str]
 GivenMeasure: TypeAlias = Measure | str | None
@@ -28,12 +30,21 @@ Event: TypeAlias = GivenWord | Cylinder | Observable
 _MOST_BLOCKS = 2**13  # of an observable whose normal forms are searched for one word
 
 
-def rule_of(F: GivenRule) -> PCA:
-    return load_rule(F) if isinstance(F, str | os.PathLike) else as_rule(F)
+def _require_taken(question: str | None, F: GivenRule | Operator) -> None:
+    if question is not None and isinstance(F, MeasureMap | Operator):
+        require_taken(question_named(question), OPERATOR if isinstance(F, Operator) else kind_of(F))
 
 
-def operator_of(F: GivenRule | Operator) -> Operator:
-    return F if isinstance(F, Operator) else rule_of(F).adjoint
+def rule_of(F: GivenRule, question: str | None = None) -> PCA:
+    """Here and below, a rule that the `question` does not take is refused."""
+    rule = load_rule(F) if isinstance(F, str | os.PathLike) else F
+    _require_taken(question, rule)
+    return as_rule(rule)
+
+
+def operator_of(F: GivenRule | Operator, question: str | None = None) -> Operator:
+    _require_taken(question, F)
+    return F if isinstance(F, Operator) else rule_of(F, question).adjoint
 
 
 def measure_of(mu: GivenMeasure, alphabet: Alphabet) -> Measure:
@@ -80,9 +91,13 @@ def _problem(rule: PCA, mu: GivenMeasure, word: Event, takes_seeds: bool) -> Pro
 
 
 def problem_of(
-    F: GivenRule, mu: GivenMeasure = None, word: Event = "1", takes_seeds: bool = False
+    F: GivenRule,
+    mu: GivenMeasure = None,
+    word: Event = "1",
+    takes_seeds: bool = False,
+    question: str | None = None,
 ) -> Problem:
-    problem = _problem(rule_of(F), mu, word, takes_seeds)
+    problem = _problem(rule_of(F, question), mu, word, takes_seeds)
     problem.require_countable()
     return problem
 
@@ -93,18 +108,28 @@ def load_problem(
     word: str = "1",
     settings: Iterable[str] | None = None,
     takes_seeds: bool = False,
+    question: str | None = None,
 ) -> Problem:
     """The problem that RULE, --initial, --word or --observable, and --set describe."""
-    problem = _problem(load_rule(rule), initial, word, takes_seeds)
+    problem = _problem(rule_of(rule, question), initial, word, takes_seeds)
     refuse_ambiguous(problem.parameters)
     problem = problem.subs(settings_of(settings))
     problem.require_countable()
     return problem
 
 
-def load_rule_and_target(rule: str, word: str, settings: Iterable[str] | None) -> tuple[PCA, Target]:
+def load_rule_at(rule: str, settings: Iterable[str] | None, question: str) -> PCA:
+    """The rule that RULE and --set describe."""
+    pca = rule_of(rule, question)
+    refuse_ambiguous(pca.parameters)
+    return pca.subs(settings_of(settings))
+
+
+def load_rule_and_target(
+    rule: str, word: str, settings: Iterable[str] | None, question: str
+) -> tuple[PCA, Target]:
     """For a question that has no start."""
-    pca = load_rule(rule)
+    pca = rule_of(rule, question)
     problem = Problem.of(pca, Periodic([pca.alphabet[0]], pca.alphabet), word_of(word, pca.alphabet))
     refuse_ambiguous(problem.parameters)
     problem = problem.subs(settings_of(settings))

@@ -8,10 +8,10 @@ from pcameasure.algebra.radicals import reduced
 from pcameasure.errors import InputError, quoted, suggestion
 from pcameasure.formulas.scalars import scalar
 from pcameasure.formulas.writing import text_of
-from pcameasure.interrupts import load
 from pcameasure.io.specs import entries_in
 from pcameasure.model.block_chains import block_chain
-from pcameasure.model.measures import Bernoulli, Markov, Measure, Periodic
+from pcameasure.model.markov import Markov, Periodic
+from pcameasure.model.measures import Bernoulli, Measure, Mixture
 from pcameasure.model.problem import default_measure
 from pcameasure.model.words import Alphabet
 
@@ -56,7 +56,7 @@ def _mixture(spec: str, alphabet: Alphabet) -> Measure:
                 f"in {quoted(spec)}: give each part a weight, as in 1/3*bernoulli:1/2 + 2/3*periodic:01"
             )
         weighted.append((weight, load_measure(kind + colon + rest, alphabet)))
-    return load("pcameasure.model.mixtures").Mixture.of(weighted)
+    return Mixture.of(weighted)
 
 
 def load_measure(spec: str | None, alphabet: Alphabet) -> Measure:

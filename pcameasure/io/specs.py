@@ -117,13 +117,6 @@ def refuse_ambiguous(names: Sequence[str]) -> None:
             )
 
 
-def load_rule_at(rule: str, settings: Iterable[str] | None) -> PCA:
-    """The rule that RULE and --set describe."""
-    pca = load_rule(rule)
-    refuse_ambiguous(pca.parameters)
-    return pca.subs(settings_of(settings))
-
-
 def ranges_of(ranges: Iterable[str] | None) -> dict[str, str]:
     """The ranges in NAME=A..B arguments; one argument may hold several, separated by commas."""
     found: dict[str, str] = {}

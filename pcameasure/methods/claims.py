@@ -3,12 +3,13 @@
 from collections.abc import Callable, Iterable, Iterator
 
 from pcameasure.certificates.checker import CheckedProof, Claim
+from pcameasure.certificates.evidence import OfWalk, Rational
 from pcameasure.errors import Inapplicable, LimitError, NotFound, OutOfTime, Refuted
 from pcameasure.interrupts import why_stopped
 from pcameasure.limits import seconds_left, share_of_budget
 from pcameasure.methods.method import Method, Proposal, our_methods, proposals
 from pcameasure.methods.stating import first_values, statements
-from pcameasure.model.problem import Problem
+from pcameasure.model.problem import Problem, kind_of
 from pcameasure.model.targets import NotOneWord
 
 _SEARCH_SHARE = 0.5  # of the time that is left, for one search. The checker may take all of it.
@@ -37,10 +38,10 @@ def _proposals_in_time(method: Method, problem: Problem) -> Iterator[Proposal]:
 def _claims(problem: Problem, proof: Proposal) -> Iterator[Claim]:
     """What the checker accepts from one proof: the recursion at once, then any closed form, which may be slow."""
     checked = CheckedProof(problem, proof)
-    if checked.evidence.walk is not None:
+    if isinstance(checked.evidence, OfWalk):
         yield checked.claim(statements(checked.evidence, problem))
         checked.derive_equation()
-    if checked.evidence.generating_function is not None:
+    if isinstance(checked.evidence, Rational):
         yield checked.claim(first_values(checked.evidence, problem))
     yield checked.claim(statements(checked.evidence, problem))
 
@@ -100,4 +101,6 @@ def best_claim(
 
 def quick_claim(problem: Problem) -> Claim | None:
     """What the quick methods prove."""
-    return best_claim(problem, (method for method in our_methods() if method.is_quick), [])
+    return best_claim(
+        problem, (method for method in our_methods(kind_of(problem.rule)) if method.is_quick), []
+    )

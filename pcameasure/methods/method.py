@@ -3,15 +3,17 @@
 Ours bound their work by counts and not by the clock, so every run gives the same answer unless the time budget ends it.
 """
 
+import re
 from collections.abc import Callable, Iterable, Iterator
 from functools import cache
-from typing import Any, NamedTuple, TypeAlias
+from itertools import product
+from typing import NamedTuple, TypeAlias, cast
 
 from pcameasure.certificates.documents import Json
 from pcameasure.certificates.evidence import Proof
-from pcameasure.errors import InputError, NotFound, quoted
+from pcameasure.errors import InputError, NotFound, quoted, suggestion
 from pcameasure.model.problem import Problem
-from pcameasure.topics import KINDS
+from pcameasure.topics import KINDS, TABLE, require_taken
 
 Proposal: TypeAlias = Proof | dict[str, Json]
 
@@ -33,25 +35,57 @@ class Method(NamedTuple):
     is_quick: bool = False
 
 
+Choice: TypeAlias = tuple[Method | str, ...]  # a user's own methods, and the names of ours
+
+
 @cache
-def our_methods() -> tuple[Method, ...]:
-    """Each search lists its METHODS with their costs. Those of equal cost run in the order of their kinds."""
+def our_methods(rule_kind: str = TABLE) -> tuple[Method, ...]:
+    """Those for a kind of rule. Each search lists its METHODS with their costs; equal ones keep the order of KINDS."""
     costs: dict[Method, int] = {}
     for kind in KINDS:
-        costs |= kind.part("search").METHODS
+        if rule_kind in kind.takes:
+            costs |= kind.part("search").METHODS
     return tuple(sorted(costs, key=costs.__getitem__))
 
 
-def checked_methods(given: Any) -> tuple[Method, ...]:
-    """A user's one method, or several."""
+def _named(name: str) -> Method:
+    ours = {method.name: method for method in our_methods()}
+    wanted = " ".join(re.split(r"[\s_-]+", name.strip().lower()))
+    if wanted not in ours:
+        raise InputError(
+            f"unknown method {quoted(name)}{suggestion(wanted, ours)}; ours are: {'; '.join(ours)}"
+        )
+    return ours[wanted]
+
+
+def checked_methods(given: Method | str | Iterable[Method | str]) -> Choice:
+    """One method, or several."""
     is_several = isinstance(given, Iterable) and not isinstance(given, Method | str)
-    listed = tuple(given) if is_several else (given,)
+    listed = cast(Choice, tuple(given) if is_several else (given,))
     for method in listed:
-        if not isinstance(method, Method) or not isinstance(method.name, str) or not callable(method.proofs):
+        if isinstance(method, str):
+            _named(method)
+        elif (
+            not isinstance(method, Method) or not isinstance(method.name, str) or not callable(method.proofs)
+        ):
             raise InputError(
-                f"each method must be a Method, made of a name and a function; not {quoted(method)}"
+                f"each method must be a Method, with a name and a function, or one of our names; not {quoted(method)}"
             )
     return listed
+
+
+def in_order(choice: Choice, rule_kind: str) -> tuple[list[Method], list[Method]]:
+    """The methods to try first, and the slow ones. Where some of ours are named, no others of ours are tried."""
+    chosen = [_named(method) if isinstance(method, str) else method for method in choice]
+    ours = our_methods(rule_kind)
+    names = [method for method in choice if isinstance(method, str)]
+    for name, kind in product(names, KINDS):
+        if _named(name) in kind.part("search").METHODS:
+            require_taken(kind, rule_kind)
+    if names:
+        return chosen, []
+    quick = [method for method in ours if method.is_quick]
+    return chosen + quick, [method for method in ours if not method.is_quick]
 
 
 def proposals(method: Method, problem: Problem) -> Iterator[Proposal]:

@@ -4,7 +4,7 @@ from itertools import islice
 
 from pcameasure.algebra.field import size
 from pcameasure.algebra.loci import Locus
-from pcameasure.certificates.evidence import Evidence
+from pcameasure.certificates.evidence import Evidence, Rational, written_by
 from pcameasure.limits import unless_too_large
 from pcameasure.model.problem import Problem
 from pcameasure.sequences.search.cases import statements_of
@@ -24,11 +24,12 @@ def first_values(evidence: Evidence, problem: Problem) -> list[Statement]:
 def statements(evidence: Evidence, problem: Problem) -> list[Statement]:
     """All that can be stated from a checked proof."""
     everywhere = Locus.everywhere(problem.probabilities())
-    if evidence.generating_function is not None and size(evidence.generating_function) <= _LARGEST:
+    if isinstance(evidence, Rational) and size(evidence.generating_function) <= _LARGEST:
         with unless_too_large():
             return statements_of(evidence.generating_function, everywhere)
-    if evidence.formula is None:
+    written = written_by(evidence)
+    if written is None:
         return first_values(evidence, problem)
-    singular = dict.fromkeys(when for divisor in evidence.divisors for when in everywhere.zeros(divisor))
-    general = Statement((), evidence.formula, tuple(islice(evidence.terms(), evidence.valid_from)))
+    singular = dict.fromkeys(when for divisor in written.divisors for when in everywhere.zeros(divisor))
+    general = Statement((), written.formula, tuple(islice(evidence.terms(), written.valid_from)))
     return [*(Statement(when, None) for when in singular), general]

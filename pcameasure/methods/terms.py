@@ -12,6 +12,7 @@ from flint import arb, fmpq
 from pcameasure.algebra.decimals import Undecided, decimal_text, to_fraction
 from pcameasure.algebra.field import ONE, Scalar
 from pcameasure.certificates.checker import Claim
+from pcameasure.certificates.evidence import Algebraic, WithOwnTerm
 from pcameasure.formulas.evaluation import Exact, real_ball
 from pcameasure.formulas.tree import Formula, Product, RootSum, Sum, contains
 from pcameasure.limits import Limit
@@ -46,9 +47,11 @@ class Ways:
 
     @classmethod
     def of(cls, claim: Claim) -> "Ways":
-        general, function = claim.certificate.general, claim.evidence.algebraic
-        equation = None if function is None or claim.certificate.problem.parameters else function.equation
-        return cls(claim.terms, general.formula, general.valid_from, equation, claim.evidence.term)
+        general, evidence = claim.certificate.general, claim.evidence
+        is_numeric = not claim.certificate.problem.parameters
+        equation = evidence.function.equation if isinstance(evidence, Algebraic) and is_numeric else None
+        term = evidence.term if isinstance(evidence, WithOwnTerm) else None
+        return cls(claim.terms, general.formula, general.valid_from, equation, term)
 
     def formula_at(self, t: int) -> Formula | None:
         """The formula, if it holds at t and no recurrence is quicker."""

@@ -8,7 +8,8 @@ from pcameasure.algebra.vectors import matrix_of
 from pcameasure.errors import InputError
 from pcameasure.formulas.scalars import distribution
 from pcameasure.formulas.writing import text_of
-from pcameasure.model.measures import Measure, hidden_chain, stationary
+from pcameasure.model.markov import stationary
+from pcameasure.model.measures import Measure, hidden_chain
 from pcameasure.model.words import Alphabet
 
 

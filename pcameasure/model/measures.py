@@ -4,18 +4,16 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache, cached_property
-from typing import TypeAlias
 
 from flint import fmpq
 
 from pcameasure import limits
 from pcameasure.algebra.automata import Automaton, linear_combination
 from pcameasure.algebra.extensions import Algebraic, Tower
-from pcameasure.algebra.field import ONE, ZERO, Scalar, arbitrary_number, substitute, variable
-from pcameasure.algebra.linear import Span
+from pcameasure.algebra.field import ONE, ZERO, Scalar, arbitrary_number, parameters_of, substitute, variable
 from pcameasure.algebra.radicals import free_parameters, nearby_roots, reduced, roots_in
 from pcameasure.algebra.vectors import Matrix, Vector, add_scaled, collect, combine, dot, matrix_of, times
-from pcameasure.errors import InputError, quoted, spelled
+from pcameasure.errors import InputError, quoted
 from pcameasure.formulas.given_symbols import GivenSymbols, symbols_in
 from pcameasure.formulas.scalars import (
     Given,
@@ -24,28 +22,16 @@ from pcameasure.formulas.scalars import (
     assignment,
     distribution,
     joined,
-    meant,
     scalar,
     substituted,
 )
 from pcameasure.formulas.symbolic import Expression, to_sympy
+from pcameasure.formulas.tree import Add, Negative
 from pcameasure.formulas.typeset import Typeset, latex_text
 from pcameasure.formulas.writing import formula_of, named_at, text_of
-from pcameasure.interrupts import load
 from pcameasure.model.cylinders import Cylinder
 from pcameasure.model.observables import Observable
-from pcameasure.model.words import (
-    ANY,
-    Alphabet,
-    GivenAlphabet,
-    GivenWord,
-    Letters,
-    Word,
-    all_letters,
-    site_function,
-)
-
-GivenMatrix: TypeAlias = Iterable[Iterable[Given]]
+from pcameasure.model.words import Alphabet, GivenAlphabet, GivenWord, Letters, all_letters, site_function
 
 _HASHED_SITES = 16  # measures that agree on all words of this length hash alike
 
@@ -106,6 +92,7 @@ def _generic_mean(mu: "Measure") -> Scalar:
 class Measure(Typeset):
     """A shift-invariant measure. Index it by a word, a Cylinder or an Observable to get a SymPy value.
 
+    >>> from pcameasure import Periodic
     >>> mu = Bernoulli("1/2") / 2 + Periodic("01") / 2
     >>> isinstance(mu, Measure), mu["11"]
     (True, 1/8)
@@ -187,19 +174,19 @@ class Measure(Typeset):
 
     def __mul__(self, weight: Given) -> "Measure":
         """A part of a mixture, such as mu/3 + 2*nu/3."""
-        return load("pcameasure.model.mixtures").Mixture.of([(weight, self)])
+        return Mixture.of([(weight, self)])
 
     __rmul__ = __mul__
 
     def __truediv__(self, divisor: Given) -> "Measure":
         if not scalar(divisor):
             raise InputError("the weight of a measure divides by zero")
-        return load("pcameasure.model.mixtures").Mixture.of([(ONE / scalar(divisor), self)], divisor)
+        return Mixture.of([(ONE / scalar(divisor), self)], divisor)
 
     def __add__(self, other: "Measure | int") -> "Measure":
         if not isinstance(other, Measure):
             return self if other == 0 else NotImplemented  # `sum` begins with 0
-        return load("pcameasure.model.mixtures").Mixture.of([(ONE, self), (ONE, other)])
+        return Mixture.of([(ONE, self), (ONE, other)])
 
     __radd__ = __add__
 
@@ -278,7 +265,7 @@ def plain(measure: Measure, name: str | None = None) -> Measure:
     return copy
 
 
-def _entry(value: Given) -> Scalar:
+def entry(value: Given) -> Scalar:
     """A probability of a measure, which may hold square roots."""
     return reduced(scalar(value, with_roots=True))
 
@@ -297,7 +284,7 @@ class Bernoulli(Measure):
 
     def __init__(self, *probabilities: Given, alphabet: GivenAlphabet | None = None) -> None:
         given = _listed(probabilities or ("rho",))
-        rest = list(map(_entry, given))
+        rest = list(map(entry, given))
         row = distribution([1 - sum(rest, ZERO), *rest], "the Bernoulli measure")
         alphabet = Alphabet.of(len(row) if alphabet is None else alphabet)
         # The name is what --initial would take, and there numerals go by name.
@@ -308,138 +295,84 @@ class Bernoulli(Measure):
         super().__init__(chain, alphabet, f"bernoulli:{','.join(map(text_of, rest))}", given)
 
 
-def stationary(step: Matrix) -> Vector:
-    """The one stationary distribution of a stochastic matrix."""
-    span = Span(coordinates=True)
-    for i in range(len(step)):
-        if not span.add(collect([*step[i].items(), (i, -ONE), ("total", ONE)])):
-            raise InputError(
-                "the chain has more than one stationary distribution, so it defines no one measure"
-            )
-    return span.reduce({"total": ONE})[1]
+def _bracketed(weight: Scalar) -> str:
+    return f"({text_of(weight)})" if isinstance(formula_of(weight), Add | Negative) else text_of(weight)
 
 
-def _stochastic(rows: GivenMatrix, what: str, square: bool) -> list[tuple[Scalar, ...]]:
-    if not isinstance(rows, Iterable) or isinstance(rows, str):
-        raise InputError(f"the {what} matrix must be a list of rows, not {quoted(rows)}")
-    matrix = []
-    for i, row in enumerate(map(as_lists, rows)):
-        where = f"row {i} of the {what} matrix"
-        if not isinstance(row, Iterable) or isinstance(row, str):
-            raise InputError(f"{where} must be a list of probabilities, not {quoted(row)}")
-        matrix.append(distribution(map(_entry, meant(row, where)), where))
-    limits.HIDDEN_STATES.check(len(matrix))
-    if not matrix or any(len(row) != len(matrix if square else matrix[0]) for row in matrix):
-        raise InputError(f"the {what} matrix must be {'square' if square else 'rectangular'}")
-    return matrix
+class Mixture(Measure):
+    """The hidden chain picks one part at the start, and stays in it.
 
-
-def _emitting(
-    transition: Sequence[Sequence[Scalar]],
-    emission: Sequence[Sequence[Scalar]],
-    initial: Iterable[Given] | None,
-) -> Automaton[int]:
-    if initial is None:
-        start = stationary({i: collect(enumerate(row)) for i, row in enumerate(transition)})
-    elif isinstance(initial, Iterable):
-        start = collect(enumerate(map(_entry, meant(initial, "the initial distribution"))))
-    else:
-        raise InputError(f"the initial distribution must be a list, not {quoted(initial)}")
-    if len(emission) != len(transition) or max(start, default=0) >= len(transition):
-        raise InputError("the emission matrix and the initial distribution need one entry per hidden state")
-    steps = [(i, j, x) for i, row in enumerate(transition) for j, x in enumerate(row)]
-    matrices = (matrix_of((i, j, x * emission[j][s]) for i, j, x in steps) for s in range(len(emission[0])))
-    chain = hidden_chain(len(transition), start, matrices)
-    if initial is not None and roots_in(x for row in transition for x in row):
-        raise InputError("with square roots in the transition matrix, leave out the initial distribution")
-    return validated(chain)
-
-
-class HiddenMarkov(Measure):
-    """A stationary chain with the matrix `transition`; state i shows symbol x with probability emission[i][x].
-
-    `initial` is needed only if the chain has several stationary distributions.
-
-    >>> HiddenMarkov([[0, 1], [1, 0]], [[1, 0], ["1 - e", "e"]])["1?1"]
-    e**2/2
+    The weights are tested at the first use, since mu/3 alone is only on its way to a measure.
     """
 
-    def __init__(
-        self,
-        transition: GivenMatrix,
-        emission: GivenMatrix,
-        initial: Iterable[Given] | None = None,
-        alphabet: GivenAlphabet | None = None,
-    ) -> None:
-        transition, emission, initial = map(as_lists, (transition, emission, initial))
-        chain = _emitting(
-            _stochastic(transition, "transition", True), _stochastic(emission, "emission", False), initial
-        )
-        name = f"hidden Markov with {chain.size} states"
-        super().__init__(
-            chain,
-            Alphabet.of(len(chain.matrices) if alphabet is None else alphabet),
-            name,
-            transition,
-            emission,
-        )
+    def __init__(self, parts: Sequence[tuple[Scalar, Measure]], *sources: object) -> None:
+        self.alphabet = max((mu.alphabet for _, mu in parts), key=len)
+        self.parts = tuple((weight, mu.over(self.alphabet)) for weight, mu in parts)
+        self.has_chain = all(mu.has_chain for _, mu in parts)
+        self.given_symbols = symbols_in(*sources, *(mu for _, mu in parts))
+        self._name = " + ".join(f"{_bracketed(weight)}*{mu!r}" for weight, mu in parts)
 
+    @classmethod
+    def of(cls, weighted: Iterable[tuple[Given, Measure]], *sources: object) -> "Mixture":
+        parts, weighted = [], list(weighted)
+        for weight, mu in weighted:
+            if isinstance(weight, Measure):
+                raise InputError("a measure can be multiplied by a weight, but not by another measure")
+            inner = mu.parts if isinstance(mu, Mixture) else [(1, plain(mu, repr(mu)))]
+            parts += [(scalar(weight) * share, part) for share, part in inner]
+        return cls(parts, *sources, *(x for pair in weighted for x in pair))
 
-class Markov(Measure):
-    """The stationary binary chain with P(0 to 1) = a and P(1 to 0) = b, or the chain of a stochastic matrix.
+    @cached_property
+    def _weights(self) -> tuple[Scalar, ...]:
+        weights = [weight for weight, _ in self.parts]
+        if (total := sum(weights, ZERO)) != 1:
+            raise InputError(f"the weights of the mixture sum to {quoted(text_of(total))}, not to 1")
+        return distribution(weights, "the weights of the mixture")
 
-    >>> Markov("a", "b")["10"]
-    a*b/(a + b)
-    """
+    def _weighted(self) -> Iterable[tuple[Scalar, Measure]]:
+        return zip(self._weights, (mu for _, mu in self.parts), strict=True)
 
-    def __init__(
-        self, a: Given | GivenMatrix, b: Given = None, alphabet: GivenAlphabet | None = None
-    ) -> None:
-        given = a, b = as_lists(a), b
-        if b is None:
-            if not isinstance(a, list | tuple):
-                raise InputError("a Markov measure needs two probabilities, or a stochastic matrix")
-            rows = _stochastic(a, "transition", True)
-            name = f"Markov with {len(rows)} states"
-        else:
-            a, b = _entry(a), _entry(b)
-            rows = [distribution([1 - x, x], "the Markov measure") for x in (a, b)]
-            rows[1] = rows[1][::-1]
-            name = f"markov:{text_of(a)},{text_of(b)}"
-            if alphabet is not None and Alphabet.of(alphabet) == ("1", "0"):
-                rows = [row[::-1] for row in reversed(rows)]
-        identity = [site_function(i, len(rows)) for i in range(len(rows))]
-        super().__init__(
-            _emitting(rows, identity, None),
-            Alphabet.of(len(rows) if alphabet is None else alphabet),
-            name,
-            given,
+    @cached_property
+    def automaton(self) -> Automaton[int]:
+        initial, moves, size = [], [], 0
+        for weight, mu in self._weighted():
+            initial += [(size + i, weight * x) for i, x in mu.automaton.initial.items()]
+            moves += [(size + i, symbol, size + j, x) for i, symbol, j, x in mu.automaton.moves()]
+            size += mu.automaton.size
+            limits.HIDDEN_STATES.check(size)
+        symbols = range(len(self.alphabet))
+        matrices = (matrix_of((i, j, x) for i, a, j, x in moves if a == symbol) for symbol in symbols)
+        return hidden_chain(size, collect(initial), matrices)
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        return tuple(
+            sorted({*parameters_of(self._weights), *(p for _, mu in self.parts for p in mu.parameters)})
         )
 
+    @cached_property
+    def has_roots(self) -> bool:
+        return any(mu.has_roots for _, mu in self.parts)
 
-class Periodic(Measure):
-    """The uniform measure on the shifts of a periodic configuration.
+    def probabilities(self) -> list[Scalar]:
+        if self.has_chain:  # as in a certificate, which holds only the chain
+            return super().probabilities()
+        return [x for weight, mu in self._weighted() for x in (weight, *mu.probabilities())]
 
-    >>> Periodic("0010")["00"]
-    1/2
-    """
-
-    def __init__(self, period: GivenWord, alphabet: GivenAlphabet | None = None) -> None:
-        if alphabet is None:
-            seen = set(Word(spelled(period) if isinstance(period, int) else period))
-            digits = all(s.isascii() and s.isdigit() for s in seen)
-            alphabet = max([1, *map(int, seen)]) + 1 if digits else sorted(seen)
-        alphabet = Alphabet.of(alphabet)
-        word = alphabet.letters(period)
-        if not word or ANY in word:
-            raise InputError("a periodic configuration needs at least one symbol, and no '?'")
-        n = len(word)
-        matrices = tuple(
-            {i: {(i + 1) % n: ONE} for i in range(n) if word[i] == x} for x in range(len(alphabet))
-        )
-        chain = hidden_chain(n, dict.fromkeys(range(n), ONE / n), matrices)
-        super().__init__(chain, alphabet, f"periodic:{alphabet.text(word)}")
+    def expectation(self, terms: Vector) -> Scalar:
+        return sum((weight * mu.expectation(terms) for weight, mu in self._weighted()), ZERO)
 
     def over(self, alphabet: Alphabet) -> Measure:
-        emitted = {i: x for x, matrix in self.automaton.matrices.items() for i in matrix}
-        return Periodic([self.alphabet[emitted[i]] for i in sorted(emitted)], alphabet)
+        if alphabet == self.alphabet:
+            return self
+        return Mixture([(weight, mu.over(alphabet)) for weight, mu in self.parts], self)
+
+    def subs(self, values: Values | None = None, /, **named: Given) -> Measure:
+        values = joined(values, named)
+        if not (given := assignment(values, self.parameters)):
+            return self
+        parts = []
+        for weight, mu in self.parts:
+            own = {name: x for name, x in given.items() if name in mu.parameters}
+            parts.append((substituted(weight, given), mu.subs(own)))
+        return Mixture(parts, self, values)

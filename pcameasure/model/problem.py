@@ -28,6 +28,7 @@ from pcameasure.model.targets import (
     target_text,
 )
 from pcameasure.model.words import ANY, Alphabet, GivenWord, Letters
+from pcameasure.topics import STAGES, TABLE
 
 _SPARE_BITS = 256
 
@@ -36,6 +37,11 @@ def default_measure(alphabet: Alphabet) -> Measure:
     """Bernoulli with the parameter rho, or with rho1, rho2, ... for more than two symbols."""
     names = ["rho"] if len(alphabet) == 2 else [f"rho{i}" for i in range(1, len(alphabet))]
     return Bernoulli(*names).over(alphabet)
+
+
+def kind_of(rule: MeasureMap) -> str:
+    """A composition is one table if only its last step is noisy."""
+    return TABLE if all(PCA.as_rule(step).is_deterministic for step in rule.steps[:-1]) else STAGES
 
 
 def as_rule(rule: MeasureMap) -> PCA:

@@ -10,7 +10,6 @@ from matplotlib.patches import FancyArrowPatch, Patch
 from matplotlib.text import Text
 
 from pcameasure.engines.requests import whole
-from pcameasure.engines.truncated import TruncatedMatrix
 from pcameasure.errors import InputError, quoted
 from pcameasure.io.arguments import Event, GivenRule, problem_of, rule_of
 from pcameasure.limits import Limit
@@ -18,6 +17,7 @@ from pcameasure.plots.layout import positions
 from pcameasure.questions.discover.article import pull_back_graph, set_graph
 from pcameasure.questions.discover.check import FoundSet
 from pcameasure.questions.discover.search import find_set
+from pcameasure.questions.series.matrix import TruncatedMatrix
 from pcameasure.writing.figures.style import COLORS, PLAIN, add_legend, axes_or_new, set_title, short
 
 PLOT_WORDS = Limit("PLOT_WORDS", 300, "words in a picture of the word graph")
@@ -70,11 +70,11 @@ def word_graph(
     """
     rule, length = rule_of(F), whole(length, "the length", 1)
     problem = problem_of(rule, None, word)
-    found = find_set(problem, basis, timeout)
+    found = find_set(rule.adjoint, problem.target, basis, timeout)
     if isinstance(found, FoundSet):
         graph, what = set_graph(found, length), "a complete set"
     else:
-        graph, what = pull_back_graph(problem, basis, length), "no complete set found"
+        graph, what = pull_back_graph(rule.adjoint, problem.target, basis, length), "no complete set found"
     PLOT_WORDS.check(len(graph), "use a smaller length")
     if not len(graph):
         raise InputError(f"the graph has no word of up to {length} symbols; use a greater length")
@@ -131,7 +131,8 @@ def matrix(M: TruncatedMatrix, *, ax: Axes | None = None) -> Axes:
     """
     if not isinstance(M, TruncatedMatrix):
         raise InputError(f"expected a matrix, such as TruncatedMatrix(F, length=5), not {quoted(M)}")
-    n, is_cut = len(M.words), [M.kept_row(word).cut for word in M.kept_words]
+    kept = M.truncation.words
+    n, is_cut = len(M.words), [M.truncation.row(word).cut for word in kept]
     # In a large matrix several entries share a pixel, so that none is lost.
     side = min(n, _PIXELS)
     pixels = np.zeros((side, side), np.uint8)
@@ -141,7 +142,7 @@ def matrix(M: TruncatedMatrix, *, ax: Axes | None = None) -> Axes:
     ax, colors = axes_or_new(ax, (7, 5.6)), ["white", "#f7e3d3", COLORS[0]]
     extent = (-0.5, n - 0.5, n - 0.5, -0.5)
     ax.imshow(pixels, ListedColormap(colors), vmin=0, vmax=2, extent=extent, interpolation="none")
-    starts = [i for i, word in enumerate(M.kept_words) if i and len(word) != len(M.kept_words[i - 1])]
+    starts = [i for i, word in enumerate(kept) if i and len(word) != len(kept[i - 1])]
     for line in (ax.axhline, ax.axvline):
         for i in starts[:_LABELLED_ROWS]:
             line(i - 0.5, color="0.75", lw=0.5)

@@ -14,7 +14,7 @@ from numba import int64, uint32, uint64
 from pcameasure import limits
 from pcameasure.arrays import Array
 from pcameasure.compiled import inlined, kernel
-from pcameasure.windows.cells import BITS, UNIT, Schedule
+from pcameasure.windows.units import BITS, UNIT, Schedule
 
 _RUN = 512  # entries; the weights are repeated to this length, so that a vector can load them
 _WORTH_THREADS = 2**23  # entries, over all passes of one function

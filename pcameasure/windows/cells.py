@@ -8,7 +8,6 @@ the adversary also spends what these leave. So one table of floors covers roundi
 import os
 import sys
 from collections.abc import Sequence
-from typing import TypeAlias
 
 import numpy as np
 from flint import fmpq
@@ -17,11 +16,7 @@ from pcameasure import limits
 from pcameasure.arrays import Array
 from pcameasure.interrupts import load
 from pcameasure.windows.tables import MOST_SITES, WINDOW_MEGABYTES
-
-Schedule: TypeAlias = Sequence[int]  # for each step, how many of the outside sites lie to the left
-
-BITS = 30
-UNIT = 2**BITS  # stands for 1, as a value and as a probability; a product of two fits in 64 bits
+from pcameasure.windows.units import BITS, UNIT, Schedule
 
 _BYTES_AN_ENTRY = 64  # of a pull-back: three functions with their scratch, and the tables that are compared
 _WORTH_COMPILING = 2**25  # entries, over all passes

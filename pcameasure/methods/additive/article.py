@@ -1,7 +1,7 @@
 """The lemmas of an additive rule."""
 
 from pcameasure.algebra.field import ONE
-from pcameasure.certificates.evidence import Evidence
+from pcameasure.certificates.evidence import Evidence, Rational, written_by
 from pcameasure.formulas.tree import Formula, add, number
 from pcameasure.formulas.writing import formula_of
 from pcameasure.methods.additive.check import AdditiveProof
@@ -33,9 +33,9 @@ def lemmas(article: Article, proof: AdditiveProof, evidence: Evidence, problem: 
         r"For $S = 1$, compare with each column of the table. The new symbols are independent, given the old ones, "
         "and the square of a sign is 1."
     )
-    if evidence.generating_function is not None:
+    if isinstance(evidence, Rational):
         article.write(r"Under $\mu$, each $W(S)$ with $S \ne 0$ has the mean 0, and no power of $Q$ is 0.")
-    if evidence.formula is None:
+    if written_by(evidence) is None:
         return
     with article.lemma():
         article.write(

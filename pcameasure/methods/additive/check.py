@@ -19,7 +19,7 @@ from pcameasure.algebra.linear import path_sum
 from pcameasure.algebra.loci import Locus
 from pcameasure.algebra.vectors import Matrix, Vector, collect
 from pcameasure.certificates.documents import Field, Json
-from pcameasure.certificates.evidence import Evidence, orbit
+from pcameasure.certificates.evidence import Evidence, Rational, WithOwnLimit, Written, orbit
 from pcameasure.errors import require
 from pcameasure.formulas.digits import binary_digit, last_digit
 from pcameasure.formulas.tree import (
@@ -128,21 +128,25 @@ class AdditiveProof:
         target = reduce_terms(problem.terms, basis_named("walsh", problem.alphabet))
         terms = partial(orbit, target, self._step, problem.measure)
         constant = target.get((), ZERO)
-        evidence = Evidence(terms, long_run=partial(self._long_run, constant))
+        evidence = WithOwnLimit(terms, None, partial(self._long_run, constant))
         if target.keys() - {()} != {(SIGN,)} or SIGN not in self.sites:
             return evidence
         if isinstance(problem.measure, Seed) and problem.measure.word == (1,):
             # The rule keeps the background, so c = 1. The seed becomes the N(t) sites of A^t.
             sites = self._sites_at(T)
-            return replace(evidence, formula=sites and formula_of(-2 * target[(SIGN,)]) * sites)
+            if sites is None:
+                return evidence
+            return replace(evidence, written=Written(formula_of(-2 * target[(SIGN,)]) * sites))
         if problem.measure.automaton.size > 1:
             return evidence
         mean = problem.measure.expectation({(SIGN,): ONE})
         if not mean:
-            return Evidence(terms, generating_function=constant / (1 - Z))
+            return Rational(terms, constant / (1 - Z))
         formula = self._formula(constant, mean, 2 * target[(SIGN,)])
-        starts_late = formula is not None and self.factor == -1 and self.sites.count(SIGN) % 2 == 0
-        return replace(evidence, formula=formula, valid_from=int(starts_late))
+        if formula is None:
+            return evidence
+        starts_late = self.factor == -1 and self.sites.count(SIGN) % 2 == 0
+        return replace(evidence, written=Written(formula, int(starts_late)))
 
     def _step(self, terms: Vector) -> Vector:
         limits.tick()

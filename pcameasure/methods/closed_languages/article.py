@@ -1,6 +1,6 @@
 """The lemmas of a closed language."""
 
-from pcameasure.certificates.evidence import Evidence
+from pcameasure.certificates.evidence import Evidence, Rational
 from pcameasure.methods.closed_languages.check.proof import ClosedLanguageProof
 from pcameasure.methods.complete_sets.article import say_basis
 from pcameasure.model.problem import Problem
@@ -22,7 +22,7 @@ def lemmas(article: Article, proof: ClosedLanguageProof, evidence: Evidence, pro
         "for the words outside the set passes the test of #test.",
         test=test,
     )
-    if evidence.generating_function is None:
+    if not isinstance(evidence, Rational):
         article.say(
             "The set has polynomially many words of each length, and a step adds a bounded number of sites."
         )

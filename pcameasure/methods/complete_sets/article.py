@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from pcameasure.algebra.field import ONE, ZERO, power
 from pcameasure.algebra.loci import Locus
 from pcameasure.algebra.vectors import Matrix
-from pcameasure.certificates.evidence import Evidence
+from pcameasure.certificates.evidence import Algebraic, Evidence, rests_on_walk, written_by
 from pcameasure.formulas.text import shortest
 from pcameasure.formulas.tree import Formula, Label, Name
 from pcameasure.formulas.writing import formula_of, weighted_sum
@@ -177,7 +177,7 @@ def solution_of_rows(
     alphabet, rows = problem.alphabet, rows_lemma(article, proof, problem.alphabet)
     if (firsts := thresholds(proof.recursion)) is not None:
         _finite_system(article, proof, FiniteSystem(proof.recursion, firsts, measure), alphabet, rows)
-    elif evidence.formula is not None and not evidence.is_from_equation:
+    elif written_by(evidence) and not (isinstance(evidence, Algebraic) and evidence.is_from_equation):
         everywhere = Locus.everywhere(problem.probabilities())
         show_solved(
             article,
@@ -186,7 +186,7 @@ def solution_of_rows(
             alphabet,
             rows,
         )
-    elif evidence.walk is not None:
+    elif rests_on_walk(evidence):
         article.write(
             "The rows of a family do not depend on $n$. So $n$ is the height of a walk on a half line."
         )

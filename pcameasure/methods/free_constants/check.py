@@ -11,7 +11,7 @@ from typing import ClassVar
 from pcameasure.algebra.field import Scalar
 from pcameasure.algebra.loci import Locus
 from pcameasure.certificates.documents import Field, Json
-from pcameasure.certificates.evidence import Evidence
+from pcameasure.certificates.evidence import Evidence, OfWalk
 from pcameasure.errors import require
 from pcameasure.formulas.writing import text_of
 from pcameasure.methods.complete_sets.check.proof import CompleteSetProof
@@ -36,7 +36,7 @@ class FreeConstantProof:
         everywhere = Locus.everywhere(problem.probabilities())
         evidence = self.thinned.evidence(thinned_measure(problem.measure, self.h), everywhere)
         # The equation of a walk gives a single sum, where the rows give a double one.
-        return evidence if evidence.walk is None else replace(evidence, formula=None)
+        return replace(evidence, written=None) if isinstance(evidence, OfWalk) else evidence
 
     def to_json(self, alphabet: Alphabet) -> dict[str, Json]:
         return {"constant": text_of(self.h), **self.thinned.to_json(alphabet)}

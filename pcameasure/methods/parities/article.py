@@ -1,7 +1,7 @@
 """The lemmas of a complete set modulo 2."""
 
 from pcameasure.algebra.field import ONE
-from pcameasure.certificates.evidence import Evidence
+from pcameasure.certificates.evidence import Evidence, written_by
 from pcameasure.formulas.writing import formula_of
 from pcameasure.methods.additive.article import binary_polynomial
 from pcameasure.methods.parities.check import ParitySetProof
@@ -33,7 +33,7 @@ def lemmas(article: Article, proof: ParitySetProof, evidence: Evidence, problem:
         "probability of that, also for several sites together.",
         symbol=problem.alphabet.label((proof.symbol,)),
     )
-    if evidence.formula is not None:
+    if written_by(evidence) is not None:
         r, q = (formula_of(problem.measure.expectation({word: ONE})) for word in ((proof.symbol,), proof.run))
         article.write(
             r"Let $r = #r$ and $q = #q$. Given $k$ repeats, the $u_j$ with $j \le k$ are independent, each with the "

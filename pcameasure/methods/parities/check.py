@@ -23,7 +23,7 @@ from pcameasure import limits
 from pcameasure.algebra.field import ONE, ZERO, Scalar
 from pcameasure.algebra.vectors import Vector, add_scaled, dot
 from pcameasure.certificates.documents import Field, Json
-from pcameasure.certificates.evidence import Evidence
+from pcameasure.certificates.evidence import Evidence, WithOwnTerm, Written
 from pcameasure.errors import require
 from pcameasure.formulas.digits import binary_digit, last_digit
 from pcameasure.formulas.tree import Formula, Product, Sum, T, function_of, number
@@ -135,9 +135,9 @@ class ParitySetProof:
         require(self.run and set(self.run) <= {0, 1, ANY}, "the run is not a word")
         require(self.powers and list(self.powers) == sorted(set(self.powers)), "the powers do not increase")
         self.check_rows(BlockMap(rule.reflect() if self.is_mirrored else rule))
-        return Evidence(
-            partial(self._terms, problem), formula=self._formula(problem), term=partial(self._term, problem)
-        )
+        formula = self._formula(problem)
+        written = None if formula is None else Written(formula)
+        return WithOwnTerm(partial(self._terms, problem), written, partial(self._term, problem))
 
     def to_json(self, alphabet: Alphabet) -> dict[str, Json]:
         return {

@@ -1,6 +1,6 @@
 """The lemmas of each part of a sum, one after another."""
 
-from pcameasure.certificates.evidence import Evidence
+from pcameasure.certificates.evidence import Evidence, rests_on_walk
 from pcameasure.formulas.writing import formula_of, weighted_sum
 from pcameasure.methods.sums.check import SumProof
 from pcameasure.model.problem import Problem
@@ -21,5 +21,5 @@ def lemmas(article: Article, proof: SumProof, evidence: Evidence, problem: Probl
         part = problem.about(target)
         article.say("Now consider ", *quantity(part), ".")
         kind_named(own.kind).part("article").lemmas(article, own, known, part)
-        if known.walk is not None:
+        if rests_on_walk(known):
             article.say("The kernel method gives the generating function of this walk.")

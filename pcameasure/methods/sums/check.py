@@ -13,10 +13,10 @@ from pcameasure.algebra.loci import Locus
 from pcameasure.algebra.vectors import add_scaled
 from pcameasure.certificates.documents import Field, Json
 from pcameasure.certificates.equations import with_equation
-from pcameasure.certificates.evidence import Evidence, Proof
+from pcameasure.certificates.evidence import Evidence, Proof, Rational, WithOwnLimit, Written, written_by
 from pcameasure.certificates.formulas import proof_json, read_proof
 from pcameasure.certificates.problems import read_target, target_json
-from pcameasure.errors import require
+from pcameasure.errors import Refuted, require
 from pcameasure.formulas.parsing import parse
 from pcameasure.formulas.text import to_text
 from pcameasure.formulas.tree import Formula, add, free_names
@@ -74,13 +74,13 @@ class SumProof:
         return [(c, with_equation(proof.check(problem.about(target)))) for c, target, proof in self.parts]
 
     def rational_series(self, problem: Problem, parts: Sequence[tuple[Scalar, Evidence]]) -> Scalar:
-        series = (c * part.generating_function for c, part in parts if part.generating_function is not None)
+        series = (c * part.generating_function for c, part in parts if isinstance(part, Rational))
         return sum(series, self.constant(problem) / (ONE - Z))
 
     def check(self, problem: Problem) -> Evidence:
         parts = self.evidences(problem)
         g = self.rational_series(problem, parts)
-        others = [(c, part) for c, part in parts if part.generating_function is None]
+        others = [(c, part) for c, part in parts if not isinstance(part, Rational)]
         if not others:
             require(self.rational is None and not self.valid_from, "no part needs a formula of its own")
             return Evidence.rational(g)
@@ -92,15 +92,14 @@ class SumProof:
         early, _ = tail(g, self.valid_from)
         stated, divisors = Statement((), self.rational, tuple(early)).sequence()
         require(stated == g, "the formula of the rational parts is wrong")
-        formulas = [formula_of(c) * part.formula for c, part in others if part.formula is not None]
-        require(len(formulas) == len(others), "a part has no formula")
-        return Evidence(
-            terms,
-            formula=add([self.rational, *formulas]),
-            valid_from=max(self.valid_from, *(part.valid_from for _, part in others)),
-            divisors=(*divisors, *(p for _, part in others for p in part.divisors)),
-            long_run=_no_long_run,
-        )
+        formulas, valid_from = [self.rational], self.valid_from
+        for c, part in others:
+            written = written_by(part)
+            if written is None:
+                raise Refuted("a part has no formula")
+            formulas.append(formula_of(c) * written.formula)
+            valid_from, divisors = max(valid_from, written.valid_from), (*divisors, *written.divisors)
+        return WithOwnLimit(terms, Written(add(formulas), valid_from, divisors), _no_long_run)
 
     def to_json(self, alphabet: Alphabet) -> dict[str, Json]:
         parts = [

@@ -8,6 +8,7 @@ from functools import partial
 from pcameasure.algebra.field import ONE, Scalar, is_number
 from pcameasure.algebra.minors import largest_minor
 from pcameasure.algebra.vectors import Vector, add_scaled
+from pcameasure.certificates.evidence import Rational, written_by
 from pcameasure.errors import Inapplicable, NotFound
 from pcameasure.methods.claims import best_claim
 from pcameasure.methods.method import Method, our_methods
@@ -42,8 +43,8 @@ def _word_by_word(problem: Problem, terms: Vector, is_quick: bool) -> list[Part]
 def _proof(problem: Problem, parts: Sequence[Part]) -> SumProof:
     proof = SumProof(tuple(parts))
     evidences = proof.evidences(problem)
-    others = [part for _, part in evidences if part.generating_function is None]
-    if not others or any(part.formula is None for part in others):
+    others = [part for _, part in evidences if not isinstance(part, Rational)]
+    if not others or any(written_by(part) is None for part in others):
         return proof
     form = closed_form(proof.rational_series(problem, evidences))
     return replace(proof, rational=form.formula, valid_from=form.valid_from)

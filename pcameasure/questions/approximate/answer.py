@@ -37,6 +37,8 @@ def approximate(
     """
     check_choice(on_interrupt)
     check_callback(progress)
-    approximation = approximate_problem(problem_of(F, mu, word), steps, order, digits, timeout, progress)
+    approximation = approximate_problem(
+        problem_of(F, mu, word, question="approximate"), steps, order, digits, timeout, progress
+    )
     pass_on(approximation.stopped, on_interrupt)
     return approximation

@@ -123,7 +123,7 @@ def command(
     def keep(result: "Approximation", point: "FixedPoint | None" = None) -> None:
         keep_output(partial(_text, result, point, False, every, format_), REFUSED, after_ctrl_c=True)
 
-    problem = load_problem(rule, initial, asked(word, observable), settings)
+    problem = load_problem(rule, initial, asked(word, observable), settings, question="approximate")
     equations = bool(problem.parameters) if equations is None else equations
     if equations:
         from pcameasure.estimates.local_structure.equations import check_order

@@ -70,4 +70,4 @@ def blocks(
     >>> [round(float(end), 2) for end in found.entropy_rate]
     [0.66, 0.74]
     """
-    return blocks_of(problem_of(F, mu, "?"), length, at, None, timeout)
+    return blocks_of(problem_of(F, mu, "?", question="blocks"), length, at, None, timeout)

@@ -39,7 +39,7 @@ def command(
     from pcameasure.questions.blocks.answer import blocks_of
     from pcameasure.writing.tables import csv_table
 
-    problem = load_problem(rule, initial, "?", settings)
+    problem = load_problem(rule, initial, "?", settings, question="blocks")
     found = blocks_of(problem, length, one_time(at), digits, watch.left_of(timeout))
     if format_ == TableFormat.json:
         print(json.dumps(found.to_json(), indent=2))

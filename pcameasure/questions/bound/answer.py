@@ -93,7 +93,7 @@ def bound(
     """
     check_choice(on_interrupt)
     times = at if isinstance(at, Iterable) else [at]
-    found = bound_problem(problem_of(F, mu, word), times, digits, window, timeout)
+    found = bound_problem(problem_of(F, mu, word, question="bound"), times, digits, window, timeout)
     pass_on(found.stopped, on_interrupt)
     return found
 

@@ -53,7 +53,7 @@ def command(
     from pcameasure.questions.printing import Output
 
     output, times = Output(format_, certificate, rule, derivation, fragment), times_of(at)
-    problem = load_problem(rule, initial, asked(word, observable), settings)
+    problem = load_problem(rule, initial, asked(word, observable), settings, question="bound")
     with status_line("looking for an exact answer") as progress:
         found = bound_problem(problem, times, digits, window, watch.left_of(timeout), output.keep, progress)
     output.finish(found)

@@ -44,6 +44,6 @@ def conserved(
     (P(1), P(10), -1)
     """
     check_choice(on_interrupt)
-    found = find_conserved(rule_of(F), length, timeout)
+    found = find_conserved(rule_of(F, question="conserved"), length, timeout)
     pass_on(found.stopped, on_interrupt)
     return found

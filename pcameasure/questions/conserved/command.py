@@ -32,9 +32,12 @@ def command(
     Example: pcameasure conserved eca:184
     """
     watch.end_within(timeout)
-    from pcameasure.io.specs import load_rule_at
+    from pcameasure.io.arguments import load_rule_at
     from pcameasure.questions.conserved.answer import find_conserved
     from pcameasure.questions.printing import Output
 
-    output, pca = Output(format_, certificate, rule, derivation, fragment), load_rule_at(rule, settings)
+    output, pca = (
+        Output(format_, certificate, rule, derivation, fragment),
+        load_rule_at(rule, settings, question="conserved"),
+    )
     output.finish(find_conserved(pca, length, watch.left_of(timeout), output.keep))

@@ -104,6 +104,6 @@ def correlate(
     ((3/16, 1/16, 0), 5/16, cos(k)/8 + 3/16)
     """
     check_choice(on_interrupt)
-    found = correlations_of(problem_of(F, mu, word), other, at, distance, None, timeout)
+    found = correlations_of(problem_of(F, mu, word, question="correlate"), other, at, distance, None, timeout)
     pass_on(found.stopped, on_interrupt)
     return found

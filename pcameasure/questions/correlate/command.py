@@ -78,7 +78,7 @@ def command(
     def keep(found: "Correlations") -> None:
         keep_output(lambda reason: _text(replace(found, stopped=reason), format_), after_ctrl_c=True)
 
-    problem = load_problem(rule, initial, asked(word, None), settings)
+    problem = load_problem(rule, initial, asked(word, None), settings, question="correlate")
     if output is not None:
         need_numbers(problem.parameters, "a plot needs")
         figure_file(output, rule)

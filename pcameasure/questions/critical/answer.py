@@ -93,6 +93,8 @@ def critical(
     ((Interval(low=9/10, high=1),), (), None)
     """
     check_choice(on_interrupt)
-    found = find_transition(rule_of(F), over, window, timeout, workers=workers_for(workers, scheduler))
+    found = find_transition(
+        rule_of(F, question="critical"), over, window, timeout, workers=workers_for(workers, scheduler)
+    )
     pass_on(found.stopped, on_interrupt)
     return found

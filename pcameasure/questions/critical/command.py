@@ -41,13 +41,18 @@ def command(
     Example: pcameasure critical stavskaya --over epsilon=1/2..1
     """
     watch.end_within(timeout)
-    from pcameasure.io.specs import load_rule_at, ranges_of
+    from pcameasure.io.arguments import load_rule_at
+    from pcameasure.io.specs import ranges_of
     from pcameasure.questions.critical.answer import find_transition
     from pcameasure.questions.ergodic.answer import workers_for
     from pcameasure.questions.printing import Output
 
     output = Output(format_, certificate, rule, derivation, fragment)
-    pca, ranges, pool = load_rule_at(rule, settings), ranges_of(over), workers_for(workers, scheduler)
+    pca, ranges, pool = (
+        load_rule_at(rule, settings, question="critical"),
+        ranges_of(over),
+        workers_for(workers, scheduler),
+    )
     with status_line("looking for the two phases") as progress:
         found = find_transition(pca, ranges, window, watch.left_of(timeout), output.keep, progress, pool)
     output.finish(found)

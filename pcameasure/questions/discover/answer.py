@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 from pcameasure.certificates.documents import Json
 from pcameasure.engines.requests import whole
 from pcameasure.errors import InputError, quoted, spelled
-from pcameasure.interrupts import TIME_IS_UP
 from pcameasure.io.arguments import Event, GivenRule, operator_of, target_of
 from pcameasure.limits import time_budget
 from pcameasure.model.observables import Observable
@@ -56,7 +55,7 @@ class NoCompleteSet(Displayed):
     @property
     def stopped(self) -> str | None:
         """Why the search ended early, if it did."""
-        return TIME_IS_UP if TIME_IS_UP in self.reason else None
+        return self._data.stopped
 
     def __bool__(self) -> bool:
         return False
@@ -145,7 +144,7 @@ def word_graph(
     >>> list(word_graph(rules.adoption(), "101", max_length=4).edges(data="coefficient"))[:2]
     [('101', '101', '1 - r'), ('101', '1001', 'p + q - 2*p*q')]
     """
-    operator = operator_of(F)
+    operator = operator_of(F, question="discover")
     with time_budget(timeout):
         return pull_back_graph(
             operator, target_of(word, operator.alphabet), basis, whole(max_length, "max_length", 0)
@@ -167,7 +166,7 @@ def discover(
     >>> found.row("1001")
     (1 - p)*(1 - q)*P(1001) + (p + q - 2*p*q)*P(10001) + p*q*P(100001)
     """
-    operator = operator_of(F)
+    operator = operator_of(F, question="discover")
     return _result(find_set(operator, target_of(word, operator.alphabet), basis, timeout))
 
 
@@ -187,4 +186,4 @@ def propose(
     texts: list[str] = []
     for family in families:
         texts += map(spelled, family) if isinstance(family, list | set) else [spelled(family)]
-    return _result(judge_set(operator_of(F), texts, timeout))
+    return _result(judge_set(operator_of(F, question="discover"), texts, timeout))

@@ -66,7 +66,7 @@ def set_prose(found: FoundSet | NoSet) -> Prose:
 
 def set_json(found: FoundSet | NoSet) -> dict[str, Json]:
     if isinstance(found, NoSet):
-        return {"status": found.status, **asdict(found)}
+        return {"status": found.status, **asdict(found), "stopped": found.stopped}
     _, *rows = set_prose(found).equations()
     return {
         "status": "recursion",

@@ -7,6 +7,7 @@ from typing import TypeAlias
 from pcameasure import limits
 from pcameasure.algebra.vectors import Vector
 from pcameasure.errors import Refuted
+from pcameasure.interrupts import TIME_IS_UP
 from pcameasure.methods.closed_languages.check.proof import ClosedLanguageProof
 from pcameasure.methods.complete_sets.check.proof import CompleteSetProof
 from pcameasure.model.bases import Basis
@@ -29,6 +30,10 @@ class NoSet:
     @property
     def status(self) -> str:
         return "unsolved" if self.escaping_word is None else "incomplete"
+
+    @property
+    def stopped(self) -> str | None:
+        return TIME_IS_UP if TIME_IS_UP in self.reason else None
 
 
 @dataclass(frozen=True)

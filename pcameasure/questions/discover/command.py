@@ -50,7 +50,9 @@ def command(
     def text(found: FoundSet | NoSet) -> str:
         return rendered(format_, partial(set_json, found), partial(set_prose, found))
 
-    problem = load_problem(rule, initial, "?" if proposal else asked(word, observable), settings)
+    problem = load_problem(
+        rule, initial, "?" if proposal else asked(word, observable), settings, question="discover"
+    )
     if proposal:
         print(text(judge_set(problem.rule.adjoint, proposal, watch.left_of(timeout))))
     else:

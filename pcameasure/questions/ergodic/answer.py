@@ -94,7 +94,9 @@ def ergodic(
     ('ergodic', ({'p': Interval(low=1/100, high=1)},))
     """
     check_choice(on_interrupt)
-    found = decide_ergodicity(rule_of(F), over, window, timeout, workers=workers_for(workers, scheduler))
+    found = decide_ergodicity(
+        rule_of(F, question="ergodic"), over, window, timeout, workers=workers_for(workers, scheduler)
+    )
     pass_on(found.stopped, on_interrupt)
     return found
 

@@ -36,12 +36,17 @@ def command(
     Example: pcameasure ergodic stavskaya --set epsilon=1/2
     """
     watch.end_within(timeout)
-    from pcameasure.io.specs import load_rule_at, ranges_of
+    from pcameasure.io.arguments import load_rule_at
+    from pcameasure.io.specs import ranges_of
     from pcameasure.questions.ergodic.answer import decide_ergodicity, workers_for
     from pcameasure.questions.printing import Output
 
     output = Output(format_, certificate, rule, derivation, fragment)
-    pca, ranges, pool = load_rule_at(rule, settings), ranges_of(over), workers_for(workers, scheduler)
+    pca, ranges, pool = (
+        load_rule_at(rule, settings, question="ergodic"),
+        ranges_of(over),
+        workers_for(workers, scheduler),
+    )
     with status_line("looking for two starts that stay apart") as progress:
         found = decide_ergodicity(pca, ranges, window, watch.left_of(timeout), output.keep, progress, pool)
     output.finish(found)

@@ -86,4 +86,4 @@ def expand(
     if not isinstance(reduce, bool):
         raise InputError(f"reduce must be True or False, not {quoted(reduce)}")
     with time_budget(timeout):
-        return expansion_of(problem_of(F, None, word), basis, reduce)
+        return expansion_of(problem_of(F, None, word, question="expand"), basis, reduce)

@@ -24,7 +24,7 @@ def command(
     from pcameasure.io.arguments import load_problem
     from pcameasure.questions.expand.answer import expansion_of
 
-    expansion = expansion_of(load_problem(rule, initial, word, settings), basis, reduce)
+    expansion = expansion_of(load_problem(rule, initial, word, settings, question="expand"), basis, reduce)
     if format_ == Format.json:
         print(json.dumps(expansion.to_json(), indent=2))
     else:

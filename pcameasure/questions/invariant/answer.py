@@ -66,7 +66,7 @@ def invariant(
     1/2 - sqrt(5)/10
     """
     check_choice(on_interrupt)
-    rule = rule_of(F)
+    rule = rule_of(F, question="invariant")
     found = find_invariants(rule, target_of(word, rule.alphabet), order, timeout)
     pass_on(found.stopped, on_interrupt)
     return found

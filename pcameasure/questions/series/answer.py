@@ -109,7 +109,7 @@ def series(
     """
     check_choice(on_interrupt)
     check_callback(progress)
-    problem = problem_of(F, mu, word, takes_seeds=True)
+    problem = problem_of(F, mu, word, takes_seeds=True, question="series")
     terms = series_of(problem, steps, engine, digits, timeout, progress)
     pass_on(terms.stopped, on_interrupt)
     return Series(

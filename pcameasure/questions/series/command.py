@@ -90,7 +90,9 @@ def command(
     from pcameasure.questions.series.search import series_of, term_formula
     from pcameasure.writing.tables import formula_cell
 
-    problem = load_problem(rule, initial, asked(word, observable), settings, takes_seeds=True)
+    problem = load_problem(
+        rule, initial, asked(word, observable), settings, takes_seeds=True, question="series"
+    )
     listing = _Listing(problem.text, to_text(problem.mean_at()), steps, digits, format_)
     parameters = problem.parameters
     rows: list[tuple[str, str]] = []

@@ -37,7 +37,14 @@ def simulate(
     check_choice(on_interrupt)
     check_callback(progress)
     estimate = simulate_problem(
-        problem_of(F, mu, word, takes_seeds=True), steps, sites, runs, seed, threads, timeout, progress
+        problem_of(F, mu, word, takes_seeds=True, question="simulate"),
+        steps,
+        sites,
+        runs,
+        seed,
+        threads,
+        timeout,
+        progress,
     )
     pass_on(estimate.stopped, on_interrupt)
     if estimate.warning:

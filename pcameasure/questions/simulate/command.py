@@ -49,7 +49,9 @@ def command(
     from pcameasure.io.arguments import load_problem
     from pcameasure.writing.tables import table
 
-    problem = load_problem(rule, initial, asked(word, observable), settings, takes_seeds=True)
+    problem = load_problem(
+        rule, initial, asked(word, observable), settings, takes_seeds=True, question="simulate"
+    )
     with progress_bar("t =", steps) as progress:
         estimate = simulate_problem(
             problem, steps, sites, runs, seed, threads, timeout and watch.left_of(timeout), progress

@@ -10,8 +10,9 @@ from pcameasure.model.problem import Problem
 from pcameasure.questions.solve.family_results import ClusterExpansion, FamilySolution, family_solution_of
 from pcameasure.questions.solve.search.clusters import expand_in_clusters
 from pcameasure.questions.solve.search.families import solve_family_problem
-from pcameasure.questions.solve.search.solver import TIMEOUT, solve_problem
+from pcameasure.questions.solve.search.solver import solve_problem
 from pcameasure.questions.solve.solution import Solution, solution_of
+from pcameasure.questions.solve.stated import TIMEOUT
 
 
 def solve_family(
@@ -29,7 +30,9 @@ def solve_family(
     """
     if family is None:
         raise InputError("give a family, as in family='1 0^n 1'")
-    return family_solution_of(solve_family_problem(problem_of(F, mu, ["?"]), spelled(family), timeout))
+    return family_solution_of(
+        solve_family_problem(problem_of(F, mu, ["?"], question="solve"), spelled(family), timeout)
+    )
 
 
 def cluster_expansion(
@@ -48,7 +51,7 @@ def cluster_expansion(
     >>> found.formula, found.provided
     ((1 - rho)**(2*t + 1), rho)
     """
-    return ClusterExpansion(expand_in_clusters(problem_of(F, mu, [symbol]), timeout))
+    return ClusterExpansion(expand_in_clusters(problem_of(F, mu, [symbol], question="solve"), timeout))
 
 
 def solve(
@@ -57,13 +60,14 @@ def solve(
     word: Event = "1",
     *,
     timeout: float | None = TIMEOUT,
-    methods: Iterable[Method] = (),
+    methods: Iterable[Method | str] = (),
 ) -> Solution:
     """P_t(word) for all t, under the rule F from the measure mu (by default Bernoulli with density rho).
 
     The method is that of H. Fukś, "An example of computation of the density of ones in probabilistic cellular
     automata by direct recursion", and the manual's page on methods extends it. The timeout is checked between
     arithmetic operations, so one long operation can overrun it. Your own `methods` are tried before ours.
+    Names among them pick ours, and then no others are tried.
 
     >>> from pcameasure import rules
     >>> solution = solve(rules.asynchronous(136))
@@ -72,9 +76,8 @@ def solve(
     >>> solution.subs(alpha="1/2", rho="1/3").at(2)
     4/27
     """
-    return solution_of(
-        solve_problem(problem_of(F, mu, word, takes_seeds=True), timeout, own=checked_methods(methods))
-    )
+    problem, chosen = problem_of(F, mu, word, takes_seeds=True, question="solve"), checked_methods(methods)
+    return solution_of(solve_problem(problem, timeout, own=chosen), timeout, chosen)
 
 
 def surveyed(problem: Problem, timeout: float) -> dict[str, Json]:

@@ -164,6 +164,10 @@ def command(
         list[str] | None, typer.Option(metavar="T,T,...", help="Also give P_t at these times.")
     ] = None,
     digits: Digits = None,
+    method: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="Try only this method, such as 'complete set'. Repeatable."),
+    ] = None,
     certificate: CertificateFile = None,
     derivation: DerivationFlag = False,
     fragment: FragmentFlag = False,
@@ -184,6 +188,7 @@ def command(
     from pcameasure.io.arguments import load_problem
     from pcameasure.io.certificates import write_certificate
     from pcameasure.io.specs import load_rule
+    from pcameasure.methods.method import checked_methods
     from pcameasure.model.patterns import parse_pattern
     from pcameasure.questions.solve.search.solver import solve_problem
 
@@ -197,12 +202,18 @@ def command(
         if pattern.indices:
             if layout.times:
                 raise InputError("--at needs a single word, not a family")
+            if method:
+                raise InputError("--method needs a single word, not a family")
             _solve_family(
-                load_problem(rule, initial, "?", settings), word, search_seconds, layout, certificate
+                load_problem(rule, initial, "?", settings, question="solve"),
+                word,
+                search_seconds,
+                layout,
+                certificate,
             )
             return
         word = alphabet.text(pattern.at())
-    problem = load_problem(rule, initial, word, settings, takes_seeds=True)
+    problem = load_problem(rule, initial, word, settings, takes_seeds=True, question="solve")
     if digits is not None:
         limits.DIGITS.check(digits)
         if layout.times and problem.parameters:
@@ -210,7 +221,7 @@ def command(
                 f"--digits needs a value for every parameter; --set {', '.join(problem.parameters)}"
             )
 
-    written = None
+    chosen, written = checked_methods(method or ()), None
 
     def keep(answer: "Answer") -> None:
         nonlocal written
@@ -220,7 +231,7 @@ def command(
         layout.keep(answer)
 
     answer = solve_problem(
-        problem, watch.left_of(search_seconds), keep if watch.is_on else None, layout.times
+        problem, watch.left_of(search_seconds), keep if watch.is_on else None, layout.times, own=chosen
     )
     keep(answer)
     if certificate and answer.certificate is None:

@@ -15,7 +15,7 @@ from pcameasure.formulas.tree import fresh_name
 from pcameasure.interrupts import uninterrupted
 from pcameasure.questions.findings import Certified
 from pcameasure.questions.solve.formula_results import Result
-from pcameasure.questions.solve.stated import Answer, Attempt
+from pcameasure.questions.solve.stated import TIMEOUT, Answer, Attempt
 from pcameasure.sequences.closed_forms import polynomial_in
 from pcameasure.sequences.long_run.asymptotics import NOTHING_KNOWN, Asymptotics, LongRun
 from pcameasure.sequences.long_run.rates import checked_roots
@@ -23,6 +23,7 @@ from pcameasure.sequences.long_run.rates import checked_roots
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+    from pcameasure.methods.method import Choice
     from pcameasure.questions.bound.result import Bound
     from pcameasure.questions.solve.values.numeric import NumericFunction
     from pcameasure.writing.prose import Prose
@@ -69,6 +70,13 @@ class Solution(Result[Answer], Certified):
     status: str
     method: str | None
     attempts: tuple[Attempt, ...]
+    _timeout: float | None = TIMEOUT
+    _methods: "Choice" = ()
+
+    def __getstate__(self) -> dict[str, object]:
+        """A user's own methods may hold functions that do not pickle, and stay behind."""
+        names = tuple(method for method in self._methods if isinstance(method, str))
+        return super().__getstate__() | {"_methods": names}
 
     @property
     def parameters(self) -> tuple[str, ...]:
@@ -237,10 +245,16 @@ class Solution(Result[Answer], Certified):
         return plot_answer(self._data, **options)
 
     def subs(self, values: Values | None = None, /, **named: Given) -> "Solution":
-        """The solution with some parameters fixed. It is derived afresh, so special values are safe."""
+        """The solution with some parameters fixed. It is derived afresh, so special values are safe.
+
+        The search has the same `timeout` and `methods`.
+        """
         from pcameasure.questions.solve.search.solver import solve_problem
 
-        return solution_of(solve_problem(self._data.problem.subs(joined(values, named))))
+        problem = self._data.problem.subs(joined(values, named))
+        return solution_of(
+            solve_problem(problem, self._timeout, own=self._methods), self._timeout, self._methods
+        )
 
     def to_json(self, at: Iterable[int] = (), digits: int | None = None) -> dict[str, Json]:
         """The JSON of `pcameasure solve`. Every exact value is a string in SymPy syntax."""
@@ -261,5 +275,5 @@ class Solution(Result[Answer], Certified):
         return derivation_prose(self._data, with_proof)
 
 
-def solution_of(answer: Answer) -> Solution:
-    return Solution(answer, answer.status, answer.method, answer.attempts)
+def solution_of(answer: Answer, timeout: float | None = TIMEOUT, methods: "Choice" = ()) -> Solution:
+    return Solution(answer, answer.status, answer.method, answer.attempts, timeout, methods)

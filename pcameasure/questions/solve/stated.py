@@ -9,6 +9,7 @@ from pcameasure.algebra.field import Scalar, denominator, numerator, size, subst
 from pcameasure.algebra.generating import G
 from pcameasure.algebra.radicals import reduced
 from pcameasure.certificates.checker import Claim
+from pcameasure.certificates.evidence import Algebraic
 from pcameasure.certificates.formulas import Certificate
 from pcameasure.interrupts import OUT_OF_MEMORY, TIME_IS_UP
 from pcameasure.model.patterns import Pattern
@@ -25,6 +26,7 @@ if TYPE_CHECKING:  # the checker of a formula does without these
 
 Attempt: TypeAlias = tuple[str, str]  # a method that gave nothing, and its reason
 
+TIMEOUT = 30.0  # seconds of a search, by default
 _LARGEST_FRACTION = 3000  # terms
 
 
@@ -97,12 +99,13 @@ class Answer(Stated):
     @property
     def generating_function(self) -> Scalar | None:
         """That of the formula, if there is a formula and it is a sum of exponentials."""
-        source = self.claim.evidence if self.claim else self.guess
+        source = self.claim or self.guess
         return None if source is None or self.general.formula is None else source.generating_function
 
     @property
     def algebraic(self) -> "AlgebraicFunction | None":
-        return None if self.claim is None else self.claim.evidence.algebraic
+        evidence = self.claim and self.claim.evidence
+        return evidence.function if isinstance(evidence, Algebraic) else None
 
     @property
     def equation(self) -> Scalar | None:
@@ -111,7 +114,7 @@ class Answer(Stated):
             return None
         if self.algebraic is not None:
             return reduced(substitute(self.algebraic.equation, self.roots))
-        g = self.claim.evidence.generating_function
+        g = self.claim.generating_function
         if g is None or size(g) > _LARGEST_FRACTION:
             return None
         return reduced(substitute(denominator(g) * G - numerator(g), self.roots))

@@ -107,7 +107,7 @@ def verify(
     """
     if formula is None:
         raise InputError("verify needs a formula: give it after the measure, or as formula=...")
-    problem = problem_of(F, mu, word, takes_seeds=True)
+    problem = problem_of(F, mu, word, takes_seeds=True, question="verify")
     found = verify_formula(problem, read_formula(formula, problem, {}), timeout)
     first_failure = None if found.failure is None else found.failure.t
     return Verdict(found, problem.given_symbols, found.verdict, found.terms, first_failure, found.holds_from)

@@ -9,6 +9,7 @@ from pcameasure.algebra.field import ONE, Scalar, denominator, numerator, parame
 from pcameasure.algebra.generating import Z_NAME, G, tail, terms_of, transient
 from pcameasure.certificates.brute_force import compare_with_sums
 from pcameasure.certificates.checker import Claim
+from pcameasure.certificates.evidence import Algebraic, written_by
 from pcameasure.formulas.evaluation import Exact, Unsupported
 from pcameasure.formulas.tree import Formula, is_rearrangement
 from pcameasure.sequences.expansions import expansion
@@ -77,16 +78,16 @@ def _early_divisors(formula: Formula, stop: int) -> tuple[Scalar, ...]:
 
 
 def compare(formula: Formula, claim: Claim) -> Comparison:
-    g, general = claim.evidence.generating_function, claim.certificate.general
-    found = Comparison()
+    g, general = claim.generating_function, claim.certificate.general
+    written, found = written_by(claim.evidence), Comparison()
     if g is not None:
         found = _by_generating_functions(formula, g)
         if found == Comparison():
             found = _by_recurrence(formula, denominator(g) * G - numerator(g), claim)
-    elif general.formula is not None and is_rearrangement(formula, general.formula):
-        found = Comparison(general.valid_from, claim.evidence.divisors)
-    elif claim.evidence.algebraic is not None:
-        found = _by_recurrence(formula, claim.evidence.algebraic.equation, claim)
+    elif written is not None and general.formula is not None and is_rearrangement(formula, general.formula):
+        found = Comparison(general.valid_from, written.divisors)
+    elif isinstance(claim.evidence, Algebraic):
+        found = _by_recurrence(formula, claim.evidence.function.equation, claim)
     if (
         found == Comparison()
         and general.formula is not None

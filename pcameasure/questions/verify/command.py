@@ -56,7 +56,9 @@ def command(
     def keep(judgement: Judgement) -> None:
         keep_output(lambda reason: text(replace(judgement, stopped=reason)), status(judgement))
 
-    problem = load_problem(rule, initial, asked(word, observable), settings, takes_seeds=True)
+    problem = load_problem(
+        rule, initial, asked(word, observable), settings, takes_seeds=True, question="verify"
+    )
     claimed = read_formula(formula, problem, settings_of(settings))
     judgement = verify_formula(problem, claimed, watch.left_of(timeout), keep)
     print(text(judgement))

@@ -15,12 +15,10 @@ from pcameasure.algebra.generating import Y
 from pcameasure.algebra.loci import Locus
 from pcameasure.algebra.vectors import Vector, add_scaled
 from pcameasure.certificates.documents import Field, Json, combination_json, pattern_json
-from pcameasure.certificates.evidence import Evidence, orbit
+from pcameasure.certificates.evidence import Evidence, Explicit, OfWalk, TooLarge, Written, orbit
 from pcameasure.errors import require
 from pcameasure.formulas.writing import text_of
 from pcameasure.limits import unless_too_large
-from pcameasure.methods.complete_sets.check.finite_sums import finite_sum
-from pcameasure.methods.complete_sets.check.ladders import walk_of_set
 from pcameasure.methods.complete_sets.check.recursions import Family, Recursion, Term
 from pcameasure.methods.complete_sets.check.toeplitz import FiniteSystem, thresholds
 from pcameasure.model.bases import Basis, basis_named
@@ -92,17 +90,21 @@ class CompleteSetProof:
             )
 
     def evidence(self, measure: Measure, everywhere: Locus) -> Evidence:
-        """What the rows give, once they and the target are checked."""
+        """What the rows give, once they and the target are checked. Only the argument that applies is loaded."""
         terms = partial(orbit, self.target, self.recursion.step, measure)
         firsts = thresholds(self.recursion)
         if firsts is None:
+            from pcameasure.methods.complete_sets.check.finite_sums import finite_sum
+            from pcameasure.methods.complete_sets.check.ladders import walk_of_set
+
             walk = walk_of_set(self.recursion, self.target, measure)
             formula = finite_sum(self.recursion, self.target, measure, everywhere)
-            return Evidence(terms, formula=formula, walk=walk)
+            written = None if formula is None else Written(formula)
+            return Explicit(terms, written) if walk is None else OfWalk(terms, written, walk)
         with unless_too_large():
             system = FiniteSystem(self.recursion, firsts, measure)
             return Evidence.rational(system.generating_function(self.target))
-        return Evidence(terms, is_too_large=True)
+        return TooLarge(terms)
 
     def check(self, problem: Problem) -> Evidence:
         self.check_target(reduce_terms(problem.terms, self.basis))

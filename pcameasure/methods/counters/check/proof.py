@@ -13,7 +13,7 @@ from pcameasure.algebra.field import ONE, ZERO, Scalar
 from pcameasure.algebra.generating import Y
 from pcameasure.algebra.vectors import Key, Vector, collect
 from pcameasure.certificates.documents import Field, Json
-from pcameasure.certificates.evidence import Evidence
+from pcameasure.certificates.evidence import Evidence, OfWalk
 from pcameasure.errors import require
 from pcameasure.methods.counters.check.machines import Configuration, CounterMachine, Move, Row, is_invariant
 from pcameasure.model.deterministic import BlockMap, matches
@@ -117,7 +117,7 @@ class CounterProof:
 
     def check(self, problem: Problem) -> Evidence:
         walk = self.walk(problem)
-        return Evidence(walk.terms, walk=walk)
+        return OfWalk(walk.terms, None, walk)
 
     def to_json(self, alphabet: Alphabet) -> dict[str, Json]:
         def row(r: Row) -> dict[str, Json]:

@@ -29,8 +29,9 @@ from pcameasure.questions.ergodic.check.percolation import Chain
 from pcameasure.questions.ergodic.check.walls import Wall, floors_on
 from pcameasure.questions.ergodic.check.weight_functions import SWEEPS
 from pcameasure.windows import chains
-from pcameasure.windows.cells import UNIT, worst_values
+from pcameasure.windows.cells import worst_values
 from pcameasure.windows.tables import MOST_SITES, Table, is_never_positive
+from pcameasure.windows.units import UNIT
 from pcameasure.windows.weights import MACHINE_BITS
 
 TABLE_BITS = 34  # of the entries of f

@@ -66,7 +66,7 @@ def _powers(companion: arb_mat) -> list[arb_mat]:
 
 def tails_of(claim: Claim, bits: int) -> list[tuple[int, Interval]]:
     """Later and later starts, each with an interval that holds every term from there on."""
-    g = claim.evidence.generating_function
+    g = claim.generating_function
     cycle = () if g is None else tuple(map(as_number, periodic_part(PartialFractions.of(g))))
     if g is None or not cycle:
         return []

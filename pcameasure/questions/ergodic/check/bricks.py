@@ -25,8 +25,9 @@ from flint import fmpq
 from pcameasure.arrays import Array
 from pcameasure.certificates.documents import Field, Json
 from pcameasure.errors import require
-from pcameasure.windows.cells import BITS, UNIT, require_memory, worst_values
+from pcameasure.windows.cells import require_memory, worst_values
 from pcameasure.windows.tables import MOST_SITES
+from pcameasure.windows.units import BITS, UNIT
 
 
 def constant_block(symbol: int, symbols: int, sites: int) -> int:

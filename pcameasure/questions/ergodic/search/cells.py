@@ -9,7 +9,7 @@ from flint import fmpq
 
 from pcameasure.arrays import Array
 from pcameasure.questions.ergodic.check.bricks import Brick, constant_block
-from pcameasure.windows.cells import UNIT
+from pcameasure.windows.units import UNIT
 
 _SLACK = 1 / 1000  # of q; weights that are raised for a slightly higher base come to pass for the true one
 _FLOOR = 1 / 1000  # of q; the weights of the blocks that are not empty start here

@@ -1,6 +1,7 @@
 """From the lemmas of any method to the formula and the limit."""
 
 from pcameasure.certificates.checker import Claim
+from pcameasure.certificates.evidence import Algebraic, WithOwnLimit, rests_on_walk, written_by
 from pcameasure.formulas.text import to_text
 from pcameasure.formulas.writing import formula_of
 from pcameasure.questions.solve.article.equations import generating_formula, series_of_word
@@ -57,7 +58,7 @@ def _partial_fractions(article: Article, answer: Answer) -> None:
 
 def _formula(article: Article, answer: Answer, claim: Claim) -> None:
     evidence = claim.evidence
-    if evidence.walk is not None and (answer.algebraic or evidence.generating_function is not None):
+    if rests_on_walk(evidence) and (claim.is_algebraic or claim.is_rational):
         _kernel_method(article)
     if answer.generating_function is not None:
         _partial_fractions(article, answer)
@@ -67,13 +68,13 @@ def _formula(article: Article, answer: Answer, claim: Claim) -> None:
             "So $G$ is rational in $z$ and these roots. Eliminating them, "
             "by a characteristic polynomial, leaves its equation."
         )
-    if evidence.is_from_equation:
+    if isinstance(evidence, Algebraic) and evidence.is_from_equation:
         article.write(
             "Here one root is enough. By Lagrange inversion, the coefficients of the powers of the "
             "root are sums of binomials. Those of the rational factors are sums of exponentials, and the formula is "
             "the convolution of the two."
         )
-    elif evidence.formula is not None:
+    elif written_by(evidence) is not None:
         article.say("The formula is the result of the steps above, written out.")
     else:
         article.write(
@@ -105,7 +106,7 @@ def _limit(article: Article, answer: Answer, claim: Claim) -> None:
             "the rate. The equation lists the candidates. First terms, with a bound on the rest of the series, tell "
             "which of its solutions is $G$."
         )
-    elif claim.evidence.long_run is not None:
+    elif isinstance(claim.evidence, WithOwnLimit):
         article.write("Each step multiplies every product of signs by a power of $c$. That gives the limit.")
     else:
         article.say(

@@ -79,4 +79,5 @@ def answer_json(
         "recurrence": answer.guess and list(map(to_text, answer.guess.formulas())),
         "parameters": list(parameters),
         "attempts": [{"method": method, "reason": reason} for method, reason in answer.attempts],
+        **({"stopped": answer.stopped} if answer.stopped else {}),
     }

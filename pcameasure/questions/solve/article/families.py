@@ -66,6 +66,7 @@ def family_json(answer: FamilyAnswer) -> dict[str, Json]:
         "generating_function": series and to_text(series),
         "generating_variables": series and _variables(answer),
         "reason": answer.reason or None,
+        **({"stopped": answer.stopped} if answer.stopped else {}),
     }
 
 

@@ -15,6 +15,7 @@ from pcameasure.algebra.loci import Locus
 from pcameasure.algebra.vectors import Vector
 from pcameasure.certificates.brute_force import compare_with_sums
 from pcameasure.certificates.checker import CheckedProof
+from pcameasure.certificates.evidence import generating_function_of
 from pcameasure.errors import LimitError, Refuted
 from pcameasure.formulas.tree import number, with_values
 from pcameasure.methods.complete_sets.check.proof import CompleteSetProof
@@ -56,7 +57,7 @@ class CheckedFamily:
 
     def series_at(self, n: int) -> Scalar:
         """The generating function in t of one member."""
-        g = self.member(n).evidence.generating_function
+        g = generating_function_of(self.member(n).evidence)
         if g is None:
             raise LimitError("the generating function is too large to write out")
         return g

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from pcameasure.algebra.field import ZERO, as_number, is_number
 from pcameasure.algebra.loci import Locus
+from pcameasure.certificates.evidence import Algebraic, WithOwnLimit, written_by
 from pcameasure.errors import LimitError
 from pcameasure.questions.solve.stated import Answer, Report
 from pcameasure.sequences.long_run.asymptotics import Asymptotics, asymptotics
@@ -20,21 +21,21 @@ def _asymptotics(answer: Answer) -> Iterable[Asymptotics]:
     if answer.claim is None:
         return ()
     evidence = answer.claim.evidence
-    if evidence.algebraic is not None and evidence.walk is not None:
+    if isinstance(evidence, Algebraic):
         from pcameasure.sequences.long_run.algebraic_limits import algebraic_asymptotics
 
         weights = answer.problem.terms.values()
         if not all(map(is_number, weights)):
             return ()
         bound = sum((abs(as_number(c)) for c in weights), ZERO)
-        return algebraic_asymptotics(evidence.algebraic, evidence.walk, everywhere, bound)
-    if evidence.long_run is not None:
+        return algebraic_asymptotics(evidence.function, evidence.walk, everywhere, bound)
+    if isinstance(evidence, WithOwnLimit):
         return evidence.long_run(everywhere)
-    if evidence.formula is None:
+    if (written := written_by(evidence)) is None:
         return ()
     from pcameasure.sequences.long_run.product_limits import product_asymptotics
 
-    return product_asymptotics(evidence.formula, everywhere)
+    return product_asymptotics(written.formula, everywhere)
 
 
 def long_runs(answer: Answer) -> Iterator[Answer]:

@@ -49,9 +49,9 @@ def expand_in_clusters(problem: Problem, timeout: float | None) -> ClusterAnswer
             raise InputError(_MASS)
         total = _sum_over_clusters(family)
         direct = quick_claim(problem)
-    if direct is None or direct.evidence.generating_function is None or direct.status != "proved":
+    if direct is None or direct.generating_function is None or direct.status != "proved":
         raise LimitError("the hypothesis of the cluster expansion could not be decided for this rule")
-    if direct.evidence.generating_function != total:
+    if direct.generating_function != total:
         raise InputError(_MASS)
     everywhere = Locus.everywhere(problem.probabilities())
     provided = prod((p for p in irreducible_factors(at_one) if everywhere.zeros(p)), start=ONE)

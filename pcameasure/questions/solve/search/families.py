@@ -100,7 +100,7 @@ def _member(answer: FamilyAnswer, n: int) -> Answer:
             problem.terms if problem.word in proof.recursion else reduce_terms(problem.terms, proof.basis)
         )
         own.append(Method(proof.kind, lambda _: [replace(proof, target=target)]))
-    return solve_problem(problem, None, with_long_run=False, own=own)
+    return solve_problem(problem, None, with_long_run=False, own=tuple(own))
 
 
 def solve_family_problem(

@@ -14,17 +14,16 @@ from pcameasure.formulas.evaluation import Exact
 from pcameasure.interrupts import uninterrupted, why_stopped
 from pcameasure.limits import no_time_budget, seconds_left, share_of_budget, time_budget
 from pcameasure.methods.claims import best_claim
-from pcameasure.methods.method import Method, our_methods
-from pcameasure.model.problem import Problem
+from pcameasure.methods.method import Choice, Method, in_order
+from pcameasure.model.problem import Problem, kind_of
 from pcameasure.questions.solve.check.long_run import with_asymptotics
 from pcameasure.questions.solve.search.roots import at_roots, constant_answer, without_roots
-from pcameasure.questions.solve.stated import Answer, Attempt, Report
+from pcameasure.questions.solve.stated import TIMEOUT, Answer, Attempt, Report
 from pcameasure.sequences.recurrences import may_recur
 from pcameasure.sequences.search.cases import statements_of
 from pcameasure.sequences.search.guessing import guess
 from pcameasure.sequences.statements import NOTHING_STATED
 
-TIMEOUT = 30.0
 _SEARCH_SHARE = 0.85  # of the budget; the rest is for the first terms, or for the limit
 _TERMS_SHARE = 0.7  # of what is then left; the rest is for the guess
 _GUESSED_FROM = 72  # terms
@@ -82,10 +81,9 @@ def _conjecture(unsolved: Answer, terms: Sequence[Scalar]) -> Answer:
 class _Solver:
     """The user's own methods and our quick ones, a first guess, the slow methods, and a guess from more terms."""
 
-    def __init__(self, problem: Problem, report: Report | None, own: Sequence[Method]) -> None:
+    def __init__(self, problem: Problem, report: Report | None, own: Choice) -> None:
         self.problem, self.report = problem, report
-        self.quick = [*own, *(method for method in our_methods() if method.is_quick)]
-        self.slow = [method for method in our_methods() if not method.is_quick]
+        self.quick, self.slow = in_order(own, kind_of(problem.rule))
         self.attempts: list[Attempt] = []
         self.shown = _SHOWN if len(problem.parameters) < _LONG_FROM else _SHOWN_IF_LONG
         with no_time_budget():
@@ -161,7 +159,7 @@ def _with_long_run(answer: Answer, times: Sequence[int], report: Report | None) 
     return with_exact_limit(answer)
 
 
-def _solved(problem: Problem, report: Report | None, own: Sequence[Method]) -> Answer:
+def _solved(problem: Problem, report: Report | None, own: Choice) -> Answer:
     if not problem.measure.has_roots:
         return _Solver(problem, report, own).solve()
     with suppress(LimitError), share_of_budget(_EARLY_SHARE):
@@ -178,7 +176,7 @@ def solve_problem(
     report: Report | None = None,
     times: Sequence[int] = (),
     with_long_run: bool = True,
-    own: Sequence[Method] = (),
+    own: Choice = (),
 ) -> Answer:
     """Where nothing else is proved, `with_long_run` seeks a limit, and bounds that include the `times`."""
     problem.require_chain()

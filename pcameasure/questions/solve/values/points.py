@@ -14,6 +14,7 @@ from pcameasure.algebra.decimals import Undecided, decimal_text
 from pcameasure.algebra.field import ONE, Scalar, as_number, substitute, value_at
 from pcameasure.algebra.radicals import reduced
 from pcameasure.algebra.real_roots import Point
+from pcameasure.certificates.evidence import Algebraic
 from pcameasure.formulas.evaluation import real_ball
 from pcameasure.formulas.scalars import substituted
 from pcameasure.formulas.tree import Formula, Sum, contains
@@ -60,11 +61,11 @@ class AtPoints:
 
     def _ways(self, point: Point) -> Ways:
         """For an algebraic generating function. Undecided or ZeroDivisionError where its walk degenerates."""
-        claim, function = self.answer.claim, self.answer.algebraic
-        if claim is None or claim.evidence.walk is None or function is None or self.answer.roots:
+        evidence = self.answer.claim and self.answer.claim.evidence
+        if not isinstance(evidence, Algebraic) or self.answer.roots:
             raise Undecided("there is no walk with rational steps")
-        terms = partial(claim.evidence.walk.terms, partial(value_at, point=point))
-        return Ways(terms, equation=without_repeats(substitute(function.equation, point)))
+        terms = partial(evidence.walk.terms, partial(value_at, point=point))
+        return Ways(terms, equation=without_repeats(substitute(evidence.function.equation, point)))
 
     def _list(self, values: tuple[tuple[str, Scalar], ...], length: int) -> list[float]:
         return [
