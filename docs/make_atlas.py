@@ -166,7 +166,7 @@ def transitions(rules: Sequence[str], timeout: float, workers: int | None) -> It
     yield paragraph(
         "These classes have an absorbing state, and a transition in alpha that short simulations see.",
         f"[`critical`](phases.md) had {timeout:g} s for each. The longest range of each phase is shown, and is proved.",
-        "The estimate is not: it says where the ones of a random start begin to survive. A rule that also keeps a",
+        "The estimate is not: it says where the activity of a random start dies out. A rule that also keeps a",
         "periodic pattern, or all ones, is not ergodic on either side of that.",
     )
     yield ""

@@ -124,7 +124,7 @@ def command(
         elif kind == Kind.band:
             ax = plots.band(F, mu, target, ranges_of(given.pop("over", None)), **given)
         elif kind == Kind.matrix:
-            ax = plots.matrix(TruncatedMatrix(F, **{"length": 6} | given))
+            ax = plots.matrix(TruncatedMatrix(F, given.pop("length", 6), given.pop("basis", None)))
         elif kind == Kind.response:
             ax = plots.response(F, mu, target, over=ranges_of(given.pop("over", None)), **given)
         else:

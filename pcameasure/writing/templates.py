@@ -15,7 +15,7 @@ from pcameasure.writing.blocks import Part
 Value: TypeAlias = Part | int | Sequence[Part]
 
 _TOKEN = re.compile(r"#[a-z]+|\\[A-Za-z]+|\\.|\^\*|[_^]\{|.", re.DOTALL)
-_OUR_GREEK = {r"\mu", r"\nu", r"\theta", r"\lambda", r"\phi"}
+_OUR_GREEK = {r"\mu", r"\nu", r"\theta", r"\lambda", r"\phi", r"\eta", r"\kappa"}
 _FIXED = {"t", "P"}  # which no parameter displaces
 _IN_TEXT = {
     r"\ge": ">=", r"\le": "<=", r"\ne": "!=", r"\to": "->", r"\cdots": "...", r"\dots": "...", r"\,": " ",

@@ -9,6 +9,7 @@ from pcameasure.errors import PCAError
 from pcameasure.formulas.parsing import parse
 from pcameasure.formulas.tree import Label
 from pcameasure.model.measures import Measure
+from pcameasure.model.operators import Operator
 from pcameasure.model.pca import PCA
 from pcameasure.model.problem import Problem
 from pcameasure.writing.blocks import Part
@@ -45,7 +46,7 @@ def _worded(name: str, otherwise: str) -> list[Part]:
     return [otherwise + name]
 
 
-def rule_title(rule: PCA) -> list[Part]:
+def rule_title(rule: PCA | Operator) -> list[Part]:
     return ["the rule of the certificate"] if rule.name == UNNAMED else _worded(rule.name, "rule ")
 
 

@@ -33,6 +33,7 @@ RENAMINGS = ["({0})*{1}", "{0} + {1} - {1}", "{0} + {1}*(1 - {1})", "({0})*{1}/{
 CHOICES = {
     "verdict": ["ergodic", "not ergodic", "unknown"],
     "process": ["extinction", "envelope", "two copies"],
+    "trend": ["never falls", "never rises"],
     "open": ["low", "high"],
     "absorbing": ["0", "1"],
     "reference": ["0", "1"],

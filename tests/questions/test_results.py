@@ -9,7 +9,7 @@ from asked import ASKED, result_of
 from surface import json_of
 
 import pcameasure as pm
-from pcameasure.topics import QUESTIONS
+from pcameasure.topics import OPERATOR, QUESTIONS, STAGES
 
 EXPORTS = {name: getattr(pm, name) for question in QUESTIONS for name in question.exports}
 FUNCTIONS = {name: x for name, x in EXPORTS.items() if inspect.isfunction(x)}
@@ -41,6 +41,18 @@ def test_each_result_has_a_status_a_reason_to_stop_and_the_json_of_its_command(n
         assert json.loads(json.dumps(result.to_json())) == json_of(COMMAND_OF[name])
     if getattr(result, "certificate", None) is not None:
         assert_is_a_result(pm.check(result.certificate))
+
+
+@pytest.mark.parametrize("question", QUESTIONS, ids=lambda question: question.name)
+def test_a_question_refuses_the_kinds_of_rule_that_it_does_not_take(question):
+    noisy = pm.rules.asynchronous(136, "1/2")
+    rules = {STAGES: noisy @ noisy, OPERATOR: noisy.adjoint}
+    for _, arguments, _ in (asked for asked in ASKED if asked[0] == question.name):
+        for kind in rules.keys() - set(question.takes):
+            with pytest.raises(
+                pm.InputError, match=f"^{question.name} does not take {kind}; it takes one table"
+            ):
+                getattr(pm, question.name)(rules[kind], *arguments[1:])
 
 
 @pytest.mark.long

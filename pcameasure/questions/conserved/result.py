@@ -32,10 +32,6 @@ class ConservedSums(Finding[ConservationCertificate]):
 
     question = "conserved"
 
-    @property
-    def status(self) -> str:
-        return "proved" if self.claim.proves_something else "unknown"
-
     def _expressions(self, when: Conditions) -> tuple[Expression, ...]:
         return tuple(to_sympy(p, self.claim.rule.given_symbols) for p in when)
 

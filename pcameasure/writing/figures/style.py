@@ -12,6 +12,7 @@ from matplotlib.text import Text
 from pcameasure.formulas.latex import to_latex
 from pcameasure.formulas.text import to_text
 from pcameasure.model.measures import Measure
+from pcameasure.model.operators import Operator
 from pcameasure.model.pca import PCA
 from pcameasure.model.problem import Problem
 from pcameasure.writing.blocks import Part, runs
@@ -57,7 +58,9 @@ def _typeset(parts: Sequence[Part]) -> str | None:
     return line
 
 
-def set_title(ax: Axes, rule: PCA, measure: Measure | None = None, *, about: str | None = None) -> None:
+def set_title(
+    ax: Axes, rule: PCA | Operator, measure: Measure | None = None, *, about: str | None = None
+) -> None:
     """The rule, then the start or what the figure is `about`."""
     clauses = [capitalized(rule_title(rule))]
     if measure is not None:
