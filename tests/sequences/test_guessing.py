@@ -8,6 +8,9 @@ from pcameasure.algebra.field import variable
 from pcameasure.algebra.generating import Z, terms_of
 from pcameasure.errors import NotFound
 from pcameasure.formulas.evaluation import Exact
+from pcameasure.io.arguments import problem_of
+from pcameasure.questions.solve.search.solver import _conjecture
+from pcameasure.questions.solve.stated import Answer
 from pcameasure.sequences.search.guessing import guess
 
 P = variable("p")
@@ -46,3 +49,11 @@ def test_a_sequence_that_starts_late_gets_a_formula_and_its_early_values():
 def test_a_recurrence_that_the_known_terms_do_not_determine_is_no_guess():
     with pytest.raises(NotFound):
         guess([fmpq(factorial(t), 40 - t) for t in range(24)])
+
+
+def test_the_first_terms_of_a_conjecture_determine_it():
+    terms = [fmpq(comb(2 * t, t + 9)) for t in range(40)]
+    answer = _conjecture(
+        Answer(problem=problem_of("eca:0"), status="unsolved", first=tuple(terms[:6])), terms
+    )
+    assert [*answer.first, *islice(answer.guess.terms_after(answer.first), 40)][:40] == terms

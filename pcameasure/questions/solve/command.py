@@ -136,7 +136,7 @@ def _print_with_values(answer: "Answer", layout: _Layout, digits: int | None, ti
                     kept_at = time.monotonic() if values else -inf
                 values.append(shown_at(answer, t, digits))
             layout.keep(answer, values)
-            layout = replace(layout, limits=shown_limits(answer, digits))
+            layout = replace(layout, limits=shown_limits(answer, digits, note))
     except (OutOfTime, MemoryError) as error:
         stopped = why_stopped(error)
     except LimitError as error:

@@ -10,3 +10,8 @@ def test_a_slow_limit_names_the_limit_on_terms(monkeypatch):
     monkeypatch.setenv("PCAMEASURE_MAX_QUICK_TERMS", "100")
     assert shown_limits(answer, 10, notes.append) == []
     assert "too slowly" in notes[0] and "within 100 terms; set PCAMEASURE_MAX_QUICK_TERMS" in notes[0]
+
+
+def test_the_command_says_why_it_gives_no_digits(cli):
+    result = cli("solve", "table:p,0,1,1,0,0,1,1", "--set", "rho=0,p=1/10000", "--digits", "10")
+    assert result.status == 0 and "PCAMEASURE_MAX_QUICK_TERMS" in result.err

@@ -73,8 +73,9 @@ def _conjecture(unsolved: Answer, terms: Sequence[Scalar]) -> Answer:
             *cases, general = statements_of(found.generating_function, everywhere)
     except (NotFound, LimitError, MemoryError) as error:
         return replace(unsolved, attempts=(("guess", why_stopped(error)),))
+    first = found.known[: max(len(unsolved.first), found.terms_needed)]  # with the recurrence, they give all
     return with_asymptotics(
-        replace(unsolved, status="conjectured", guess=found, general=general, cases=tuple(cases))
+        replace(unsolved, status="conjectured", guess=found, first=first, general=general, cases=tuple(cases))
     )
 
 
