@@ -69,6 +69,15 @@ def _check_proof(certificate: Certificate) -> Evidence:
         raise Refuted("the proof divides by zero") from None
 
 
+def _equal_from(formula: Formula, given: Formula, everywhere: Locus) -> int | None:
+    """At once, or by induction on t."""
+    if is_rearrangement(formula, given):
+        return 0
+    from pcameasure.sequences.nested_sums import holds_from
+
+    return holds_from(formula, given, everywhere)
+
+
 def _check_formula(certificate: Certificate, evidence: Evidence, formula: Formula) -> None:
     general, cases = certificate.general, certificate.cases
     everywhere = Locus.everywhere(certificate.problem.probabilities())
@@ -83,11 +92,8 @@ def _check_formula(certificate: Certificate, evidence: Evidence, formula: Formul
             f"the generating function is too large; set {FRACTION_SIZE.variable} to raise the limit"
         )
     written = written_by(evidence)
-    if (
-        written is None
-        or not is_rearrangement(formula, written.formula)
-        or general.valid_from < written.valid_from
-    ):
+    start = None if written is None else _equal_from(formula, written.formula, everywhere)
+    if written is None or start is None or general.valid_from < max(start, written.valid_from):
         raise Refuted("the formula is not the one that the proof gives")
     require(written.divisors or not cases, "this proof has no special cases")
     for case in cases:

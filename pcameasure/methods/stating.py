@@ -8,6 +8,7 @@ from pcameasure.certificates.evidence import Evidence, Rational, written_by
 from pcameasure.limits import unless_too_large
 from pcameasure.model.problem import Problem
 from pcameasure.sequences.search.cases import statements_of
+from pcameasure.sequences.search.sums import with_single_sums
 from pcameasure.sequences.statements import Statement
 
 _LARGEST = 30_000  # terms of a generating function whose partial fractions are still written out
@@ -31,5 +32,6 @@ def statements(evidence: Evidence, problem: Problem) -> list[Statement]:
     if written is None:
         return first_values(evidence, problem)
     singular = dict.fromkeys(when for divisor in written.divisors for when in everywhere.zeros(divisor))
-    general = Statement((), written.formula, tuple(islice(evidence.terms(), written.valid_from)))
+    formula, start = with_single_sums(written.formula, written.valid_from, everywhere)
+    general = Statement((), formula, tuple(islice(evidence.terms(), start)))
     return [*(Statement(when, None) for when in singular), general]

@@ -40,6 +40,7 @@ from pcameasure.algebra.field import (
     upright,
     variable,
 )
+from pcameasure.algebra.loci import Locus
 from pcameasure.algebra.monomials import by_exponents
 from pcameasure.formulas.evaluation import Unsupported
 from pcameasure.formulas.tree import (
@@ -343,3 +344,9 @@ def equal_from(formula: Formula, known: Formula) -> tuple[int, tuple[Scalar, ...
             break
         return (start, tuple(reader.divisors)) if sequences.is_zero(difference) else None
     return None
+
+
+def holds_from(formula: Formula, known: Formula, locus: Locus) -> int | None:
+    """A time from which the formula is defined on the whole locus, and equal to the known one."""
+    equal = equal_from(formula, known)
+    return None if equal is None or any(map(locus.zeros, equal[1])) else equal[0]

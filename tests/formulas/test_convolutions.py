@@ -57,6 +57,20 @@ def test_a_released_certificate_with_nested_sums_still_checks(data, solution):
     assert pm.check(data / "nested-sums.json").at(3) == solution.at(3)
 
 
+@pytest.mark.long
+def test_the_checker_proves_the_single_sum_and_refuses_its_forgeries(solution):
+    certificate = solution.certificate
+    formula, early = certificate["formula"], certificate["early_values"]
+    assert "0**" not in formula and formula.count("Sum") == 1 and pm.check(certificate).status == "proved"
+    for forgery in (
+        {"formula": f"{formula} + t*(t - 1)*(t - 2)*(t - 3)*(t - 4)*(t - 5)"},
+        {"formula": f"({formula})*(1 - 7*p)/(1 - 7*p)"},
+        {"valid_from": 1, "early_values": early[:1]},
+    ):
+        with pytest.raises(pm.Refuted, match="not the one that the proof gives"):
+            pm.check(certificate | forgery)
+
+
 def convolved(bases, innermost="Product(1 - 2^j/5, (j, 0, n0 - 1))"):
     """Each base adds a sum around the last, and 1 to it."""
     for k, base in enumerate(bases):

@@ -62,6 +62,7 @@ from pcameasure.formulas.tree import (
 from pcameasure.formulas.writing import factored
 from pcameasure.sequences.closed_forms import closed_form
 from pcameasure.sequences.expansions import expansion
+from pcameasure.sequences.nested_sums import holds_from
 
 Least: TypeAlias = Mapping[str, int]  # the least value of t, and of each open index
 _Linear: TypeAlias = tuple[dict[str, fmpq], fmpq]  # the slopes, and the constant
@@ -234,7 +235,7 @@ def tidied(formula: Formula, start: int) -> tuple[Formula, int]:
     raise NotFound("no identity applies")
 
 
-def is_nested(formula: Formula) -> bool:
+def _is_nested(formula: Formula) -> bool:
     """Whether a sum holds another, or a power of 0, which only delays what it multiplies."""
     inner = (part for node, _ in nodes(formula) if isinstance(node, Sum) for part, _ in nodes(node.term))
     return any(isinstance(x, Sum) or (isinstance(x, Power) and x.base == _ZERO) for x in inner)
@@ -258,6 +259,16 @@ def unnested(formula: Formula, locus: Locus) -> tuple[Formula, int]:
             start = max(start, lag - 1)
     terms += [Sum(abstract(add(parts), s, "s"), _ZERO, T - lag) for lag, parts in summed.items()]
     return add(terms), start
+
+
+def with_single_sums(formula: Formula, start: int, locus: Locus) -> tuple[Formula, int]:
+    """The formula unnested, if the checker's induction shows that to be equal; and the time from which it holds."""
+    if _is_nested(formula):
+        with suppress(Unsupported, NotFound):
+            short, first = tidied(*unnested(formula, locus))
+            if (equal := holds_from(short, formula, locus)) is not None:
+                return short, max(start, first, equal)
+    return formula, start
 
 
 def _gathered(factors: Sequence[Formula]) -> list[Formula]:

@@ -14,7 +14,7 @@ from pcameasure.algebra.field import ONE, Scalar, variable
 from pcameasure.algebra.generating import sections
 from pcameasure.algebra.loci import Locus
 from pcameasure.errors import NotFound, PCAError
-from pcameasure.formulas.evaluation import Exact, Unsupported
+from pcameasure.formulas.evaluation import Exact
 from pcameasure.formulas.text import to_text
 from pcameasure.formulas.tree import (
     Call,
@@ -34,7 +34,7 @@ from pcameasure.formulas.tree import (
 )
 from pcameasure.model.problem import Problem
 from pcameasure.sequences.closed_forms import closed_form, linear_term
-from pcameasure.sequences.search.sums import is_nested, tidied, unnested
+from pcameasure.sequences.search.sums import tidied
 from pcameasure.sequences.spectra import Monic, PartialFractions, spectrum
 from pcameasure.sequences.spellings import Section, Spelling, value_of
 from pcameasure.sequences.statements import Statement
@@ -110,14 +110,10 @@ def _moduli(formula: Formula) -> Iterator[int]:
                 yield int(modulus)
 
 
-def _of_sums(statement: Statement, formula: Formula, locus: Locus) -> Spelling:
-    first = 0
-    if is_nested(formula):
-        with suppress(Unsupported):
-            formula, first = unnested(formula, locus)
+def _of_sums(statement: Statement, formula: Formula) -> Spelling:
     period, branches = lcm(*_moduli(formula)), []
     for residue in range(period):
-        start = max(0, -((residue - max(first, statement.valid_from)) // period))
+        start = max(0, -((residue - statement.valid_from) // period))
         branch, start = tidied(with_values(formula, {"t": period * T + residue}), start)
         branches.append(
             Section(branch, tuple(value_of(statement, period * t + residue, {}) for t in range(start)))
@@ -138,12 +134,12 @@ def spelling_of(statement: Statement, problem: Problem) -> Spelling:
     with suppress(PCAError, NotFound, ZeroDivisionError):
         if len(to_text(formula)) > _LONGEST or problem.measure.has_roots:
             return Spelling.of(statement)
-        locus = Locus.everywhere(problem.probabilities())
         if contains(formula, Sum, Product):
-            found = _of_sums(statement, formula, locus)
+            found = _of_sums(statement, formula)
             if found.agrees(statement, next(problem.sample_points(), {})):
                 return found
         elif _has_roots(formula):
+            locus = Locus.everywhere(problem.probabilities())
             found = _of_exponentials(statement, problem, locus)
             if found.equals(statement, locus):
                 return found

@@ -23,9 +23,9 @@ from pcameasure.methods.method import our_methods
 from pcameasure.methods.terms import Ways
 from pcameasure.questions.solve.search.solver import solve_problem
 from pcameasure.questions.solve.stated import Answer
-from pcameasure.questions.solve.values.times import QUICK_TERMS, decimal_at
+from pcameasure.questions.solve.values.times import QUICK_TERMS, decimal_at, limit_ball
 from pcameasure.sequences.long_run.asymptotics import Case
-from pcameasure.sequences.long_run.product_limits import has_infinite_part, settled_ball
+from pcameasure.sequences.long_run.product_limits import has_infinite_part
 from pcameasure.sequences.long_run.real_branches import without_repeats
 
 _DIGITS = 17  # tell all floats apart
@@ -104,6 +104,8 @@ class AtPoints:
             return nan
         with suppress(Undecided, ZeroDivisionError):
             if has_infinite_part(limit) and formula is not None:
-                return float(decimal_text(partial(settled_ball, formula, point, QUICK_TERMS.value), _DIGITS))
+                return float(
+                    decimal_text(partial(limit_ball, self.answer, point, QUICK_TERMS.value), _DIGITS)
+                )
             return _rounded(limit, point)
         return nan

@@ -8,6 +8,7 @@ from flint import arb
 
 from pcameasure.algebra.decimals import Undecided, decimal_text
 from pcameasure.algebra.field import Scalar
+from pcameasure.algebra.real_roots import Point
 from pcameasure.engines.requests import checked_time, need_numbers
 from pcameasure.errors import LimitError, OutOfTime
 from pcameasure.formulas.evaluation import real_ball
@@ -52,13 +53,20 @@ def _ways(answer: Answer) -> Ways:
     return Ways(answer.terms, formula, answer.general.valid_from)
 
 
+def limit_ball(answer: Answer, point: Point, latest: int | None) -> arb:
+    """For a limit with an infinite part. Its tail is bounded from the formula as the proof gives it."""
+    assert answer.claim is not None and answer.claim.evidence.formula is not None
+    roots = {name: formula_of(x) for name, x in answer.roots.items()}
+    return settled_ball(with_values(answer.claim.evidence.formula, roots), point, latest)
+
+
 def _settled_ball(answer: Answer, t: int) -> arb:
     """The limit, widened by a proved bound on its distance from P_t; or Undecided."""
     ends = answer.asymptotics.general.formulas if answer.asymptotics else ()
     if ends and answer.algebraic is not None and not answer.roots:
         return real_ball(ends[t % len(ends)], {}) + distance_from_cycle(answer.algebraic, t)
     if answer.general.formula is not None and any(map(has_infinite_part, ends)):
-        return settled_ball(answer.general.formula, {}, t)
+        return limit_ball(answer, {}, t)
     raise Undecided("no bound on the distance from the limit is known")
 
 
@@ -106,7 +114,7 @@ def limit_decimals(answer: Answer, digits: int, latest: int | None = None) -> li
     need_numbers(answer.problem.parameters, "digits need")
     ends = answer.asymptotics.general.formulas if answer.asymptotics else ()
     if answer.general.formula is not None and any(map(has_infinite_part, ends)):
-        return [decimal_text(partial(settled_ball, answer.general.formula, {}, latest), digits)]
+        return [decimal_text(partial(limit_ball, answer, {}, latest), digits)]
     return [decimal_text(partial(real_ball, end, {}), digits) for end in ends]
 
 
