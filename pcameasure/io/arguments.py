@@ -19,8 +19,7 @@ from pcameasure.model.problem import Problem, as_measure, as_rule, kind_of
 from pcameasure.model.reduction import reduce_terms
 from pcameasure.model.seeds import Seed
 from pcameasure.model.targets import Target, sum_target
-from pcameasure.model.words import ANY, Alphabet, GivenWord
-from pcameasure.model.written_sums import names_a_word
+from pcameasure.model.words import ANY, Alphabet, GivenWord, names_a_word
 from pcameasure.topics import OPERATOR, question_named, require_taken
 
 GivenRule: TypeAlias = MeasureMap | str | os.PathLike[str]

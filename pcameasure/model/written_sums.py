@@ -11,7 +11,6 @@ from pcameasure.formulas.text import to_text
 from pcameasure.formulas.tree import Add, Formula, Mul, Name, Negative, Quotient, free_names, juxtaposed
 from pcameasure.model.patterns import parse_pattern
 from pcameasure.model.words import NOT_LINEAR, PROBABILITY, Alphabet, Letters, trimmed
-from pcameasure.model.words import names_a_word as names_a_word
 
 _MISSPELLED = re.compile(r"P(_\w*)?\s*[(\[{]")  # as in pP(a) or P[a], which would be read as products
 

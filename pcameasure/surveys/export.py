@@ -7,7 +7,7 @@ from typing import Any
 from pcameasure.formulas.latex import latex_pieces
 from pcameasure.formulas.parsing import parse
 from pcameasure.formulas.typeset import latex_text
-from pcameasure.model.written_sums import names_a_word
+from pcameasure.model.words import names_a_word
 from pcameasure.surveys.asks import ASKS, SOLVE
 from pcameasure.surveys.rows import Row
 from pcameasure.surveys.store import FORMAT_VERSION

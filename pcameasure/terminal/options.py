@@ -96,7 +96,7 @@ Scheduler = Annotated[
 
 def asked(word: str | None, observable: str | None) -> str:
     """The text of --word or of --observable."""
-    from pcameasure.model.written_sums import names_a_word
+    from pcameasure.model.words import names_a_word
 
     if observable is None:
         return "1" if word is None else word

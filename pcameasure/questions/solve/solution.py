@@ -16,9 +16,9 @@ from pcameasure.interrupts import uninterrupted
 from pcameasure.questions.findings import Certified
 from pcameasure.questions.solve.formula_results import Result
 from pcameasure.questions.solve.stated import TIMEOUT, Answer, Attempt
-from pcameasure.sequences.closed_forms import polynomial_in
 from pcameasure.sequences.long_run.asymptotics import NOTHING_KNOWN, Asymptotics, LongRun
 from pcameasure.sequences.long_run.rates import checked_roots
+from pcameasure.sequences.surds import polynomial_in
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -18,8 +18,8 @@ from pcameasure.errors import require
 from pcameasure.formulas.evaluation import Exact
 from pcameasure.formulas.tree import Formula, call, number
 from pcameasure.formulas.writing import formula_of
-from pcameasure.sequences.closed_forms import conjugates, roots_of, surd
 from pcameasure.sequences.spectra import X_MINUS_ONE, Monic, Spectrum
+from pcameasure.sequences.surds import conjugates, roots_of, surd
 
 _LEAST_BITS = 200  # at which moduli are compared; if they overlap, less is claimed
 

@@ -56,8 +56,8 @@ from pcameasure.formulas.evaluation import Balls
 from pcameasure.formulas.text import shortest
 from pcameasure.formulas.tree import Formula, Name, RealRoot, abstract, call, fresh_name, number
 from pcameasure.formulas.writing import formula_of
-from pcameasure.sequences.closed_forms import polynomial_in
 from pcameasure.sequences.long_run.rates import checked_roots
+from pcameasure.sequences.surds import polynomial_in
 from pcameasure.sequences.walks.branches import degree_in
 
 W_NAME = "_w"

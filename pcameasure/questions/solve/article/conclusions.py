@@ -6,8 +6,8 @@ from pcameasure.formulas.text import to_text
 from pcameasure.formulas.writing import formula_of
 from pcameasure.questions.solve.article.equations import generating_formula, series_of_word
 from pcameasure.questions.solve.stated import Answer
-from pcameasure.sequences.closed_forms import polynomial_in
 from pcameasure.sequences.spectra import X_MINUS_ONE, Monic
+from pcameasure.sequences.surds import polynomial_in
 from pcameasure.writing.article import Article
 from pcameasure.writing.blocks import Part
 from pcameasure.writing.notation import EQUALS, separated

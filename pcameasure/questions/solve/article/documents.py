@@ -10,9 +10,9 @@ from pcameasure.formulas.writing import text_of
 from pcameasure.questions.solve.article.equations import equation_formula, equation_variables
 from pcameasure.questions.solve.article.long_run import leading_term
 from pcameasure.questions.solve.stated import Answer
-from pcameasure.sequences.closed_forms import polynomial_in
 from pcameasure.sequences.long_run.asymptotics import NOTHING_KNOWN, Asymptotics, LongRun
 from pcameasure.sequences.long_run.rates import checked_roots
+from pcameasure.sequences.surds import polynomial_in
 
 
 def _long_run_json(long_run: LongRun) -> dict[str, Json]:

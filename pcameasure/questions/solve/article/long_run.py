@@ -31,9 +31,9 @@ from pcameasure.formulas.tree import (
     scaled,
     with_children,
 )
-from pcameasure.sequences.closed_forms import polynomial_in
 from pcameasure.sequences.long_run.asymptotics import Asymptotics, LongRun, PowerLaw, plus, written
 from pcameasure.sequences.long_run.rates import Rate, radii_of
+from pcameasure.sequences.surds import polynomial_in
 from pcameasure.writing.abbreviations import replaced
 from pcameasure.writing.blocks import Part
 from pcameasure.writing.notation import BELOW, EQUALS, conditions, separated
