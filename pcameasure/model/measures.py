@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache, cached_property
+from typing import TYPE_CHECKING
 
 from flint import fmpq
 
@@ -29,9 +30,11 @@ from pcameasure.formulas.symbolic import Expression, to_sympy
 from pcameasure.formulas.tree import Add, Negative
 from pcameasure.formulas.typeset import Typeset, latex_text
 from pcameasure.formulas.writing import formula_of, named_at, text_of
-from pcameasure.model.cylinders import Cylinder
 from pcameasure.model.observables import Observable
 from pcameasure.model.words import Alphabet, GivenAlphabet, GivenWord, Letters, all_letters, site_function
+
+if TYPE_CHECKING:
+    from pcameasure.model.cylinders import Cylinder
 
 _HASHED_SITES = 16  # measures that agree on all words of this length hash alike
 
@@ -164,7 +167,7 @@ class Measure(Typeset):
             total += c * sum(self.after(self.automaton.initial, word).values(), ZERO)
         return total
 
-    def __getitem__(self, what: Observable | Cylinder | GivenWord) -> Expression:
+    def __getitem__(self, what: "Observable | Cylinder | GivenWord") -> Expression:
         mu = plain(self)
         f = Observable(what, mu.alphabet)
         return to_sympy(mu.expectation(f.vector), symbols_in(mu, f))

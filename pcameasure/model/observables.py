@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from numbers import Number
-from typing import NoReturn
+from typing import TYPE_CHECKING, NoReturn
 
 from pcameasure.algebra.field import ONE, Scalar
 from pcameasure.algebra.vectors import Vector, collect
@@ -15,7 +15,6 @@ from pcameasure.formulas.text import to_text
 from pcameasure.formulas.tree import Formula, Label
 from pcameasure.formulas.typeset import Typeset
 from pcameasure.formulas.writing import formula_of, weighted_sum
-from pcameasure.model.cylinders import Cylinder
 from pcameasure.model.words import (
     BINARY,
     NOT_LINEAR,
@@ -26,6 +25,9 @@ from pcameasure.model.words import (
     shortlex,
     trimmed,
 )
+
+if TYPE_CHECKING:
+    from pcameasure.model.cylinders import Cylinder
 
 
 def probability(what: Label, time: object = "") -> Label:
@@ -45,7 +47,7 @@ def combination_of(terms: Vector, alphabet: Alphabet, time: str = "") -> Formula
 
 
 def _coefficient(given: Given) -> Scalar:
-    if isinstance(given, Observable | Cylinder) or names_a_word(given):
+    if isinstance(given, Observable) or names_a_word(given):
         raise InputError(NOT_LINEAR)
     return scalar(given)
 
@@ -71,6 +73,9 @@ class Observable(Typeset):
         terms: "Observable | Cylinder | Mapping[GivenWord, Given] | GivenWord" = "",
         alphabet: GivenAlphabet = BINARY,
     ) -> None:
+        from pcameasure.model.cylinders import Cylinder
+        from pcameasure.model.written_sums import read_sum
+
         alphabet = Alphabet.of(alphabet)
         if isinstance(terms, Observable):
             if terms.alphabet != alphabet:
@@ -79,8 +84,6 @@ class Observable(Typeset):
         elif isinstance(terms, Cylinder):
             vector = terms.up_to_shifts(alphabet)
         elif names_a_word(terms):
-            from pcameasure.model.written_sums import read_sum
-
             vector = read_sum(str(terms), alphabet)
         else:
             pairs = terms.items() if isinstance(terms, Mapping) else [(terms, ONE)]

@@ -6,14 +6,17 @@ or ends with one chosen symbol can be rewritten, as in P(0 w) = P(w) - P(1 w), u
 """
 
 from functools import lru_cache
+from typing import TYPE_CHECKING
 
 from pcameasure.algebra.field import ONE
 from pcameasure.algebra.vectors import Vector, add_scaled, collect, matrix_of
 from pcameasure.model.bases import Basis, basis_named
-from pcameasure.model.cylinders import Cylinder
 from pcameasure.model.matrix_products import MatrixProducts
 from pcameasure.model.observables import Observable
 from pcameasure.model.words import GivenWord, all_letters, site_function
+
+if TYPE_CHECKING:
+    from pcameasure.model.cylinders import Cylinder
 
 
 def plain_reduction(terms: Vector, symbols: int, reference: int = 0) -> Vector:
@@ -58,7 +61,7 @@ def reduce_terms(terms: Vector, basis: Basis) -> Vector:
     return result
 
 
-def reduce(f: Observable | Cylinder | GivenWord, basis: str | int | None = None) -> Observable:
+def reduce(f: "Observable | Cylinder | GivenWord", basis: str | int | None = None) -> Observable:
     """The normal form of an observable, or of a binary word, in a basis.
 
     Two observables agree on every shift-invariant measure exactly when their normal forms are equal. In the default

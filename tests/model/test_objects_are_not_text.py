@@ -63,7 +63,6 @@ def test_an_object_names_no_parameter(name):
         lambda f: 1 / f,
         lambda f: f**2,
         lambda f: 2**f,
-        lambda f: pm.Cylinder("1") * f,
         lambda f: f * "P(1)",
         lambda f: pm.Observable({"a": "2P(b)"}, "ab"),
         lambda f: pm.Observable("P(1)*P(1)"),

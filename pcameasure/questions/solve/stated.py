@@ -48,7 +48,7 @@ class Stated:
     def stopped(self) -> str | None:
         """Why the search for a formula ended early, if it did."""
         for cause in (TIME_IS_UP, OUT_OF_MEMORY):
-            if self.status != "proved" and any(reason.startswith(cause) for reason in self.reasons):
+            if self.status != "proved" and any(cause in reason for reason in self.reasons):
                 return cause
         return None
 
