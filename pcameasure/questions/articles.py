@@ -15,7 +15,8 @@ if TYPE_CHECKING:
 
 def finding_article(words: ModuleType, claim: "Checked", summary: Prose, with_proof: bool) -> Article:
     """`words` is the article part of the question."""
-    article, subject = Article(summary.names), claim.subject
+    subject = claim.subject
+    article = Article([*summary.names, *subject.alphabet])
     article.title(words.TITLE, " ", *rule_title(subject.rule if isinstance(subject, Problem) else subject))
     show_definitions(article, subject)
     article.heading("Result")

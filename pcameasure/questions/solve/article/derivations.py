@@ -49,7 +49,7 @@ def _prove(article: Article, answer: Answer) -> None:
 
 def derivation_prose(answer: Answer, with_proof: bool = True) -> Article:
     problem = answer.problem
-    article = Article([*problem.parameters, *answer.roots])
+    article = Article([*problem.parameters, *answer.roots, *problem.alphabet])
     article.title(*capitalized(quantity(problem)), " under ", *rule_title(problem.rule))
     show_definitions(article, problem)
     article.heading("Result")

@@ -170,7 +170,7 @@ def family_article(answer: FamilyAnswer, with_proof: bool = True) -> Prose:
     problem, claim = answer.problem, answer.certificate
     if claim is None:
         return family_prose(answer)
-    article = Article(problem.parameters)
+    article = Article([*problem.parameters, *problem.alphabet])
     article.title("The probability of ", _label(answer), " under ", *rule_title(problem.rule))
     show_definitions(article, problem)
     article.heading("Result")

@@ -14,6 +14,7 @@ from pcameasure.questions.solve.article.equations import generating_formula, sho
 from pcameasure.questions.solve.article.formulas import MeanAt, show_spelling
 from pcameasure.questions.solve.article.long_run import approach, show_long_run
 from pcameasure.questions.solve.search.spellings import spelling_of
+from pcameasure.methods.claims import PassedOver
 from pcameasure.questions.solve.stated import Answer, FamilyAnswer, Stated
 from pcameasure.sequences.long_run.rates import Rate
 from pcameasure.sequences.search.guessing import Guess
@@ -131,8 +132,10 @@ def show_answer(prose: Prose, answer: Answer, with_rows: bool = True) -> None:
                 prose.show(problem.mean_at(t), EQUALS, value)
     if answer.certificate is None:
         prose.say("What was tried:")
-        for name, reason in answer.attempts:
-            prose.say(f"- {name}: {reason}")
+        for attempt in answer.attempts:
+            if not isinstance(attempt, PassedOver):
+                name, reason = attempt
+                prose.say(f"- {name}: {reason}")
 
 
 def answer_prose(answer: Answer) -> Prose:
