@@ -14,7 +14,7 @@ from pcameasure.algebra.intervals import ANY_PROBABILITY
 from pcameasure.io.files import write_text
 from pcameasure.questions.critical.article import with_error
 from pcameasure.questions.critical.estimate import estimate_in
-from pcameasure.questions.findings import Interval
+from pcameasure.questions.intervals import Interval
 from pcameasure.surveys.results import Survey
 from pcameasure.surveys.rows import Row
 from pcameasure.surveys.store import STATUSES

@@ -37,18 +37,21 @@ def kind_of(certificate):
     return certificate["claim"]
 
 
+def loaded_by(paths):
+    """The files that a new process holds once it has checked those certificates."""
+    done = subprocess.run(
+        [sys.executable, "-c", PROGRAM, *paths], capture_output=True, text=True, check=True, cwd=ROOT
+    )
+    return {Path(file).resolve() for file in done.stdout.splitlines()}
+
+
 def loaded_files():
-    """For each kind, what a new process holds once it has checked the samples of that kind."""
+    """For each kind, those that its samples load."""
     samples = defaultdict(list)
     for path in sorted((ROOT / "tests" / "data").glob("certificates*/*.json")):
         if kind := kind_of(json.loads(path.read_text(encoding="utf-8"))):
             samples[kind].append(path)
-    loaded = {}
-    for kind in sorted(samples):
-        command = [sys.executable, "-c", PROGRAM, *samples[kind]]
-        done = subprocess.run(command, capture_output=True, text=True, check=True, cwd=ROOT)
-        loaded[kind] = {Path(file).resolve() for file in done.stdout.splitlines()}
-    return loaded
+    return {kind: loaded_by(samples[kind]) for kind in sorted(samples)}
 
 
 def lines(files):

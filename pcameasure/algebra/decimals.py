@@ -1,29 +1,20 @@
 """Decimals whose every digit is right: a ball is narrowed until all of it rounds to the same digits."""
 
-import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from typing import Any, TypeAlias
 
-from flint import arb, ctx, fmpq, fmpz
+from flint import arb, fmpq, fmpz
 
 from pcameasure import limits
 from pcameasure.algebra.field import RationalFunction, Scalar
 from pcameasure.algebra.intervals import decimal_exponent
+from pcameasure.algebra.precision import precision
 from pcameasure.algebra.radicals import ball
 from pcameasure.errors import LimitError, quoted
 
 Decimal: TypeAlias = Any  # an mpmath number
 
 _DOUBLINGS = 7  # of the working precision, before a value is called undecided
-_PRECISION = threading.RLock()
-
-
-@contextmanager
-def precision(bits: int) -> Iterator[None]:
-    """Ball arithmetic at this precision. FLINT has one setting for all threads, so they take turns."""
-    with _PRECISION, ctx.workprec(bits):
-        yield
 
 
 class Undecided(LimitError):

@@ -11,7 +11,6 @@ from typing import TypeAlias
 
 from flint import fmpq_poly
 
-from pcameasure.algebra.decimals import precision
 from pcameasure.algebra.field import (
     ONE,
     ZERO,
@@ -30,6 +29,7 @@ from pcameasure.algebra.field import (
     value_at,
     variable,
 )
+from pcameasure.algebra.precision import precision
 
 Conditions: TypeAlias = tuple[Scalar, ...]  # polynomials that all vanish
 

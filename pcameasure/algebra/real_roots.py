@@ -7,11 +7,12 @@ from math import prod
 from flint import arb, fmpq, fmpq_poly
 
 from pcameasure import limits
-from pcameasure.algebra.decimals import Undecided, precision
+from pcameasure.algebra.decimals import Undecided
 from pcameasure.algebra.field import ONE, Scalar, derivative, parameters_of, size, substitute, univariate
 from pcameasure.algebra.generating import resultant
 from pcameasure.algebra.intervals import Interval
 from pcameasure.algebra.loci import irreducible_factors
+from pcameasure.algebra.precision import precision
 from pcameasure.errors import LimitError
 
 Point = dict[str, Scalar]

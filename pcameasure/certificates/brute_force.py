@@ -13,9 +13,9 @@ from random import Random
 from flint import acb, arb, fmpq
 
 from pcameasure import limits
-from pcameasure.algebra.decimals import precision
 from pcameasure.algebra.field import ONE, ZERO, Scalar, substitute, variable
 from pcameasure.algebra.loci import Locus
+from pcameasure.algebra.precision import precision
 from pcameasure.algebra.vectors import Vector, collect
 from pcameasure.errors import LimitError, require
 from pcameasure.formulas.evaluation import Balls, Exact, Unsupported, Value

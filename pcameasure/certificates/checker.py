@@ -20,7 +20,7 @@ from pcameasure.certificates.evidence import (
 )
 from pcameasure.certificates.formulas import Certificate, as_read, formula_json, proof_json
 from pcameasure.errors import LimitError, Refuted, require
-from pcameasure.formulas.tree import Formula, is_rearrangement
+from pcameasure.formulas.tree import Formula
 from pcameasure.limits import FRACTION_SIZE
 from pcameasure.model.problem import Problem, kind_of
 from pcameasure.sequences.statements import NOTHING_STATED, Statement, check_statements, require_covered
@@ -71,6 +71,8 @@ def _check_proof(certificate: Certificate) -> Evidence:
 
 def _equal_from(formula: Formula, given: Formula, everywhere: Locus) -> int | None:
     """At once, or by induction on t."""
+    from pcameasure.formulas.rearrangements import is_rearrangement
+
     if is_rearrangement(formula, given):
         return 0
     from pcameasure.sequences.nested_sums import holds_from

@@ -7,7 +7,6 @@ from typing import Any, TypeAlias, TypeVar
 from flint import fmpq
 
 from pcameasure.algebra.field import Scalar, is_number, parameters_of
-from pcameasure.algebra.intervals import Interval
 from pcameasure.algebra.vectors import Matrix, Vector, collect, entries_of, matrix_of
 from pcameasure.errors import InputError, PCAError, Refuted, quoted
 from pcameasure.formulas.scalars import scalar
@@ -130,9 +129,6 @@ class Field:
             raise self.error("must be a number")
         return value
 
-    def interval(self) -> Interval:
-        return Interval(*(end.fraction() for end in self.row(2)))
-
     def require_parameters(self, names: Iterable[str]) -> None:
         if self.reading.parameters is not None and (others := set(names) - self.reading.parameters):
             raise Refuted(f"{self.path} has the name {quoted(min(others))}, which is no parameter")
@@ -158,10 +154,6 @@ class Field:
     def matrix(self, read: Callable[[str], Scalar] | None = None) -> Matrix:
         entries = [entry.row(3) for entry in self]
         return matrix_of((i.integer(), j.integer(), x.number(read)) for i, j, x in entries)
-
-
-def interval_json(interval: Interval) -> list[str]:
-    return [str(interval.low), str(interval.high)]
 
 
 def combination_json(terms: Vector, alphabet: Alphabet) -> dict[str, str]:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from flint import fmpq
 
 from pcameasure import limits
+from pcameasure.formulas.rearrangements import is_rearrangement
 from pcameasure.formulas.tree import (
     Formula,
     Index,
@@ -15,7 +16,6 @@ from pcameasure.formulas.tree import (
     Sum,
     contains,
     factors_of,
-    is_rearrangement,
     scaled,
     under_binder,
 )

@@ -2,7 +2,6 @@
 
 from flint import fmpq
 
-from pcameasure.algebra.decimals import Decimal, decimal_text, to_mpf
 from pcameasure.algebra.field import Scalar, is_number, size
 from pcameasure.algebra.radicals import reduced
 from pcameasure.errors import InputError, quoted
@@ -42,10 +41,3 @@ def parse_formula(text: str) -> Expression:
     if not isinstance(text, str):
         raise InputError(f"expected the text of a formula, not {quoted(text)}")
     return expression_of(parse(text))
-
-
-def exact_or_rounded(
-    x: Scalar, digits: int | None, symbols: GivenSymbols | None = None
-) -> Expression | Decimal:
-    """A SymPy value, or with `digits` an mpmath number."""
-    return to_sympy(x, symbols) if digits is None else to_mpf(decimal_text(lambda: x, digits), digits)

@@ -8,8 +8,8 @@ The classes keep a formula as it was written. The functions `add` and `multiply`
 also drop brackets, signs and numbers that are not needed.
 """
 
-from collections import Counter, deque
-from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections import deque
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, count
 from typing import NamedTuple, cast
@@ -382,34 +382,3 @@ def scaled(coefficient: fmpq, above: Sequence[Formula], below: Sequence[Formula]
 
 def multiply(above: Iterable[Formula], below: Iterable[Formula] = ()) -> Formula:
     return scaled(*factors_of(above, below))
-
-
-def _shape(formula: Formula) -> Hashable:
-    """What is left of a formula without the order and the grouping of its terms and factors."""
-
-    def unordered(parts: Iterable[Formula]) -> Hashable:
-        return frozenset(Counter(map(_shape, parts)).items())
-
-    def terms_in(node: Formula) -> list[Formula]:
-        return [term for part in node.terms for term in terms_in(part)] if isinstance(node, Add) else [node]
-
-    match formula:
-        case Add():
-            return Add, unordered(terms_in(formula))
-        case Number() | Negative() | Mul() | Quotient():
-            coefficient, above, below = factors_of([formula])
-            return Mul, coefficient, unordered(above), unordered(below)
-        case Call(function, arguments):
-            return function, tuple(map(_shape, arguments))
-        case RealRoot():
-            return formula
-    parts = children(formula)
-    return (type(formula).__name__, tuple(map(_shape, parts))) if parts else formula
-
-
-def is_rearrangement(a: Formula, b: Formula) -> bool:
-    """Whether two formulas differ only in the order and grouping of terms and factors, and in names of indices.
-
-    They then have the same value, and are defined at the same points.
-    """
-    return _shape(a) == _shape(b)

@@ -4,8 +4,7 @@ from itertools import product
 from typing import TypeAlias
 
 from pcameasure import limits
-from pcameasure.algebra.field import ONE, ZERO, Scalar, as_number, denominator, parameters_of
-from pcameasure.algebra.intervals import Interval
+from pcameasure.algebra.field import ONE, Scalar, denominator, parameters_of
 from pcameasure.algebra.vectors import Vector, collect
 from pcameasure.errors import InputError, NotFound, quoted
 from pcameasure.formulas.scalars import substituted
@@ -57,14 +56,6 @@ def target_at(target: Target, values: dict[str, Scalar]) -> Target:
         return target
     terms = collect((word, substituted(c, values)) for word, c in target.vector.items())
     return sum_target(terms, target.alphabet, target)
-
-
-def value_range(target: Target) -> Interval:
-    """It holds every value, and has a positive width. For a target without parameters."""
-    terms = {word: as_number(c) for word, c in target_terms(target).items()}
-    constant = terms.pop((), ZERO)
-    low, high = (constant + sum((pick(c, ZERO) for c in terms.values()), ZERO) for pick in (min, max))
-    return Interval(low, high if terms else high + 1)
 
 
 def target_text(target: Target, alphabet: Alphabet) -> str:

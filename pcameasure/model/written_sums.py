@@ -9,7 +9,7 @@ from pcameasure.formulas.parsing import parse
 from pcameasure.formulas.scalars import scalar
 from pcameasure.formulas.text import to_text
 from pcameasure.formulas.tree import Add, Formula, Mul, Name, Negative, Quotient, free_names, juxtaposed
-from pcameasure.model.patterns import parse_pattern
+from pcameasure.io.families import parse_pattern
 from pcameasure.model.words import NOT_LINEAR, PROBABILITY, Alphabet, Letters, trimmed
 
 _MISSPELLED = re.compile(r"P(_\w*)?\s*[(\[{]")  # as in pP(a) or P[a], which would be read as products

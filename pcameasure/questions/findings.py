@@ -3,16 +3,13 @@
 from abc import abstractmethod
 from dataclasses import dataclass
 from types import ModuleType
-from typing import TYPE_CHECKING, ClassVar, Generic, NamedTuple, Protocol, TypeVar
+from typing import TYPE_CHECKING, ClassVar, Generic, Protocol, TypeVar
 
-from pcameasure.algebra import intervals
 from pcameasure.certificates.documents import Json
-from pcameasure.interrupts import load
 from pcameasure.topics import question_named
 from pcameasure.writing.displayed import Derivation, Displayed
 
 if TYPE_CHECKING:
-    from pcameasure.formulas.symbolic import Expression
     from pcameasure.model.pca import PCA
     from pcameasure.model.problem import Problem
     from pcameasure.writing.prose import Prose
@@ -104,15 +101,3 @@ class Finding(Certified, Generic[Claimed]):
         from pcameasure.questions.articles import finding_article
 
         return finding_article(self._words, self.claim, self._prose(), with_proof)
-
-
-class Interval(NamedTuple):
-    """A closed interval, whose ends are SymPy's rationals."""
-
-    low: "Expression"
-    high: "Expression"
-
-
-def sympy_interval(interval: intervals.Interval) -> Interval:
-    rational = load("sympy").Rational
-    return Interval(*(rational(int(end.p), int(end.q)) for end in interval))

@@ -7,9 +7,9 @@ from flint import fmpq
 
 from pcameasure import limits
 from pcameasure.algebra.automata import Automaton
-from pcameasure.algebra.decimals import precision
 from pcameasure.algebra.field import ZERO, Scalar
 from pcameasure.algebra.intervals import Interval
+from pcameasure.algebra.precision import precision
 from pcameasure.algebra.radicals import ball
 from pcameasure.arrays import Array
 from pcameasure.windows.tables import Table, entry_bits, largest

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator, Sequence
 from itertools import chain, count
 
 from pcameasure.errors import InternalFault
+from pcameasure.formulas.rearrangements import is_rearrangement
 from pcameasure.formulas.text import to_text
 from pcameasure.formulas.tree import (
     Add,
@@ -24,7 +25,6 @@ from pcameasure.formulas.tree import (
     factors_of,
     free_names,
     fresh_name,
-    is_rearrangement,
     nodes,
     scaled,
     with_children,

@@ -9,14 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pcameasure import LimitError
-from pcameasure.algebra.decimals import (
-    Undecided,
-    decimal_exponent,
-    decimal_text,
-    precision,
-    to_fraction,
-    to_mpf,
-)
+from pcameasure.algebra.decimals import Undecided, decimal_exponent, decimal_text, to_fraction, to_mpf
+from pcameasure.algebra.precision import precision
 
 wholes, digit_counts = st.integers(1, 10**12), st.integers(1, 30)
 

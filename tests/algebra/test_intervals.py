@@ -4,8 +4,8 @@ from flint import arb, fmpq
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pcameasure.algebra.decimals import precision
 from pcameasure.algebra.intervals import ANY_PROBABILITY, Interval
+from pcameasure.algebra.precision import precision
 from pcameasure.errors import InternalFault
 
 intervals = st.lists(numbers, min_size=2, max_size=2).map(lambda ends: Interval(*sorted(ends)))

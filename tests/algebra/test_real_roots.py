@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pcameasure.algebra import real_roots
-from pcameasure.algebra.decimals import precision
 from pcameasure.algebra.field import value_at
+from pcameasure.algebra.precision import precision
 
 X = fmpq_poly([0, 1])
 root_lists = st.lists(numbers, max_size=4)

@@ -6,6 +6,7 @@ from types import SimpleNamespace
 
 import pytest
 
+import pcameasure as pm
 from pcameasure.topics import KINDS, QUESTIONS
 
 ROOT = Path(__file__).parents[2]
@@ -35,3 +36,11 @@ def test_each_checker_loads_alone_and_the_manual_lists_its_files():
         assert folders - {BUILDS_ON.get(kind.folder)} == {kind.folder}
     listed = reading.LISTING.search(reading.PAGE.read_text(encoding="utf-8"))[0]
     assert listed == reading.listing(loaded), "run `make lists`"
+
+
+@pytest.mark.long
+def test_the_papers_formula_with_its_limit_and_rate_rests_on_at_most_9000_lines(tmp_path):
+    pm.save_certificate(pm.solve("adoption"), tmp_path / "proof.json")
+    checked = pm.check(tmp_path / "proof.json")
+    assert checked.limit == 1 and checked.rate is not None
+    assert reading.lines(reading.loaded_by([tmp_path / "proof.json"])) <= 9000

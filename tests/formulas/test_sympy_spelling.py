@@ -6,7 +6,7 @@ import pytest
 import sympy
 
 import pcameasure as pm
-from pcameasure.algebra.decimals import precision
+from pcameasure.algebra.precision import precision
 from pcameasure.formulas.evaluation import real_ball
 from pcameasure.formulas.parsing import parse
 

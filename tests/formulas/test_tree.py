@@ -12,15 +12,16 @@ from flint import acb, fmpq
 from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 
-from pcameasure.algebra.decimals import precision
 from pcameasure.algebra.extensions import Algebraic
+from pcameasure.algebra.precision import precision
 from pcameasure.formulas import latex
 from pcameasure.formulas.evaluation import Balls, Exact
 from pcameasure.formulas.latex import latex_pieces, to_latex
 from pcameasure.formulas.parsing import parse
+from pcameasure.formulas.rearrangements import is_rearrangement
 from pcameasure.formulas.symbolic import expression_of
 from pcameasure.formulas.text import to_text
-from pcameasure.formulas.tree import Name, is_rearrangement, number, with_values
+from pcameasure.formulas.tree import Name, number, with_values
 from pcameasure.writing import abbreviations
 
 VALUES = {"p1": "2/7", "p_1": "3/5", "k": "5/3", "x": "1/4", "rho": "4/11", "t": "3"}

@@ -14,8 +14,9 @@ from typing import ClassVar
 from flint import arb, fmpq
 
 from pcameasure import limits
-from pcameasure.algebra.decimals import Decimal, decimal_text, precision, to_mpf
+from pcameasure.algebra.decimals import Decimal, decimal_text, to_mpf
 from pcameasure.algebra.field import Scalar, is_number, size
+from pcameasure.algebra.precision import precision
 from pcameasure.engines.requests import checked_digits, whole
 from pcameasure.errors import InputError, LimitError
 from pcameasure.estimates.local_structure.fixed_point import find_fixed_point

@@ -16,8 +16,8 @@ from pcameasure.model.images import Image
 from pcameasure.model.measures import Measure
 from pcameasure.model.pca import PCA
 from pcameasure.model.problem import Problem
+from pcameasure.model.ranges import value_range
 from pcameasure.model.seeds import Seed
-from pcameasure.model.targets import value_range
 from pcameasure.model.words import ANY, Letters
 
 

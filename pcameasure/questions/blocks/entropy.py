@@ -10,9 +10,9 @@ from collections.abc import Iterable, Sequence
 from flint import arb
 
 from pcameasure import limits
-from pcameasure.algebra.decimals import precision
 from pcameasure.algebra.field import ZERO, Scalar, is_number
 from pcameasure.algebra.intervals import Interval
+from pcameasure.algebra.precision import precision
 from pcameasure.algebra.radicals import ball, sign
 from pcameasure.questions.blocks.halves import Halves
 

@@ -8,14 +8,15 @@ from itertools import islice, product
 from pcameasure.algebra.field import Scalar, factor
 from pcameasure.algebra.intervals import Interval as ExactInterval
 from pcameasure.algebra.radicals import roots_in, sign
-from pcameasure.certificates.documents import Json, interval_json
+from pcameasure.certificates.documents import Json
+from pcameasure.certificates.intervals import interval_json
 from pcameasure.formulas.symbolic import Expression, to_sympy
 from pcameasure.formulas.text import shortest, to_text
 from pcameasure.formulas.tree import Formula, number, scaled
 from pcameasure.formulas.writing import expanded
 from pcameasure.model.problem import Problem
 from pcameasure.model.words import Letters
-from pcameasure.questions.findings import Interval, sympy_interval
+from pcameasure.questions.intervals import Interval, sympy_interval
 from pcameasure.questions.series.search import term_formula
 from pcameasure.writing.displayed import Displayed
 from pcameasure.writing.notation import EQUALS, between

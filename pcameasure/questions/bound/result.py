@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 
 from pcameasure.questions.bound.check.certificate import BoundCertificate
-from pcameasure.questions.findings import Finding, Interval, sympy_interval
+from pcameasure.questions.findings import Finding
+from pcameasure.questions.intervals import Interval, sympy_interval
 
 
 @dataclass(frozen=True, repr=False, eq=False)

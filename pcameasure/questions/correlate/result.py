@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING
 
 from pcameasure.algebra.field import Scalar
 from pcameasure.algebra.intervals import Interval as ExactInterval
-from pcameasure.certificates.documents import Json, interval_json
+from pcameasure.certificates.documents import Json
+from pcameasure.certificates.intervals import interval_json
 from pcameasure.formulas.symbolic import Expression, expression_of, to_sympy
 from pcameasure.formulas.text import to_text
 from pcameasure.formulas.tree import Formula, Name, fresh_name, number
@@ -15,7 +16,7 @@ from pcameasure.interrupts import uninterrupted
 from pcameasure.model.problem import Problem
 from pcameasure.model.words import Letters
 from pcameasure.questions.correlate.sums import Series, Tail
-from pcameasure.questions.findings import Interval, sympy_interval
+from pcameasure.questions.intervals import Interval, sympy_interval
 from pcameasure.questions.series.search import term_formula
 from pcameasure.writing.displayed import Displayed
 from pcameasure.writing.notation import EQUALS, WIDE_COMMA, at_least, between, conditions, separated

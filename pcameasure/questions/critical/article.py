@@ -5,7 +5,8 @@ from math import ceil, floor, log10
 from flint import fmpq
 
 from pcameasure.algebra.intervals import Interval
-from pcameasure.certificates.documents import Json, interval_json
+from pcameasure.certificates.documents import Json
+from pcameasure.certificates.intervals import interval_json
 from pcameasure.formulas.tree import Name
 from pcameasure.questions.critical.estimate import Estimate
 from pcameasure.questions.critical.result import Transition, phases

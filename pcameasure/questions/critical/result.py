@@ -6,7 +6,8 @@ from itertools import pairwise
 from pcameasure.algebra import intervals
 from pcameasure.questions.critical.estimate import Estimate
 from pcameasure.questions.ergodic.check.certificate import ErgodicityCertificate
-from pcameasure.questions.findings import Finding, Interval, sympy_interval
+from pcameasure.questions.findings import Finding
+from pcameasure.questions.intervals import Interval, sympy_interval
 
 
 def phases(claim: ErgodicityCertificate) -> dict[str, list[intervals.Interval]]:

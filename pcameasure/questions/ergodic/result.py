@@ -6,7 +6,8 @@ from typing import TypeAlias
 from pcameasure.formulas.symbolic import Expression, to_sympy
 from pcameasure.questions.ergodic.check.boxes import Box
 from pcameasure.questions.ergodic.check.certificate import ErgodicityCertificate
-from pcameasure.questions.findings import Finding, Interval, sympy_interval
+from pcameasure.questions.findings import Finding
+from pcameasure.questions.intervals import Interval, sympy_interval
 
 Sides: TypeAlias = dict[str, Interval]
 

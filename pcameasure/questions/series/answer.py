@@ -6,7 +6,8 @@ from functools import cached_property
 
 from pcameasure.algebra.decimals import Decimal
 from pcameasure.formulas.given_symbols import GivenSymbols
-from pcameasure.formulas.symbolic import Expression, exact_or_rounded
+from pcameasure.formulas.rounded import exact_or_rounded
+from pcameasure.formulas.symbolic import Expression
 from pcameasure.formulas.text import to_text
 from pcameasure.formulas.typeset import Typeset
 from pcameasure.interrupts import OnInterrupt, check_callback, check_choice, pass_on

@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Protocol, runtime_checkable
 from flint import arb, ctx
 
 from pcameasure import limits
-from pcameasure.algebra.decimals import Decimal, Undecided, decimal_text, precision, to_mpf
+from pcameasure.algebra.decimals import Decimal, Undecided, decimal_text, to_mpf
 from pcameasure.algebra.field import Scalar, as_number
+from pcameasure.algebra.precision import precision
 from pcameasure.algebra.radicals import ball
 from pcameasure.algebra.vectors import Key, Vector, collect
 from pcameasure.engines.exact import entrants
@@ -20,7 +21,8 @@ from pcameasure.engines.truncated import MATRIX_WORDS, Truncation
 from pcameasure.errors import InputError, LimitError, quoted
 from pcameasure.formulas.given_symbols import symbols_in
 from pcameasure.formulas.latex import to_latex
-from pcameasure.formulas.symbolic import Expression, exact_or_rounded, to_sympy
+from pcameasure.formulas.rounded import exact_or_rounded
+from pcameasure.formulas.symbolic import Expression, to_sympy
 from pcameasure.formulas.typeset import Typeset
 from pcameasure.formulas.writing import formula_of, text_of
 from pcameasure.io.arguments import GivenMeasure, GivenRule, measure_of, operator_of, rule_of

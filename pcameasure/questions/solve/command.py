@@ -187,9 +187,9 @@ def command(
     watch.end_within(search_seconds)
     from pcameasure.io.arguments import load_problem
     from pcameasure.io.certificates import write_certificate
+    from pcameasure.io.families import parse_pattern
     from pcameasure.io.specs import load_rule
     from pcameasure.methods.method import checked_methods
-    from pcameasure.model.patterns import parse_pattern
     from pcameasure.questions.solve.search.solver import solve_problem
 
     layout = _Layout(format_, derivation, fragment, times_of(at))

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from pcameasure.algebra.decimals import Decimal, to_mpf
 from pcameasure.algebra.field import parameters_of
 from pcameasure.certificates.documents import Json
 from pcameasure.errors import InputError
@@ -23,6 +22,7 @@ from pcameasure.sequences.surds import polynomial_in
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+    from pcameasure.algebra.decimals import Decimal
     from pcameasure.methods.method import Choice
     from pcameasure.questions.bound.result import Bound
     from pcameasure.questions.solve.values.numeric import NumericFunction
@@ -183,8 +183,9 @@ class Solution(Result[Answer], Certified):
             if (term := leading_term(law, self.parameters)) is not None
         )
 
-    def limit_digits(self, digits: int) -> Decimal:
+    def limit_digits(self, digits: int) -> "Decimal":
         """The limit as an mpmath number whose `digits` digits are all right, also for an infinite product."""
+        from pcameasure.algebra.decimals import to_mpf
         from pcameasure.questions.solve.values.times import limit_decimals
 
         decimals = limit_decimals(self._data, digits)
@@ -210,13 +211,14 @@ class Solution(Result[Answer], Certified):
     def certificate(self) -> dict[str, Json] | None:
         return None if self._data.certificate is None else self._data.certificate.to_json()
 
-    def at(self, t: int | Iterable[int], digits: int | None = None) -> Expression | Decimal:
+    def at(self, t: int | Iterable[int], digits: int | None = None) -> "Expression | Decimal":
         """P_t as a SymPy value, or as an mpmath number whose `digits` digits are all right. For many t, a list.
 
         mpmath prints `mp.dps` digits of it; `mpmath.nstr(x, digits)` shows them all.
 
         With free parameters and t above 12 this is the general formula at t, so its cases still apply.
         """
+        from pcameasure.algebra.decimals import to_mpf
         from pcameasure.questions.solve.values.times import decimal_at, exact_at
 
         if isinstance(t := as_lists(t), Iterable) and not isinstance(t, str):

@@ -2,7 +2,8 @@
 
 from pcameasure.algebra.field import Scalar, is_number
 from pcameasure.algebra.intervals import Interval
-from pcameasure.certificates.documents import Json, interval_json
+from pcameasure.certificates.documents import Json
+from pcameasure.certificates.intervals import interval_json
 from pcameasure.formulas.text import to_text
 from pcameasure.formulas.tree import Formula, Name
 from pcameasure.formulas.writing import formula_of, text_of

@@ -11,7 +11,8 @@ from pcameasure.certificates.brute_force import compare_with_sums
 from pcameasure.certificates.checker import Claim
 from pcameasure.certificates.evidence import Algebraic, written_by
 from pcameasure.formulas.evaluation import Exact, Unsupported
-from pcameasure.formulas.tree import Formula, is_rearrangement
+from pcameasure.formulas.rearrangements import is_rearrangement
+from pcameasure.formulas.tree import Formula
 from pcameasure.sequences.expansions import expansion
 from pcameasure.sequences.nested_sums import equal_from
 from pcameasure.sequences.recurrences import obeyed_from

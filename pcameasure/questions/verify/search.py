@@ -11,11 +11,12 @@ from typing import NamedTuple
 from flint import acb
 
 from pcameasure import limits
-from pcameasure.algebra.decimals import Undecided, decimal_text, precision
+from pcameasure.algebra.decimals import Undecided, decimal_text
 from pcameasure.algebra.extensions import Algebraic
 from pcameasure.algebra.field import ONE, Scalar, is_number, size
 from pcameasure.algebra.intervals import Interval
 from pcameasure.algebra.loci import Conditions, Locus
+from pcameasure.algebra.precision import precision
 from pcameasure.algebra.radicals import ball, reduced, roots_in, substitute_under_roots
 from pcameasure.engines.exact import affordable_terms
 from pcameasure.errors import InputError, LimitError, OutOfTime, quoted, spelled, suggestion

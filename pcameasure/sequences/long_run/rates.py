@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 from flint import arb, fmpq_poly
 
-from pcameasure.algebra.decimals import precision
 from pcameasure.algebra.field import ONE, ZERO, Scalar, as_number, parameters_of
 from pcameasure.algebra.generating import Z_NAME
 from pcameasure.algebra.loci import Conditions, Locus
+from pcameasure.algebra.precision import precision
 from pcameasure.errors import require
 from pcameasure.formulas.evaluation import Exact
 from pcameasure.formulas.tree import Formula, call, number

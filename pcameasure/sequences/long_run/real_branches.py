@@ -25,7 +25,7 @@ from typing import NamedTuple, TypeAlias
 
 from flint import acb, arb, fmpq, fmpq_poly
 
-from pcameasure.algebra.decimals import Undecided, precision
+from pcameasure.algebra.decimals import Undecided
 from pcameasure.algebra.field import (
     ONE,
     Scalar,
@@ -43,6 +43,7 @@ from pcameasure.algebra.field import (
 )
 from pcameasure.algebra.generating import G_NAME, G, lowest_term, resultant
 from pcameasure.algebra.loci import Conditions, Locus, irreducible_factors
+from pcameasure.algebra.precision import precision
 from pcameasure.algebra.real_roots import (
     Point,
     cell_samples,

@@ -13,10 +13,11 @@ from functools import lru_cache, reduce
 
 from flint import arb, fmpq
 
-from pcameasure.algebra.decimals import Undecided, precision
+from pcameasure.algebra.decimals import Undecided
 from pcameasure.algebra.field import ONE, Scalar, coefficients, parameters_of, substitute, univariate
 from pcameasure.algebra.generating import G_NAME, Z_NAME, Z, lowest_term
 from pcameasure.algebra.loci import Locus
+from pcameasure.algebra.precision import precision
 from pcameasure.sequences.long_run.rates import Mode, Rate, moduli_of, radii_of
 from pcameasure.sequences.spectra import Spectrum, spectrum
 from pcameasure.sequences.walks.algebraic import AlgebraicFunction

@@ -4,13 +4,14 @@ from dataclasses import dataclass
 from typing import ClassVar, NamedTuple, Protocol
 
 from pcameasure.algebra.intervals import Interval
-from pcameasure.certificates.documents import Field, Json, interval_json
+from pcameasure.certificates.documents import Field, Json
 from pcameasure.certificates.headers import header_json
+from pcameasure.certificates.intervals import interval_json, read_interval
 from pcameasure.certificates.problems import problem_json, read_problem
 from pcameasure.errors import InputError, quoted, require
 from pcameasure.interrupts import load
 from pcameasure.model.problem import Problem
-from pcameasure.model.targets import value_range
+from pcameasure.model.ranges import value_range
 from pcameasure.questions.bound.check.knowledge import LATEST_TIME, Knowledge, scaled_down
 
 
@@ -122,8 +123,8 @@ class BoundCertificate:
         certificate = cls(
             problem,
             times,
-            tuple(value.interval() for value in document["values"].row(len(times))),
-            document["eventually"].interval(),
+            tuple(read_interval(value) for value in document["values"].row(len(times))),
+            read_interval(document["eventually"]),
             document["from"].integer(0, LATEST_TIME),
             tuple(_read_proof(proof, scaled_down(problem)) for proof in document["proofs"]),
         )

@@ -9,9 +9,9 @@ from typing import ClassVar
 import numpy as np
 from flint import arb, fmpq
 
-from pcameasure.algebra.decimals import precision
 from pcameasure.algebra.field import ONE, ZERO
 from pcameasure.algebra.intervals import Interval
+from pcameasure.algebra.precision import precision
 from pcameasure.arrays import Array
 from pcameasure.certificates.documents import Field, Json
 from pcameasure.errors import Refuted, require

@@ -6,7 +6,8 @@ from pcameasure.algebra.field import ONE, ZERO
 from pcameasure.algebra.intervals import ANY_PROBABILITY, Interval
 from pcameasure.algebra.vectors import collect
 from pcameasure.model.problem import Problem
-from pcameasure.model.targets import sum_target, value_range
+from pcameasure.model.ranges import value_range
+from pcameasure.model.targets import sum_target
 
 MOST_BITS = 4096
 LATEST_TIME = 10**40

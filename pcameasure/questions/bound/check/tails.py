@@ -13,10 +13,10 @@ from typing import ClassVar
 from flint import acb, arb, arb_mat
 
 from pcameasure import limits
-from pcameasure.algebra.decimals import precision
 from pcameasure.algebra.field import ONE, ZERO, as_number, coefficients, denominator, horner
 from pcameasure.algebra.generating import Z_NAME, Z, terms_of, transient
 from pcameasure.algebra.intervals import Interval
+from pcameasure.algebra.precision import precision
 from pcameasure.certificates import checker
 from pcameasure.certificates.checker import Claim
 from pcameasure.certificates.documents import Field, Json

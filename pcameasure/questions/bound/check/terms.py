@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
-from pcameasure.algebra.decimals import precision
 from pcameasure.algebra.field import Scalar
 from pcameasure.algebra.intervals import Interval
+from pcameasure.algebra.precision import precision
 from pcameasure.algebra.radicals import ball
 from pcameasure.certificates.documents import Field, Json
 from pcameasure.engines.exact import entrants

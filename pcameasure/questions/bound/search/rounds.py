@@ -17,7 +17,7 @@ from pcameasure.errors import LimitError
 from pcameasure.methods.claims import quick_claim
 from pcameasure.methods.terms import RECURSION_STEPS
 from pcameasure.model.problem import Problem
-from pcameasure.model.targets import value_range
+from pcameasure.model.ranges import value_range
 from pcameasure.questions.bound.check.certificate import BoundCertificate, BoundProof
 from pcameasure.questions.bound.check.decay import DecayProof
 from pcameasure.questions.bound.check.knowledge import Knowledge, scaled_down

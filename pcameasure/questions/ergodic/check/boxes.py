@@ -27,7 +27,8 @@ from pcameasure.algebra.field import (
 )
 from pcameasure.algebra.intervals import Interval
 from pcameasure.algebra.signs import is_nonnegative_on
-from pcameasure.certificates.documents import Field, Json, interval_json
+from pcameasure.certificates.documents import Field, Json
+from pcameasure.certificates.intervals import interval_json, read_interval
 from pcameasure.errors import Refuted, quoted, require
 from pcameasure.model.pca import PCA
 
@@ -88,7 +89,7 @@ class Box:
         require(len(rule.parameters) <= MOST_SIDES, f"a box has at most {MOST_SIDES} parameters")
         if others := {name.text() for name, _ in field.items()} - set(rule.parameters):
             raise field.error(f"has the name {quoted(min(others))}, which is no parameter")
-        sides = tuple(field[name].interval() for name in rule.parameters)
+        sides = tuple(read_interval(field[name]) for name in rule.parameters)
         require(all(side.width > 0 for side in sides), f"{field.path} is empty")
         return cls(rule.parameters, sides)
 

@@ -8,13 +8,13 @@ from pcameasure.certificates.checker import Claim
 from pcameasure.formulas.text import to_text
 from pcameasure.formulas.tree import Formula, Name, fresh_name, number
 from pcameasure.formulas.writing import formula_of, weighted_sum
+from pcameasure.methods.claims import PassedOver
 from pcameasure.model.problem import Problem
 from pcameasure.questions.solve.article.advice import show_next_command
 from pcameasure.questions.solve.article.equations import generating_formula, show_algebraic
 from pcameasure.questions.solve.article.formulas import MeanAt, show_spelling
 from pcameasure.questions.solve.article.long_run import approach, show_long_run
 from pcameasure.questions.solve.search.spellings import spelling_of
-from pcameasure.methods.claims import PassedOver
 from pcameasure.questions.solve.stated import Answer, FamilyAnswer, Stated
 from pcameasure.sequences.long_run.rates import Rate
 from pcameasure.sequences.search.guessing import Guess

@@ -15,8 +15,9 @@ from pcameasure.certificates.problems import measure_json, read_measure
 from pcameasure.errors import Refuted, require
 from pcameasure.formulas.evaluation import Unsupported
 from pcameasure.formulas.parsing import parse
+from pcameasure.formulas.rearrangements import is_rearrangement
 from pcameasure.formulas.text import to_text
-from pcameasure.formulas.tree import Formula, Name, free_names, is_rearrangement, number, with_values
+from pcameasure.formulas.tree import Formula, Name, free_names, number, with_values
 from pcameasure.formulas.writing import text_of
 from pcameasure.methods.complete_sets.check.finite_sums import family_sum
 from pcameasure.methods.complete_sets.check.proof import CompleteSetProof
