@@ -59,7 +59,7 @@ def test_the_checker_may_take_more_than_a_share(wait, monkeypatch):
 
 @pytest.mark.long
 def test_a_long_word_has_its_terms_after_an_endless_search(endless, monkeypatch):
-    monkeypatch.setattr(solver, "our_methods", lambda: [endless])
+    monkeypatch.setattr("pcameasure.methods.method.our_methods", lambda _: [endless])
     solution = pm.solve("eca:250", "seed:1", "10" * 11 + "1", timeout=BUDGET)
     assert solution.status == "conjectured" and str(solution.formula) == "t - 10"
     assert [solution.at(t) for t in range(30)] == [max(0, t - 10) for t in range(30)]
@@ -90,7 +90,7 @@ def test_the_full_effort_goes_only_to_terms_that_may_recur(number, word, wants_m
         efforts.append(effort)
         return real(problem, 12, effort)
 
-    monkeypatch.setattr(solver, "our_methods", lambda: ())
+    monkeypatch.setattr("pcameasure.methods.method.our_methods", lambda _: ())
     monkeypatch.setattr(solver, "affordable_terms", twelve)
     solver.solve_problem(
         Problem.of(pm.rules.eca(number), pm.Bernoulli("1/2" if wants_more else "1/3"), word),

@@ -27,7 +27,7 @@ q, r, t = sympy.symbols("q r t")
 
 @pytest.mark.long
 def test_a_conjecture_is_labelled_and_right(monkeypatch):
-    monkeypatch.setattr("pcameasure.questions.solve.search.solver.our_methods", lambda: ())
+    monkeypatch.setattr("pcameasure.methods.method.our_methods", lambda _: ())
     solution = pm.solve(pm.rules.eca(184), word="10", timeout=None)
     assert (solution.status, solution.certificate) == ("conjectured", None)
     compare(solution, pm.rules.eca(184), [{"rho": "1/3"}], "10", 5, status="conjectured")
@@ -37,7 +37,7 @@ def test_a_conjecture_is_labelled_and_right(monkeypatch):
 def test_unsolved_says_what_was_tried(tried, monkeypatch):
     methods = our_methods() if tried is None else methods_named(*tried)
     if tried is not None:
-        monkeypatch.setattr(solver, "our_methods", lambda: methods)
+        monkeypatch.setattr("pcameasure.methods.method.our_methods", lambda _: methods)
         monkeypatch.setattr(solver, "_GUESSED_FROM", 7)
         monkeypatch.setattr(solver, "_with_long_run", lambda answer, *_: answer)
     solution = pm.solve(pm.rules.eca(30), pm.Bernoulli("1/3"), timeout=None)
@@ -121,7 +121,7 @@ def test_slow_searches_do_not_crowd_out_the_guess(monkeypatch):
         monkeypatch.setattr(limits, "time", SimpleNamespace(monotonic=lambda: monotonic() + 10**6))
         limits.tick()  # and no time is left for anything else
 
-    monkeypatch.setattr(solver, "our_methods", lambda: [Method("slow", endless)])
+    monkeypatch.setattr("pcameasure.methods.method.our_methods", lambda _: [Method("slow", endless)])
     solution = pm.solve(pm.rules.eca(164), pm.Bernoulli("1/2"), timeout=600)
     assert solution.status == "conjectured" and "budget" in solution.attempts[0][1]
     assert sympy.simplify(solution.formula - (sympy.Rational(1, 12) + 3 * 2**-t / 4 - 4**-t / 3)) == 0

@@ -9,6 +9,7 @@ from flint import arb
 from pcameasure.algebra.decimals import Undecided, decimal_text
 from pcameasure.algebra.field import Scalar
 from pcameasure.algebra.real_roots import Point
+from pcameasure.certificates.evidence import written_by
 from pcameasure.engines.requests import checked_time, need_numbers
 from pcameasure.errors import LimitError, OutOfTime
 from pcameasure.formulas.evaluation import real_ball
@@ -55,9 +56,10 @@ def _ways(answer: Answer) -> Ways:
 
 def limit_ball(answer: Answer, point: Point, latest: int | None) -> arb:
     """For a limit with an infinite part. Its tail is bounded from the formula as the proof gives it."""
-    assert answer.claim is not None and answer.claim.evidence.formula is not None
+    written = None if answer.claim is None else written_by(answer.claim.evidence)
+    assert written is not None
     roots = {name: formula_of(x) for name, x in answer.roots.items()}
-    return settled_ball(with_values(answer.claim.evidence.formula, roots), point, latest)
+    return settled_ball(with_values(written.formula, roots), point, latest)
 
 
 def _settled_ball(answer: Answer, t: int) -> arb:
