@@ -22,6 +22,8 @@ _HOMES = {
     "Observable": "model.observables",
     "Operator": "model.operators",
     "Transducer": "model.transducers",
+    "MeasureMap": "model.pca",
+    "Pairs": "model.pairs",
     "PCA": "model.pca",
     "PCAError": "errors",
     "Periodic": "model.markov",

@@ -10,13 +10,14 @@ from pcameasure.errors import InputError, quoted, spelled
 from pcameasure.formulas.scalars import Given, as_lists, distribution, scalar
 from pcameasure.model.measures import Measure
 from pcameasure.model.pca import PCA, MeasureMap
-from pcameasure.model.problem import as_rule
+from pcameasure.model.problem import as_table
+from pcameasure.model.rule import Rule
 from pcameasure.numberings import hexadecimal, totalistic, wolfram
 
 __all__ = [
     "adoption", "asynchronous", "ballistic", "domany_kinzel", "eca", "fukui_ishibashi", "gkl", "hard_core",
     "hexadecimal", "mixture", "noisy", "noisy_majority", "range_adoption", "stavskaya", "table", "totalistic",
-    "voter", "wolfram",
+    "voter", "wolfram", "annihilating_walkers", "coalescing_walkers", "nagel_schreckenberg", "tasep",
 ]  # fmt: skip
 
 
@@ -60,7 +61,7 @@ def asynchronous(rule: int | PCA, alpha: Given = "alpha") -> PCA:
     >>> asynchronous(12).probability(1, "110")
     1 - alpha
     """
-    base = eca(rule) if not isinstance(rule, MeasureMap) else as_rule(rule)
+    base = eca(rule) if not isinstance(rule, Rule) else as_table(rule)
     if 0 not in base.neighborhood:
         raise InputError("asynchronous updating needs the site itself in the neighborhood")
     a, center = _probability(alpha, "alpha"), base.neighborhood.index(0)
@@ -68,7 +69,7 @@ def asynchronous(rule: int | PCA, alpha: Given = "alpha") -> PCA:
         [a * w + (1 - a) * int(x == b[center]) for x, w in enumerate(row)]
         for b, row in base.blocks_and_rows()
     ]
-    name = f"async:{rule}" if not isinstance(rule, MeasureMap) else f"asynchronous {base.name}"
+    name = f"async:{rule}" if not isinstance(rule, Rule) else f"asynchronous {base.name}"
     result = PCA(rows, base.alphabet, base.neighborhood, name).holding(base, alpha)
     # The identity does not depend on alpha, yet setting alpha is no mistake.
     result.parameters = tuple(sorted({*result.parameters, *parameters_of([a])}))
@@ -81,7 +82,7 @@ def noisy(rule: int | PCA, epsilon: Given = "epsilon") -> PCA:
     >>> noisy(90).probability(1, "000")
     epsilon
     """
-    base = eca(rule) if not isinstance(rule, MeasureMap) else as_rule(rule)
+    base = eca(rule) if not isinstance(rule, Rule) else as_table(rule)
     if len(base.alphabet) != 2:
         raise InputError("output noise is defined for binary rules only")
     e = _probability(epsilon, "epsilon")
@@ -90,7 +91,7 @@ def noisy(rule: int | PCA, epsilon: Given = "epsilon") -> PCA:
         rows,
         base.alphabet,
         base.neighborhood,
-        f"noisy:{rule}" if not isinstance(rule, MeasureMap) else f"noisy {base.name}",
+        f"noisy:{rule}" if not isinstance(rule, Rule) else f"noisy {base.name}",
     ).holding(base, epsilon)
 
 
@@ -100,7 +101,7 @@ def mixture(first: int | PCA, second: int | PCA, p: Given = "p") -> PCA:
     >>> mixture(182, 200) == table(0, "p", "p", "1-p", "p", "p", "1-p", 1)
     True
     """
-    F, G = (as_rule(rule) if isinstance(rule, MeasureMap) else eca(rule) for rule in (first, second))
+    F, G = (as_table(rule) if isinstance(rule, Rule) else eca(rule) for rule in (first, second))
     if (F.alphabet, F.neighborhood) != (G.alphabet, G.neighborhood):
         raise InputError("only rules with the same alphabet and neighborhood can be mixed")
     share = _probability(p, "p")
@@ -108,7 +109,7 @@ def mixture(first: int | PCA, second: int | PCA, p: Given = "p") -> PCA:
         [share * x + (1 - share) * y for x, y in zip(*pair, strict=True)]
         for pair in zip(F.rows, G.rows, strict=True)
     ]
-    are_numbers = not any(isinstance(rule, MeasureMap) for rule in (first, second))
+    are_numbers = not any(isinstance(rule, Rule) for rule in (first, second))
     name = f"mix:{first},{second}" if are_numbers else f"mixture of {F.name} and {G.name}"
     result = PCA(rows, F.alphabet, F.neighborhood, name).holding(F, G, p)
     # Two equal rules do not depend on p, yet setting it is no mistake.
@@ -250,10 +251,77 @@ def gkl() -> PCA:
     return PCA(majority, neighborhood=range(-3, 4), name="gkl")
 
 
+def _hops(p: Given, name: str, is_excluded: bool, collision: int) -> MeasureMap:
+    """First each particle decides whether it hops to the right, and then all move."""
+    chance, marks = _probability(p, "p"), ["0", "stay", "hop"]
+    choice = {"stay": 1 - chance, "hop": chance}
+    if is_excluded:
+        decide = PCA({"0?": "0", "11": "stay", "10": choice}, 2, [0, 1], "decide", marks)
+    else:
+        decide = PCA({"0": "0", "1": choice}, 2, [0], "decide", marks)
+    move = PCA({"? ?": 0, "hop ?": 1, "? stay": 1, "hop stay": collision}, marks, [-1, 0], "move", 2)
+    return MeasureMap([decide.holding(p), move], decide.alphabet, name)
+
+
+def tasep(p: Given = "p") -> MeasureMap:
+    """Parallel TASEP: each particle with an empty site on its right hops there with probability p, all at once.
+
+    >>> tasep(1).as_rule() == eca(184)
+    True
+    """
+    return _hops(p, "tasep", is_excluded=True, collision=1)
+
+
+def coalescing_walkers(p: Given = "p") -> MeasureMap:
+    """Each particle hops to the right with probability p. Two that land on one site merge.
+
+    >>> coalescing_walkers().pull_back("1", "words:0")
+    P(1) - p*(1 - p)*P(11)
+    """
+    return _hops(p, "coalescing-walkers", is_excluded=False, collision=1)
+
+
+def annihilating_walkers(p: Given = "p") -> MeasureMap:
+    """Each particle hops to the right with probability p. Two that land on one site vanish.
+
+    >>> annihilating_walkers().pull_back("1", "words:0")
+    P(1) - 2*p*(1 - p)*P(11)
+    """
+    return _hops(p, "annihilating-walkers", is_excluded=False, collision=0)
+
+
+def nagel_schreckenberg(speed: int = 2, p: Given = "p") -> MeasureMap:
+    """Cars speed up by 1, to at most the top speed (by default 2) and their gap, and dawdle with probability p.
+
+    A site is 0 if it is empty, and else v0, v1, ... by the speed of its car.
+
+    >>> nagel_schreckenberg(1).pull_back("v1", "products:0").terms["v0"]
+    1 - p
+    """
+    if not isinstance(speed, Integral) or speed < 1:
+        raise InputError(f"the top speed must be a positive whole number, not {quoted(speed)}")
+    limits.NEIGHBORHOOD.check(speed + 1)
+    symbols, dawdles = ["0", *(f"v{v}" for v in range(speed + 1))], _probability(p, "p")
+
+    def choose(here: int | str, *ahead: int | str) -> Given:
+        if here == 0:
+            return "0"
+        gap = next((k for k, x in enumerate(ahead) if x != 0), speed)
+        v = min(symbols.index(str(here)), gap)  # the place of a speed among the symbols is one more
+        return {f"v{v}": 1 - dawdles, f"v{v - 1}": dawdles} if v else "v0"
+
+    def arrives(*block: int | str) -> str:
+        return next((f"v{v}" for v in range(speed + 1) if block[speed - v] == f"v{v}"), "0")
+
+    brake = PCA(choose, symbols, range(speed + 1), "choose").holding(p)
+    move = PCA(arrives, symbols, range(-speed, 1), "move")
+    return MeasureMap([brake, move], brake.alphabet, f"nagel-schreckenberg:{speed}")
+
+
 class Entry(NamedTuple):
     """A rule of the catalog. A name that ends in a colon and a letter passes that whole number to `build`."""
 
-    build: Callable[..., PCA]
+    build: Callable[..., Rule]
     source: str
 
 
@@ -268,6 +336,14 @@ _MENDONCA = (
 _TRAFFIC = (
     "M. Fukui and Y. Ishibashi's model, as in H. Fukś, Exact results for deterministic cellular automata traffic "
     "models, arXiv:comp-gas/9902001"
+)
+_NAGEL = (
+    "K. Nagel and M. Schreckenberg's model, as in M. Schreckenberg, A. Schadschneider, K. Nagel and N. Ito, Discrete "
+    "stochastic models for traffic flow, arXiv:cond-mat/9412045"
+)
+_PRIVMAN = (
+    "compare V. Privman, Exact results for diffusion-limited reactions with synchronous dynamics, "
+    "arXiv:cond-mat/9310079"
 )
 CATALOG = {
     "adoption": Entry(adoption, _FUKS),
@@ -287,6 +363,11 @@ CATALOG = {
     ),
     "fukui-ishibashi": Entry(fukui_ishibashi, _TRAFFIC),
     "fukui-ishibashi:V": Entry(fukui_ishibashi, _TRAFFIC),
+    "tasep": Entry(tasep, f"the case of the top speed 1 in {_NAGEL} (our p is their 1 - p)"),
+    "nagel-schreckenberg": Entry(nagel_schreckenberg, _NAGEL),
+    "nagel-schreckenberg:V": Entry(nagel_schreckenberg, _NAGEL),
+    "coalescing-walkers": Entry(coalescing_walkers, _PRIVMAN),
+    "annihilating-walkers": Entry(annihilating_walkers, _PRIVMAN),
     "ballistic": Entry(
         ballistic,
         "V. Belitsky and P. A. Ferrari, Ballistic annihilation and deterministic surface growth, J. Stat. Phys. 80 "

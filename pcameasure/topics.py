@@ -11,7 +11,7 @@ from pcameasure.errors import InputError, quoted
 from pcameasure.interrupts import load
 
 # The kinds of rule, as a message names them.
-TABLE, STAGES, OPERATOR = "one table", "a rule in stages", "an operator"
+TABLE, STAGES, PAIRS, OPERATOR = "one table", "a rule in stages", "a rule on pairs", "an operator"
 
 
 class Kind(NamedTuple):
@@ -47,20 +47,23 @@ class Question(NamedTuple):
         return load(f"pcameasure.questions.{self.name}.{name}")
 
 
+_MAPS = (TABLE, STAGES)  # a proof about pairs is about the table on their cells
+_RULES = (TABLE, STAGES, PAIRS)
+
 # Searches of equal cost run in this order.
 KINDS = (
     Kind("additive", "additive", version=1),
-    Kind("complete set", "complete_sets", version=1),
+    Kind("complete set", "complete_sets", version=1, takes=_MAPS),
     Kind("preimage automaton", "preimages", version=1),
-    Kind("finite orbit", "orbits", version=1),
+    Kind("finite orbit", "orbits", version=1, takes=_MAPS),
     Kind("resolvent automaton", "resolvents", version=1),
     Kind("complete set modulo 2", "parities"),
     Kind("counter automaton", "counters"),
-    Kind("free constant", "free_constants"),
+    Kind("free constant", "free_constants", takes=_MAPS),
     Kind("symmetry", "symmetries", version=3),
-    Kind("closed span", "spans", version=3),
-    Kind("sum of parts", "sums", version=3),
-    Kind("closed language", "closed_languages", version=1),
+    Kind("closed span", "spans", version=3, takes=_MAPS),
+    Kind("sum of parts", "sums", version=3, takes=_MAPS),
+    Kind("closed language", "closed_languages", version=1, takes=_MAPS),
     Kind("regular set", "regular_sets"),
 )
 
@@ -72,24 +75,27 @@ QUESTIONS = (
         ("solve", "solve_family", "cluster_expansion", "Solution", "FamilySolution", "ClusterExpansion"),
         "formula",
         _PROBABILITY,
+        _RULES,
     ),
-    Question("series", ("series", "Series")),
-    Question("verify", ("verify", "Verdict")),
+    Question("series", ("series", "Series"), takes=_RULES),
+    Question("verify", ("verify", "Verdict"), takes=_RULES),
     Question(
         "discover",
         ("discover", "propose", "word_graph", "CompleteSet", "NoCompleteSet"),
-        takes=(TABLE, OPERATOR),
+        takes=(*_RULES, OPERATOR),
     ),
-    Question("bound", ("bound", "Bound"), "bound", _PROBABILITY),
-    Question("ergodic", ("ergodic", "Ergodicity"), "ergodicity", "ergodicity"),
-    Question("critical", ("critical", "Transition")),
-    Question("invariant", ("invariant", "InvariantMeasures"), "invariance", "invariant measures"),
-    Question("conserved", ("conserved", "ConservedSums"), "conservation"),
-    Question("correlate", ("correlate", "Correlations")),
-    Question("blocks", ("blocks", "Blocks")),
+    Question("bound", ("bound", "Bound"), "bound", _PROBABILITY, takes=_RULES),
+    Question("ergodic", ("ergodic", "Ergodicity"), "ergodicity", "ergodicity", takes=_RULES),
+    Question("critical", ("critical", "Transition"), takes=_RULES),
+    Question(
+        "invariant", ("invariant", "InvariantMeasures"), "invariance", "invariant measures", takes=_RULES
+    ),
+    Question("conserved", ("conserved", "ConservedSums"), "conservation", takes=_RULES),
+    Question("correlate", ("correlate", "Correlations"), takes=_RULES),
+    Question("blocks", ("blocks", "Blocks"), takes=_RULES),
     Question("check", ("check", "save_certificate")),
-    Question("expand", ("expand", "Expansion")),
-    Question("simulate", ("simulate", "Estimate")),
+    Question("expand", ("expand", "Expansion"), takes=_RULES),
+    Question("simulate", ("simulate", "Estimate"), takes=_RULES),
     Question("approximate", ("approximate", "Approximation")),
 )
 

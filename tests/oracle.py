@@ -186,3 +186,74 @@ def ring_change(rule, coefficients, ring):
             later = prod(rows[(i + j) % len(ring)][a] for j, a in named)
             total += c * (later - all(block[j] == a for j, a in named))
     return total
+
+
+def _before(rule, weights):
+    """The weight of each block, from those of the blocks that it becomes. The rule may write another alphabet."""
+    sites, symbols = len(next(iter(rule))), range(1 + max(map(max, rule)))
+    earlier = {}
+    for block, weight in weights.items():
+        partial = dict.fromkeys(product(symbols, repeat=sites - 1), weight)
+        for new in block:
+            partial = {
+                (*old, x): w * chance
+                for old, w in partial.items()
+                for x in symbols
+                if (chance := rule[(*old, x)[-sites:]][new])
+            }
+        for old, w in partial.items():
+            earlier[old] = earlier.get(old, 0) + w
+    return earlier
+
+
+def _blocks(word, symbols):
+    choices = (range(symbols) if x in ("?", None) else [int(x)] for x in word)
+    return dict.fromkeys(product(*choices), Fraction(1))
+
+
+def random_stages(rng, sizes=(2, 3), noise=0.5):
+    """A list of rules, each on one or two sites. The k-th reads sizes[k] symbols, and writes those of the next."""
+    stages = []
+    for read, written in zip(sizes, [*sizes[1:], sizes[0]], strict=True):
+        rows = list(random_rule(rng, written, 4, noise).values())
+        stages.append({b: rng.choice(rows) for b in product(range(read), repeat=rng.choice([1, 2, 2]))})
+    return stages
+
+
+def staged_probabilities(stages, measure, word, steps):
+    """P_0(word) ... P_steps(word), where one step applies each of the stages in turn."""
+    weights, values = _blocks(word, len(next(iter(stages[-1].values())))), []
+    for t in range(steps + 1):
+        for stage in reversed(stages) if t else ():
+            weights = _before(stage, weights)
+        values.append(sum((w * measure(block) for block, w in weights.items()), Fraction(0)))
+    return values
+
+
+def random_pairs(rng, symbols=2, noise=0.5):
+    """For each pair, a dict of the chances of the new pairs."""
+    pairs = list(product(range(symbols), repeat=2))
+    rows = random_rule(rng, len(pairs), 1, noise).values()
+    return {old: dict(zip(pairs, row, strict=True)) for old, row in zip(pairs, rows, strict=True)}
+
+
+def paired_probabilities(pairs, measure, word, steps):
+    """P_0(word) ... P_steps(word), as the mean over the two places of the word relative to the last cut."""
+    symbols = 1 + max(map(max, pairs))
+
+    def value(t, word):
+        """The word begins at the left site of a pair of the last cut."""
+        weights = _blocks([*word, *"?" * (len(word) % 2)], symbols)
+        for step in range(t):
+            if step:  # the cut before lies one site to the left
+                weights = {(a, *b, c): w for b, w in weights.items() for a, c in pairs}
+            for i in range(0, len(next(iter(weights), ())), 2):
+                earlier = {}
+                for (block, w), old in product(weights.items(), pairs):
+                    if chance := pairs[old].get(block[i : i + 2], 0):
+                        key = (*block[:i], *old, *block[i + 2 :])
+                        earlier[key] = earlier.get(key, 0) + w * chance
+                weights = earlier
+        return sum((w * measure(block) for block, w in weights.items()), Fraction(0))
+
+    return [(value(t, word) + value(t, ["?", *word])) / 2 for t in range(steps + 1)]

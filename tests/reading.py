@@ -55,3 +55,21 @@ def assert_matches(solution, expected, point, status="proved"):
         else:
             got = value(data, t, point)
         assert equal(got, exact), (t, point, got, exact)
+
+
+def from_stages(stages):
+    """The rule of `oracle.random_stages`. Each stage reads its site and, if it has two, the next."""
+    rule = None
+    for stage in stages:
+        sites, read, written = (
+            len(next(iter(stage))),
+            1 + max(map(max, stage)),
+            len(next(iter(stage.values()))),
+        )
+        table = pm.PCA([tuple(row) for row in stage.values()], read, range(sites), to=written)
+        rule = table if rule is None else table @ rule
+    return rule
+
+
+def from_pairs(pairs):
+    return pm.Pairs(pairs, 1 + max(map(max, pairs)))

@@ -21,6 +21,7 @@ from pcameasure.errors import LimitError, require
 from pcameasure.formulas.evaluation import Balls, Exact, Unsupported, Value
 from pcameasure.formulas.tree import Formula
 from pcameasure.model.measures import on_letters
+from pcameasure.model.pca import PCA
 from pcameasure.model.problem import Problem
 from pcameasure.model.words import ANY, Letters
 from pcameasure.sequences.statements import Statement
@@ -33,19 +34,16 @@ _AGREEING_BITS = 60  # a wider ball around the error would show nothing
 _BITS = 256  # of the first attempt
 
 
-def summed_terms(problem: Problem, point: Mapping[str, Scalar]) -> list[Scalar]:
-    """P_0(word), and as many more terms as are cheap. Raises ZeroDivisionError at a pole."""
-    rule, symbols = problem.rule, len(problem.alphabet)
-    measure = on_letters(problem.measure.automaton.mapped(lambda x: substitute(x, point)))
+def _before(stage: PCA, weights: Vector, length: int, point: Mapping[str, Scalar]) -> Vector:
+    """For each block of that length, the expected weight of the block that it becomes in the stage."""
 
     @cache
     def chances(neighborhood: Letters) -> dict[int, Scalar]:
-        row = rule.table[rule.row_number(neighborhood)]
+        row = stage.table[stage.row_number(neighborhood)]
         return {ANY: ONE} | {symbol: substitute(x, point) for symbol, x in enumerate(row)}
 
-    def weight_before(old: Letters, weights: Vector) -> Scalar:
-        """The expected weight of the block that `old` becomes in one step."""
-        sites = [chances(old[i : i + rule.span]) for i in range(len(old) - rule.span + 1)]
+    def weight_before(old: Letters) -> Scalar:
+        sites = [chances(old[i : i + stage.span]) for i in range(length - stage.span + 1)]
         total = ZERO
         for new, weight in weights.items():
             for site, symbol in zip(sites, new, strict=True):
@@ -53,18 +51,24 @@ def summed_terms(problem: Problem, point: Mapping[str, Scalar]) -> list[Scalar]:
             total = total + weight
         return total
 
+    limits.tick()
+    return collect([(old, weight_before(old)) for old in product(range(len(stage.alphabet)), repeat=length)])
+
+
+def summed_terms(problem: Problem, point: Mapping[str, Scalar]) -> list[Scalar]:
+    """P_0(word), and as many more terms as are cheap. Raises ZeroDivisionError at a pole."""
+    measure = on_letters(problem.measure.automaton.mapped(lambda x: substitute(x, point)))
     length = problem.sites
     weights = collect(
         (word + (ANY,) * (length - len(word)), substitute(c, point)) for word, c in problem.terms.items()
     )
     terms = [sum((weight * measure(word) for word, weight in weights.items()), ZERO)]
     while len(terms) < _MOST_TERMS:
-        length += rule.span - 1
-        if symbols**length * (len(weights) + measure.size) > _MOST_PRODUCTS:
-            break
-        limits.tick()
-        blocks = product(range(symbols), repeat=length)
-        weights = collect([(old, weight_before(old, weights)) for old in blocks])
+        for stage in reversed(problem.rule.on_cells.stages):
+            length += stage.span - 1
+            if len(stage.alphabet) ** length * (len(weights) + measure.size) > _MOST_PRODUCTS:
+                return terms
+            weights = _before(stage, weights, length, point)
         terms.append(sum((weight * measure(block) for block, weight in weights.items()), ZERO))
     return terms
 

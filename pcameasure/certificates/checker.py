@@ -22,7 +22,7 @@ from pcameasure.certificates.formulas import Certificate, as_read, formula_json,
 from pcameasure.errors import LimitError, Refuted, require
 from pcameasure.formulas.tree import Formula
 from pcameasure.limits import FRACTION_SIZE
-from pcameasure.model.problem import Problem, kind_of
+from pcameasure.model.problem import Problem
 from pcameasure.sequences.statements import NOTHING_STATED, Statement, check_statements, require_covered
 from pcameasure.topics import kind_named, require_taken
 
@@ -62,9 +62,9 @@ class Claim:
 
 
 def _check_proof(certificate: Certificate) -> Evidence:
-    require_taken(kind_named(certificate.proof.kind), kind_of(certificate.problem.rule))
+    require_taken(kind_named(certificate.proof.kind), certificate.problem.rule.on_cells.kind)
     try:
-        return certificate.proof.check(certificate.problem)
+        return certificate.proof.check(certificate.problem.on_cells)
     except ZeroDivisionError:
         raise Refuted("the proof divides by zero") from None
 
@@ -113,7 +113,7 @@ def _check_claim(certificate: Certificate, evidence: Evidence) -> Claim:
         require(not certificate.cases, "without a formula, there are no special cases")
     else:
         _check_formula(certificate, evidence, general.formula)
-    compare_with_sums(certificate.problem, general, certificate.cases)
+    compare_with_sums(certificate.problem.on_cells, general, certificate.cases)
     return Claim(certificate, evidence)
 
 
@@ -126,7 +126,7 @@ class CheckedProof:
     """A proof that has passed the checker as it would be read from a file. Statements can be drawn from it."""
 
     def __init__(self, problem: Problem, proof: Proof | dict[str, Json]) -> None:
-        data = proof if isinstance(proof, dict) else proof_json(proof, problem.alphabet)
+        data = proof if isinstance(proof, dict) else proof_json(proof, problem.on_cells.alphabet)
         self._bare = Certificate.from_json(formula_json(problem, data, NOTHING_STATED))
         self.evidence = _check_proof(self._bare)
 

@@ -59,7 +59,7 @@ def formula_json(
 ) -> dict[str, Json]:
     kind = kind_named(Field(proof, "proof")["kind"].text())
     return {
-        **header_json(FORMULA, max(kind.version, least_version(problem))),
+        **header_json(FORMULA, max(kind.version, least_version(problem)), problem.rule),
         **problem_json(problem),
         **statement_json(general, problem.parameters),
         "cases": [statement_json(case, problem.parameters) for case in cases],
@@ -78,7 +78,7 @@ class Certificate:
 
     def to_json(self) -> dict[str, Json]:
         return formula_json(
-            self.problem, proof_json(self.proof, self.problem.alphabet), self.general, self.cases
+            self.problem, proof_json(self.proof, self.problem.on_cells.alphabet), self.general, self.cases
         )
 
     @classmethod
@@ -93,7 +93,7 @@ class Certificate:
         if problem.measure.has_roots:
             raise document["measure"].error("must hold no square root; write a parameter in its place")
         document.reading.parameters = set(problem.parameters)
-        proof = read_proof(document["proof"], problem.alphabet)
+        proof = read_proof(document["proof"], problem.on_cells.alphabet)
         cases = tuple(
             read_statement(case, tuple(p.number() for p in case["when"])) for case in document["cases"]
         )

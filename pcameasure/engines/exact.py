@@ -20,6 +20,7 @@ from pcameasure.model.bases import bases
 from pcameasure.model.problem import Problem
 from pcameasure.model.seeds import Seed
 from pcameasure.model.words import ANY, split_at_gaps
+from pcameasure.topics import TABLE
 
 # The entrants under each name, for one word and a hidden Markov measure; there are none where an engine does not apply.
 _OF_CONES: dict[str, Callable[[Cone], list[Engine]]] = {
@@ -45,6 +46,9 @@ def _for_one_word(problem: Problem, cone: Cone, name: str) -> list[Engine]:
 
 def entrants(problem: Problem, name: str | None = None) -> list[Engine]:
     """The engines of that name that apply to a problem, or all that may be the fastest."""
+    problem = problem.on_cells
+    if problem.rule.kind != TABLE:
+        return [Words(problem, basis) for basis in bases(problem.alphabet)]
     measure, is_deterministic = problem.measure, problem.rule.is_deterministic
     if isinstance(measure, Seed) and is_deterministic and name in (None, "orbit"):
         return [Growth(problem, measure.word)]

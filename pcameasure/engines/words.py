@@ -10,9 +10,9 @@ from pcameasure.algebra.vectors import Vector, add_scaled
 from pcameasure.engines.engine import Stepper, Task, bytes_of
 from pcameasure.model.bases import Basis
 from pcameasure.model.matrix_products import MatrixProducts
-from pcameasure.model.pca import PCA
 from pcameasure.model.problem import Problem
 from pcameasure.model.pullbacks import PullBack
+from pcameasure.model.rule import Rule
 from pcameasure.model.words import SIGN, Letters, site_function
 
 _FIRST_OPEN, _WIDENING = 16, 4  # prefixes that a normal form may hold before it gives way; and their growth
@@ -35,9 +35,9 @@ def _is_polynomial(x: Scalar) -> bool:
     return is_number(x) or x.den.is_one()
 
 
-def _site_work(rule: PCA, basis: Basis) -> float:
+def _site_work(rule: Rule, basis: Basis) -> float:
     """The work of a pull-back, for each site of the word."""
-    blocks = len(rule.table)
+    blocks = len(rule.alphabet) * rule.adjoint.states
     products = blocks * max(1.0, blocks / 8) ** 0.5  # a table larger than an elementary rule's fills in
     of_a_product = 14 + 16 * min(len(rule.parameters), _MOST_NAMES)
     return products * of_a_product * (_DENSE if SIGN in basis.edge else 1)
@@ -101,7 +101,7 @@ class Words(Stepper):
 
     def _row(self, word: Letters) -> Generator[float, None, Vector]:
         # Not the rule's own cache: the work must not depend on what ran before.
-        self._pull_back = self._pull_back or PullBack(self._problem.rule)
+        self._pull_back = self._pull_back or PullBack(self._problem.rule.on_cells)
         sites = len(word) + self._pull_back.margin
         row = yield from self._widening(self._pull_back.word, word, sites)
         of_a_key = 100 + 8 * sites

@@ -14,36 +14,34 @@ from pcameasure.model.markov import Periodic
 from pcameasure.model.measures import Measure
 from pcameasure.model.observables import Observable
 from pcameasure.model.operators import Operator
-from pcameasure.model.pca import PCA, MeasureMap
-from pcameasure.model.problem import Problem, as_measure, as_rule, kind_of
+from pcameasure.model.pca import MeasureMap
+from pcameasure.model.problem import Problem, as_measure, as_rule
 from pcameasure.model.reduction import reduce_terms
+from pcameasure.model.rule import Rule
 from pcameasure.model.seeds import Seed
 from pcameasure.model.targets import Target, sum_target
 from pcameasure.model.words import ANY, Alphabet, GivenWord, names_a_word
 from pcameasure.topics import OPERATOR, question_named, require_taken
 
-GivenRule: TypeAlias = MeasureMap | str | os.PathLike[str]
+GivenRule: TypeAlias = Rule | str | os.PathLike[str]
 GivenMeasure: TypeAlias = Measure | str | None
 Event: TypeAlias = GivenWord | Cylinder | Observable
 
 _MOST_BLOCKS = 2**13  # of an observable whose normal forms are searched for one word
 
 
-def _require_taken(question: str | None, F: GivenRule | Operator) -> None:
-    if question is not None and isinstance(F, MeasureMap | Operator):
-        require_taken(question_named(question), OPERATOR if isinstance(F, Operator) else kind_of(F))
-
-
-def rule_of(F: GivenRule, question: str | None = None) -> PCA:
+def rule_of(F: GivenRule, question: str | None = None) -> Rule:
     """Here and below, a rule that the `question` does not take is refused."""
-    rule = load_rule(F) if isinstance(F, str | os.PathLike) else F
-    _require_taken(question, rule)
-    return as_rule(rule)
+    if isinstance(F, Operator) and question is not None:
+        require_taken(question_named(question), OPERATOR)
+    rule = as_rule(load_rule(F) if isinstance(F, str | os.PathLike) else F)
+    if question is not None:
+        require_taken(question_named(question), rule.kind)
+    return rule
 
 
 def operator_of(F: GivenRule | Operator, question: str | None = None) -> Operator:
-    _require_taken(question, F)
-    return F if isinstance(F, Operator) else rule_of(F, question).adjoint
+    return F if isinstance(F, Operator) else rule_of(F, question).on_cells.adjoint
 
 
 def measure_of(mu: GivenMeasure, alphabet: Alphabet) -> Measure:
@@ -74,13 +72,16 @@ def target_of(event: Event, alphabet: Alphabet) -> Target:
     return word if isinstance(word, Observable) else alphabet.word(word)
 
 
-def _background_first(rule: PCA) -> PCA:
+def _background_first(rule: Rule) -> Rule:
     """A seed lies on the first symbol. Numerals go by name, as in other measures, so they are put in order."""
     numerals = Alphabet.of(len(rule.alphabet))
-    return rule.over(numerals) if set(rule.alphabet) == set(numerals) else rule
+    is_shuffled = (
+        isinstance(rule, MeasureMap) and rule.alphabet != numerals and set(rule.alphabet) == set(numerals)
+    )
+    return rule.on_cells.over(numerals) if is_shuffled else rule
 
 
-def _problem(rule: PCA, mu: GivenMeasure, word: Event, takes_seeds: bool) -> Problem:
+def _problem(rule: Rule, mu: GivenMeasure, word: Event, takes_seeds: bool) -> Problem:
     if takes_seeds and isinstance(mu, str) and is_seed(mu):
         rule = _background_first(rule)
         mu = Seed(mu.partition(":")[2], rule.alphabet)
@@ -117,19 +118,21 @@ def load_problem(
     return problem
 
 
-def load_rule_at(rule: str, settings: Iterable[str] | None, question: str) -> PCA:
+def load_rule_at(rule: str, settings: Iterable[str] | None, question: str) -> Rule:
     """The rule that RULE and --set describe."""
-    pca = rule_of(rule, question)
-    refuse_ambiguous(pca.parameters)
-    return pca.subs(settings_of(settings))
+    loaded = rule_of(rule, question)
+    refuse_ambiguous(loaded.parameters)
+    return loaded.subs(settings_of(settings)).simplest()
 
 
 def load_rule_and_target(
     rule: str, word: str, settings: Iterable[str] | None, question: str
-) -> tuple[PCA, Target]:
+) -> tuple[Rule, Target]:
     """For a question that has no start."""
-    pca = rule_of(rule, question)
-    problem = Problem.of(pca, Periodic([pca.alphabet[0]], pca.alphabet), word_of(word, pca.alphabet))
+    loaded = rule_of(rule, question)
+    problem = Problem.of(
+        loaded, Periodic([loaded.alphabet[0]], loaded.alphabet), word_of(word, loaded.alphabet)
+    )
     refuse_ambiguous(problem.parameters)
     problem = problem.subs(settings_of(settings))
     return problem.rule, problem.target

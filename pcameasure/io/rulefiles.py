@@ -4,6 +4,7 @@ import json
 import os
 import re
 import tomllib
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,12 +12,18 @@ from pcameasure import limits
 from pcameasure.errors import InputError, LimitError, PCAError, quoted, spelled, suggestion
 from pcameasure.io.files import read_text
 from pcameasure.limits import Limit
-from pcameasure.model.pca import PCA
+from pcameasure.model.pairs import Pairs
+from pcameasure.model.pca import PCA, MeasureMap
+from pcameasure.model.rule import Rule
+from pcameasure.model.transitions import located
+from pcameasure.model.words import Alphabet
 
-FORMAT_VERSION = 1
+FORMAT_VERSIONS = (1, 2)  # the second adds stages and pairs; a file need not say which it is
 KEY_PARTS = Limit("KEY_PARTS", 16, "dotted parts of a key in a rule file")
-_KEYS = ("alphabet", "neighborhood", "transitions", "name", "description", "version")
-_SPELLINGS = {"neighbourhood": "neighborhood"}
+_TABLES = {"transitions": "[transitions]", "stage": "[[stage]]", "pairs": "[pairs]"}
+_KEYS = ("alphabet", "neighborhood", *_TABLES, "name", "description", "version")
+_STAGE_KEYS = ("neighborhood", "to", "transitions", "name", "description")
+_SPELLINGS = {"neighbourhood": "neighborhood", "stages": "stage", "pair": "pairs"}
 _TYPOGRAPHY = str.maketrans(
     {"“": '"', "”": '"', "„": '"', "‘": "'", "’": "'", "−": "-", "–": "-", "\u00a0": " "}
 )
@@ -99,54 +106,100 @@ def _refuse_unknown_letters(text: str, fields: dict[str, Any]) -> None:
     )
 
 
-def _fields(document: dict[str, Any]) -> dict[str, Any]:
+def _fields(document: dict[str, Any], keys: Sequence[str]) -> dict[str, Any]:
     fields: dict[str, Any] = {}
     for written, value in document.items():
         key = written.strip().lower()
         key = _SPELLINGS.get(key, key)
-        if key not in _KEYS:
+        if key not in keys:
             raise InputError(
-                f"unknown key {quoted(written)}{suggestion(key, _KEYS)}; the keys are {', '.join(_KEYS)}"
+                f"unknown key {quoted(written)}{suggestion(key, keys)}; the keys are {', '.join(keys)}"
             )
         if key in fields:
             raise InputError(f"the key {quoted(written)} is given twice")
-        fields[key] = value
-    if spelled(fields.get("version", FORMAT_VERSION)) != str(FORMAT_VERSION):
-        raise InputError(
-            f"rule file version {quoted(fields['version'])} is unknown; this release reads version 1"
-        )
-    if not isinstance(fields.get("transitions"), dict):
-        raise InputError("a [transitions] table is missing")
-    for key in fields["transitions"]:
-        if key.lower() in ("alphabet", "neighborhood", *_SPELLINGS):
-            raise InputError(f"the key {quoted(key)} must stand above [transitions]")
-    for key in ("alphabet", "neighborhood"):
-        items = fields.get(key, [])
-        if not isinstance(items, list) or not all(isinstance(item, str | int) for item in items):
+        is_list = isinstance(value, list) and all(isinstance(item, str | int) for item in value)
+        if key in ("alphabet", "neighborhood", "to") and not is_list:
             raise InputError(f"the key {quoted(key)} must be a list of symbols or whole numbers")
+        fields[key] = value
     return fields
 
 
-def _offset(value: Any) -> Any:
-    return int(value) if isinstance(value, str) and re.fullmatch(r"\s*[-+]?[0-9]{1,9}\s*", value) else value
+def _entries(fields: dict[str, Any], key: str, header: str) -> dict[str, Any]:
+    if not isinstance(fields.get(key), dict):
+        raise InputError(f"a {header} table is missing")
+    for written in fields[key]:
+        if _SPELLINGS.get(written.lower(), written.lower()) in ("alphabet", "neighborhood"):
+            raise InputError(f"the key {quoted(written)} must stand above {header}")
+    return fields[key]
+
+
+def _neighborhood(fields: dict[str, Any]) -> list[Any]:
+    def offset(value: str | int) -> str | int:
+        return (
+            int(value) if isinstance(value, str) and re.fullmatch(r"\s*[-+]?[0-9]{1,9}\s*", value) else value
+        )
+
+    return list(map(offset, fields.get("neighborhood", [-1, 0, 1])))
+
+
+def _in_stages(listed: Any, alphabet: Alphabet, name: str) -> MeasureMap:
+    if not isinstance(listed, list) or not listed or not all(isinstance(stage, dict) for stage in listed):
+        raise InputError("begin each stage with the line [[stage]], in double brackets")
+    stages, read = [], alphabet
+    for number, stage in enumerate(listed, 1):
+        with located(f"stage {number}"):
+            fields = _fields(stage, _STAGE_KEYS)
+            transitions = _entries(fields, "transitions", "[stage.transitions]")
+            written = Alphabet.of(fields.get("to", alphabet))
+            if number == len(listed):
+                if set(written) != set(alphabet):
+                    raise InputError(
+                        f"the last stage must write the rule's alphabet {quoted(', '.join(alphabet))}"
+                    )
+                written = alphabet
+            stages.append(PCA(transitions, read, _neighborhood(fields), f"stage {number}", written))
+        read = written
+    return MeasureMap(stages, alphabet, name)
+
+
+def _rule(fields: dict[str, Any], name: str) -> Rule:
+    if spelled(fields.get("version", 1)) not in map(str, FORMAT_VERSIONS):
+        raise InputError(
+            f"rule file version {quoted(fields['version'])} is unknown; this release reads versions 1 and 2"
+        )
+    headers = [header for key, header in _TABLES.items() if key in fields]
+    if len(headers) > 1:
+        raise InputError(f"a file holds one kind of table, but this one has {' and '.join(headers)}")
+    if "neighborhood" in fields and ("stage" in fields or "pairs" in fields):
+        raise InputError(f"the key 'neighborhood' has no place above {headers[0]}")
+    alphabet = Alphabet.of(fields.get("alphabet", "01"))
+    if "stage" in fields:
+        return _in_stages(fields["stage"], alphabet, name)
+    if "pairs" in fields:
+        return Pairs(_entries(fields, "pairs", "[pairs]"), alphabet, name)
+    return PCA(_entries(fields, "transitions", "[transitions]"), alphabet, _neighborhood(fields), name)
 
 
 def _line(text: str, message: str) -> str:
-    """The line of the first key that the message quotes."""
+    """The line of the first key that the message quotes, within the stage that it names."""
+    start, end = 0, len(text)
+    if stage := re.match(r"stage (\d+):", message):
+        headers = [match.start() for match in re.finditer(r"^[ \t]*\[\[", text, re.MULTILINE)]
+        start, end, *_ = [*headers[int(stage[1]) - 1 :], end, end]
     for key in re.findall(r"'([^']+)'", message)[:1]:
-        if match := re.search(rf"""^[ \t\[]*["']?{re.escape(key)}["']?[ \t]*[=\]]""", text, re.MULTILINE):
+        pattern = re.compile(rf"""^[ \t\[]*["']?{re.escape(key)}["']?[ \t]*[=\]]""", re.MULTILINE)
+        if match := pattern.search(text, start, end):
             return f", line {text.count(chr(10), 0, match.start()) + 1}"
     return ""
 
 
-def read_rule(path: str | os.PathLike[str]) -> PCA:
+def read_rule(path: str | os.PathLike[str]) -> Rule:
     """The rule in a TOML file. An error names the file and, where it can, the line."""
     text = read_text(path, limits.RULE_BYTES, errors="surrogateescape")
     try:
-        fields = _fields(_document(text.translate(_PUNCTUATION)))
+        fields = _fields(_document(text.translate(_PUNCTUATION)), _KEYS)
         _refuse_unknown_letters(text, fields)
-        neighborhood = [_offset(i) for i in fields.get("neighborhood", [-1, 0, 1])]
         name = "".join(c if c.isprintable() else " " for c in spelled(fields.get("name", Path(path).stem)))
-        return PCA(fields["transitions"], fields.get("alphabet", "01"), neighborhood, name)
+        return _rule(fields, name)
     except PCAError as error:
         raise type(error)(f"{path}{_line(text, str(error))}: {error}") from None

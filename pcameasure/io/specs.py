@@ -4,6 +4,7 @@ import os
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
+from functools import reduce
 from typing import Any
 
 from flint import fmpz
@@ -13,11 +14,13 @@ from pcameasure.algebra.field import Scalar
 from pcameasure.errors import InputError, quoted, spelled, suggestion
 from pcameasure.formulas.scalars import assignment
 from pcameasure.io.rulefiles import read_rule
-from pcameasure.model.pca import PCA
+from pcameasure.model.pca import PCA, MeasureMap
+from pcameasure.model.rule import Rule
 
 _NUMBERED: dict[str, Any] = {
     "": rules.eca, "eca": rules.eca, "rule": rules.eca, "async": rules.asynchronous, "noisy": rules.noisy,
 }  # fmt: skip
+_THEN = re.compile(r"(?<!\S)then(?!\S)", re.IGNORECASE)
 _LONGEST_NAME = 200  # characters; longer text can only be a path
 
 
@@ -54,8 +57,22 @@ def _mixed(text: str) -> PCA:
     return rules.mixture(int(numbers[0]), int(numbers[1]))
 
 
-def load_rule(spec: str | int | os.PathLike[str]) -> PCA:
-    """The rule that a RULE argument of the command line names: catalog, number, table or file.
+def _composed(parts: list[str]) -> MeasureMap:
+    limits.WORD_LENGTH.check(len(parts))
+    maps = []
+    for part in parts:
+        if not part.strip():
+            raise InputError("a rule must stand on each side of 'then'")
+        rule = load_rule(part)
+        if not isinstance(rule, MeasureMap):
+            raise InputError(f"{quoted(part.strip())} is {rule.kind}, which cannot be a stage")
+        maps.append(rule)
+    whole = reduce(lambda first, second: second @ first, maps)
+    return MeasureMap(whole.steps, whole.alphabet, " then ".join(rule.name for rule in maps))
+
+
+def load_rule(spec: str | int | os.PathLike[str]) -> Rule:
+    """The rule that a RULE argument of the command line names: catalog, number, table or file; or `A then B`.
 
     >>> load_rule("rule 110") == load_rule("ECA:110") == load_rule("table:0,1,1,1,0,1,1,0")
     True
@@ -65,6 +82,8 @@ def load_rule(spec: str | int | os.PathLike[str]) -> PCA:
     written = spelled(spec).strip()
     if "\0" in written:
         raise InputError(f"unknown rule {quoted(written)}")
+    if len(parts := _THEN.split(written)) > 1 and not os.path.exists(written):
+        return _composed(parts)
     before, colon, rest = written.partition(":")
     kind = before.strip().lower() if colon else None
     if kind == "table":

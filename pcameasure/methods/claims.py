@@ -9,7 +9,7 @@ from pcameasure.interrupts import why_stopped
 from pcameasure.limits import seconds_left, share_of_budget
 from pcameasure.methods.method import Method, Proposal, our_methods, proposals
 from pcameasure.methods.stating import first_values, statements
-from pcameasure.model.problem import Problem, kind_of
+from pcameasure.model.problem import Problem
 from pcameasure.model.targets import NotOneWord
 
 _SEARCH_SHARE = 0.5  # of the time that is left, for one search. The checker may take all of it.
@@ -70,7 +70,7 @@ def best_claim(
         on_change(best, method.name)
         reason = "it gives a recursion, but no closed form"
         try:
-            for proof in _proposals_in_time(method, problem):
+            for proof in _proposals_in_time(method, problem.on_cells):
                 try:
                     for claim in _claims(problem, proof):
                         if best is None or _is_final(claim):
@@ -102,5 +102,5 @@ def best_claim(
 def quick_claim(problem: Problem) -> Claim | None:
     """What the quick methods prove."""
     return best_claim(
-        problem, (method for method in our_methods(kind_of(problem.rule)) if method.is_quick), []
+        problem, (method for method in our_methods(problem.rule.on_cells.kind) if method.is_quick), []
     )

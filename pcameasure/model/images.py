@@ -1,9 +1,9 @@
 """The image of a measure under rules. That of a hidden Markov measure is hidden Markov again."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from math import prod
-from typing import Protocol
+from typing import TYPE_CHECKING
 
 from pcameasure import limits
 from pcameasure.algebra.automata import Automaton
@@ -13,23 +13,18 @@ from pcameasure.formulas.given_symbols import symbols_in
 from pcameasure.formulas.scalars import Given, Values, assignment, joined
 from pcameasure.model.bases import Basis, bases
 from pcameasure.model.measures import Measure
-from pcameasure.model.pullbacks import LocalRule, PullBack, unchanged
+from pcameasure.model.operators import FieldMap
+from pcameasure.model.pullbacks import Table, unchanged
 from pcameasure.model.words import ANY, Letters, split_at_gaps, trimmed
+
+if TYPE_CHECKING:
+    from pcameasure.model.pca import MeasureMap
 
 _FEW_BLANKS = 6  # a basis of words has a term for each way to fill them in
 _FEW_WORDS = 32  # a pull-back this short costs little, in any basis
 
 
-class Step(LocalRule, Protocol):
-    """A PCA, as one step of a composition."""
-
-    @property
-    def adjoint(self) -> PullBack: ...
-
-    def subs(self, values: Values, /) -> "Step": ...
-
-
-def composition_name(steps: Sequence[Step]) -> str:
+def composition_name(steps: Sequence["MeasureMap"]) -> str:
     if len(steps) > 1 and all(rule is steps[0] for rule in steps):
         return f"({steps[0].name})**{len(steps)}"
     return " @ ".join(rule.name for rule in reversed(steps)) or "identity"
@@ -38,8 +33,10 @@ def composition_name(steps: Sequence[Step]) -> str:
 class Image(Measure):
     """The image of a measure under a sequence of rules."""
 
-    def __init__(self, steps: Sequence[Step], source: Measure) -> None:
-        self.steps: tuple[Step, ...] = (*source.steps, *steps) if isinstance(source, Image) else tuple(steps)
+    def __init__(self, steps: Sequence["MeasureMap"], source: Measure) -> None:
+        self.steps: tuple[MeasureMap, ...] = (
+            (*source.steps, *steps) if isinstance(source, Image) else tuple(steps)
+        )
         self.source: Measure = source.source if isinstance(source, Image) else source
         self.alphabet, self.has_chain = source.alphabet, source.has_chain
         self.given_symbols = symbols_in(self.steps, source)
@@ -56,7 +53,7 @@ class Image(Measure):
     def probabilities(self) -> list[Scalar]:
         if self.has_chain:
             return super().probabilities()
-        return [*self.source.probabilities(), *(x for rule in self.steps for row in rule.table for x in row)]
+        return [*self.source.probabilities(), *(x for rule in self.steps for x in rule.probabilities())]
 
     def subs(self, values: Values | None = None, /, **named: Given) -> Measure:
         if self.has_chain:
@@ -104,19 +101,23 @@ class Image(Measure):
     def automaton(self) -> Automaton[int]:
         return self.automaton_in(unchanged)
 
-    def automaton_in(self, into: Callable[[Scalar], Scalar]) -> Automaton[int]:
+    def automaton_in(self, into: FieldMap) -> Automaton[int]:
         chain = self.source.automaton_in(into)
         for rule in self.steps:
             chain = image_chain(rule, chain, into)
         return chain
 
 
-def image_chain(
-    rule: LocalRule, source: Automaton[int], into: Callable[[Scalar], Scalar] = unchanged
-) -> Automaton[int]:
-    """F of a measure whose states are 0, 1, ... A new state is an old one with the last span - 1 old symbols."""
-    n = len(rule.alphabet)
-    contexts = n ** (rule.span - 1)
+def image_chain(rule: "MeasureMap", source: Automaton[int], into: FieldMap = unchanged) -> Automaton[int]:
+    """F of a measure whose states are 0, 1, ..."""
+    for table in rule.adjoint.tables:
+        source = _one_stage(table, source, into)
+    return source
+
+
+def _one_stage(table: Table, source: Automaton[int], into: FieldMap) -> Automaton[int]:
+    """A new state is an old one with the last span - 1 old symbols."""
+    n, contexts = table.symbols, table.states
     limits.HIDDEN_STATES.check(source.size * contexts)
     moves = [
         (i * contexts + block // n, j * contexts + block % contexts, block, x)
@@ -125,9 +126,10 @@ def image_chain(
     ]
     step: Matrix = matrix_of((i, j, x) for i, j, _, x in moves)
     initial = collect((i * contexts, x) for i, x in source.initial.items())
-    for _ in range(rule.span - 1):
+    for _ in range(table.span - 1):
         initial = times(initial, step)
-    table = [[into(w) for w in row] for row in rule.table]
-    matrices = {a: matrix_of((i, j, x * table[block][a]) for i, j, block, x in moves) for a in range(n)}
+    rows = [[into(w) for w in row] for row in table.rows]
+    written = range(len(rows[0]))
+    matrices = {a: matrix_of((i, j, x * rows[block][a]) for i, j, block, x in moves) for a in written}
     final = {i * contexts + context: x for i, x in source.final.items() for context in range(contexts)}
     return Automaton(initial, matrices, final)

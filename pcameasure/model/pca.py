@@ -6,9 +6,9 @@ import what they use.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
-from itertools import groupby, product
+from itertools import product
 from typing import TYPE_CHECKING, TypeAlias
 
 from pcameasure import limits
@@ -16,10 +16,11 @@ from pcameasure.algebra.field import Scalar, parameters_of
 from pcameasure.errors import InputError, quoted, spelled
 from pcameasure.formulas.given_symbols import symbols_in
 from pcameasure.formulas.scalars import Given, Values, as_lists, assignment, joined, substituted
-from pcameasure.formulas.typeset import Typeset, latex_text
-from pcameasure.formulas.writing import formula_of, named_at, text_of
+from pcameasure.formulas.writing import named_at
+from pcameasure.model.rule import Rule, by_name, restricted
 from pcameasure.model.transitions import Row, Transitions, row_number, rows_of
 from pcameasure.model.words import ANY, BINARY, Alphabet, GivenAlphabet, GivenWord, Letters, site_function
+from pcameasure.topics import STAGES, TABLE
 
 if TYPE_CHECKING:
     from pcameasure.formulas.symbolic import Expression
@@ -29,9 +30,6 @@ if TYPE_CHECKING:
     from pcameasure.model.pullbacks import PullBack
 
 Renaming: TypeAlias = Mapping[Given, Hashable] | Sequence[Hashable] | None  # the image of each symbol
-
-_MOST_TYPESET, _MOST_PRINTED = 128, 32  # blocks of a table
-_BLOCKS_A_LINE = 8
 
 
 def centered(sites: int) -> range:
@@ -60,48 +58,131 @@ def _checked_offsets(neighborhood: Iterable[int]) -> tuple[int, ...]:
     return offsets
 
 
-def by_name(values: Values, parameters: Iterable[str]) -> Values:
-    """The values as they were given, with their SymPy symbols, but each under the name of its parameter."""
-    return {name: x for key, x in values.items() for name in assignment({key: x}, parameters)}
+def _permutation(mapping: Renaming, symbols: Alphabet) -> list[int]:
+    """The place of the image of each symbol."""
+    if not isinstance(mapping, Mapping):
+        if not isinstance(mapping, Iterable | None):
+            raise InputError(f"a permutation is a dict or a list of symbols, not {quoted(mapping)}")
+        mapping = dict(zip(symbols, symbols[::-1] if mapping is None else mapping, strict=False))
+    moved = {symbols.index(a): symbols.index(b) for a, b in mapping.items()}
+    image = [moved.get(x, x) for x in range(len(symbols))]
+    if len(set(image)) < len(symbols):
+        raise InputError("the mapping is not a permutation of the alphabet")
+    return image
 
 
-def restricted(values: Values, parameters: Collection[str]) -> Values:
-    return {name: x for name, x in values.items() if name in parameters}
+def _plain(rule: PCA) -> PCA:
+    """A user's subclass may give its own meaning to a name such as `table`, so it acts through a copy."""
+    return rule if type(rule) is PCA else rule._copy  # noqa: SLF001
 
 
-class MeasureMap(Typeset):
-    """A composition of rules. `F @ G` applies G first, and `F ** n` applies F n times.
+class MeasureMap(Rule):
+    """A rule in stages. `G @ F` applies F first, and `F ** n` applies F n times.
 
-    Two noisy steps correlate neighboring sites, so a composition is in general not a PCA.
+    Two noisy stages correlate neighboring sites, so a composition is in general not a PCA. Each stage reads the
+    symbols that the one before it writes. The last one writes the symbols `to`; a whole step gives back its own.
+
+    >>> import pcameasure as pm
+    >>> decide = pm.PCA({"0": "0", "1": {"stay": "1 - p", "hop": "p"}}, neighborhood=[0], to=["0", "stay", "hop"])
+    >>> move = pm.PCA({"? ?": 0, "hop ?": 1, "? stay": 1}, decide.to, [-1, 0], to="01")
+    >>> (move @ decide).pull_back("1", "words:0")
+    P(1) - p*(1 - p)*P(11)
     """
 
-    def __init__(self, steps: Sequence[PCA], alphabet: Alphabet) -> None:
+    kind = STAGES
+
+    def __init__(self, steps: Sequence[PCA], alphabet: Alphabet, name: str | None = None) -> None:
         self.steps, self._alphabet = tuple(steps), alphabet
+        self._to = _plain(steps[-1]).to if steps else alphabet
+        self._own_name = name
+        self.name = name or " then ".join(rule.name for rule in steps) or "identity"
+        self.left = sum(rule.left for rule in steps)
+        self.span = 1 + sum(rule.span - 1 for rule in steps)
+        self.parameters = tuple(sorted({name for rule in steps for name in rule.parameters}))
+        self.given_symbols = symbols_in(self.steps)
 
     @cached_property
-    def alphabet(self) -> Alphabet:
-        return self._alphabet
+    def to(self) -> Alphabet:
+        return self._to
+
+    @property
+    def stages(self) -> tuple[PCA, ...]:
+        return tuple(map(_plain, self.steps))
+
+    @property
+    def on_cells(self) -> MeasureMap:
+        return self
+
+    def probabilities(self) -> list[Scalar]:
+        return [x for stage in self.stages for row in stage.rows for x in row]
 
     @cached_property
-    def parameters(self) -> tuple[str, ...]:
-        return tuple(sorted({name for rule in self.steps for name in rule.parameters}))
+    def is_deterministic(self) -> bool:
+        rows = (row for stage in self.stages for row in stage.rows)
+        return all(any(x == 1 for x in row) and sum(map(bool, row)) == 1 for row in rows)
 
-    def _stepwise(self, change: Callable[[PCA], PCA]) -> MeasureMap:
-        changed = {id(rule): change(rule) for rule in self.steps}  # a power stays a power
-        return MeasureMap([changed[id(rule)] for rule in self.steps], self.alphabet)
+    def _reached_from(self, symbol: int) -> set[int]:
+        """It holds each symbol that can stand anywhere, one step after a constant configuration."""
+        reached = {symbol}
+        for stage in self.stages:
+            rows = (stage.rows[stage.row_number(b)] for b in product(reached, repeat=len(stage.neighborhood)))
+            reached = {a for row in rows for a, chance in enumerate(row) if chance}
+        return reached
+
+    @property
+    def absorbing_symbols(self) -> list[int]:
+        return [a for a in range(len(self.alphabet)) if self._reached_from(a) == {a}]
+
+    @cached_property
+    def adjoint(self) -> PullBack:
+        from pcameasure.model.pullbacks import PullBack
+
+        return PullBack(self)
+
+    def __getstate__(self) -> dict[str, object]:
+        """A pickled rule leaves its caches behind."""
+        return {name: value for name, value in vars(self).items() if name not in ("adjoint", "table")}
+
+    def _stagewise(self, change: Callable[[PCA], PCA], name: str) -> MeasureMap:
+        changed = {id(rule): change(_plain(rule)) for rule in self.steps}  # a power stays a power
+        return MeasureMap([changed[id(rule)] for rule in self.steps], self.alphabet, self._own_name and name)
 
     def subs(self, values: Values | None = None, /, **named: Given) -> MeasureMap:
-        """The composition with some of its parameters replaced, in every step that has them."""
-        given = by_name(joined(values, named), self.parameters)
-        return self._stepwise(lambda rule: rule.subs(restricted(given, rule.parameters)))
+        """The rule with some of its parameters replaced, in every stage that has them."""
+        if not (given := by_name(joined(values, named), self.parameters)):
+            return self
+        name = named_at(self.name, assignment(given))
+        return self._stagewise(lambda stage: stage.subs(restricted(given, stage.parameters)), name)
 
     def reflect(self) -> MeasureMap:
         """The mirror image."""
-        return self._stepwise(lambda rule: rule.reflect())
+        return self._stagewise(PCA.reflect, f"{self.name}, reflected")
 
     def permute(self, mapping: Renaming = None) -> MeasureMap:
-        """The composition with each symbol renamed to its image."""
-        return self._stepwise(lambda rule: rule.permute(mapping))
+        """The rule with each symbol renamed to its image. By default the order of the symbols is reversed."""
+        image = _permutation(mapping, self.alphabet)
+        return self._stagewise(lambda stage: stage.relabelled(self.alphabet, image), f"{self.name}, permuted")
+
+    def over(self, alphabet: Alphabet) -> MeasureMap:
+        """The same rule, with its symbols listed in another order."""
+        image = [alphabet.index(symbol) for symbol in self.alphabet]
+        stages = [stage.relabelled(self.alphabet, image, alphabet) for stage in self.stages]
+        return MeasureMap(stages, alphabet, self.name)
+
+    def whole_steps(self) -> list[MeasureMap]:
+        """The stages, grouped wherever the rule's own symbols come back."""
+        if self._to != self._alphabet:
+            raise InputError(
+                f"{quoted(self.name)} writes {quoted(', '.join(self._to))}, but reads "
+                f"{quoted(', '.join(self._alphabet))}; add a stage that writes those"
+            )
+        groups, stages = list[MeasureMap](), list[PCA]()
+        for rule in map(_plain, self.steps):
+            stages.append(rule)
+            if rule.to == self._alphabet:
+                groups.append(MeasureMap(stages, self._alphabet) if stages[1:] else rule)
+                stages = []
+        return groups
 
     def __call__(self, mu: Measure) -> Measure:
         from pcameasure.model.images import Image
@@ -109,22 +190,25 @@ class MeasureMap(Typeset):
 
         if not isinstance(mu, Measure):
             raise InputError(f"a rule acts on a measure, not on {quoted(mu)}")
-        return Image([PCA.as_rule(rule) for rule in self.steps], plain(mu, repr(mu)).over(self.alphabet))
+        return Image(MeasureMap.whole_steps(self), plain(mu, repr(mu)).over(self.alphabet))
 
     def __matmul__(self, first: MeasureMap) -> MeasureMap:
         """The map that applies `first`, and then this one."""
         if not isinstance(first, MeasureMap):
             return NotImplemented
-        if first.alphabet != self.alphabet:
-            raise InputError("only rules over the same alphabet can be composed")
-        return MeasureMap(first.steps + self.steps, self.alphabet)
+        if first._to != self._alphabet:
+            raise InputError(
+                f"only rules over the same alphabet can be composed: {quoted(first.name)} writes "
+                f"{quoted(', '.join(first._to))}, but {quoted(self.name)} reads {quoted(', '.join(self._alphabet))}"
+            )
+        return MeasureMap(first.steps + self.steps, first._alphabet)
 
     __mul__ = compose = __matmul__
 
     def __pow__(self, n: int) -> MeasureMap:
         if not isinstance(n, int) or n < 0:
             raise InputError(f"the power of a rule must be a whole number, not {quoted(n)}")
-        limits.WORD_LENGTH.check(n * len(self.steps), "use solve or series for long times")
+        limits.WORD_LENGTH.check(n * len(MeasureMap.whole_steps(self)), "use solve or series for long times")
         return MeasureMap(self.steps * n, self.alphabet)
 
     def pull_back(self, f: Observable | Cylinder | GivenWord, basis: str | int | None = None) -> Observable:
@@ -141,49 +225,66 @@ class MeasureMap(Typeset):
         f = Observable(f, self.alphabet)
         terms = f.vector
         chosen = None if basis is None else basis_named(basis, self.alphabet)
-        for rule in reversed(self.steps):
-            terms = PCA.as_rule(rule).adjoint.terms(terms, chosen)
+        for rule in reversed(MeasureMap.whole_steps(self)):
+            terms = rule.adjoint.terms(terms, chosen)
         if chosen:
             terms = reduce_terms(terms, chosen)
         return Observable.from_vector(terms, self.alphabet, self.steps, f)
 
-    def as_rule(self) -> PCA:
-        """The one PCA that this map is, if every step but the last is deterministic."""
-        if not all(rule.is_deterministic for rule in self.steps[:-1]):
-            raise InputError(
-                "a composition with noise before its last step is not a PCA; use its steps one by one"
-            )
-        left = sum(rule.left for rule in self.steps)
-        span = 1 + sum(rule.span - 1 for rule in self.steps)
+    def simplest(self) -> MeasureMap:
+        """As one PCA if it is one, and its table is within the limits; for most methods need a table."""
+        self.whole_steps()
+        if all(stage.is_deterministic for stage in self.stages[:-1]):
+            with limits.unless_too_large():
+                return self.as_rule()
+        return self
 
-        steps = [PCA.as_rule(rule) for rule in self.steps]
-        limits.NEIGHBORHOOD.check(span)
-        limits.TABLE_ROWS.check(len(self.alphabet) ** span)
+    def as_rule(self) -> PCA:
+        """The one PCA that this map is, if every stage but the last is deterministic."""
+        stages = self.stages
+        if not all(stage.is_deterministic for stage in stages[:-1]):
+            raise InputError("a composition with noise before its last step is not a PCA")
+        limits.NEIGHBORHOOD.check(self.span)
+        limits.TABLE_ROWS.check(len(self.alphabet) ** self.span)
 
         def row(word: Letters) -> Sequence[Scalar]:
-            if not steps:
+            if not stages:
                 return site_function(word[0], len(self.alphabet))
-            *earlier, last = steps
-            for rule in earlier:
-                neighborhoods = [word[i : i + rule.span] for i in range(len(word) - rule.span + 1)]
-                word = tuple(rule.table[rule.row_number(b)].index(1) for b in neighborhoods)
+            *earlier, last = stages
+            for stage in earlier:
+                neighborhoods = [word[i : i + stage.span] for i in range(len(word) - stage.span + 1)]
+                word = tuple(stage.table[stage.row_number(b)].index(1) for b in neighborhoods)
             return last.table[last.row_number(word)]
 
-        rows = [row(block) for block in product(range(len(self.alphabet)), repeat=span)]
-        return PCA(rows, self.alphabet, range(left, left + span), repr(self)).holding(self.steps)
+        rows = [row(block) for block in product(range(len(self.alphabet)), repeat=self.span)]
+        offsets = range(self.left, self.left + self.span)
+        return PCA(rows, self.alphabet, offsets, self._own_name or repr(self), self.to).holding(stages)
+
+    def __eq__(self, other: object) -> bool:
+        """Whether they have the same stages."""
+        if not isinstance(other, MeasureMap):
+            return NotImplemented
+        return self._tables == other._tables
+
+    def __hash__(self) -> int:
+        return hash(self._tables)
+
+    @property
+    def _tables(self) -> tuple[object, ...]:
+        stages = map(_plain, self.steps)
+        return (self._alphabet, *((stage.to, stage.left, stage.table) for stage in stages))
 
     def __repr__(self) -> str:
         from pcameasure.model.images import composition_name
 
-        return composition_name(self.steps)
+        return self._own_name or composition_name(self.steps)
 
     def _repr_latex_(self) -> str:
-        factors = []
-        for name, run in groupby(rule.name for rule in reversed(self.steps)):
-            text, power = rf"\text{{{latex_text(name)}}}", len(list(run))
-            factors.append(f"({text})^{{{power}}}" if power > 1 else text)
-        composition = r" \circ ".join(factors) or r"\mathrm{id}"
-        return f"${composition}$"
+        from pcameasure.model.shown_tables import latex_of_composition, latex_of_table
+
+        if self._own_name is None:
+            return f"${latex_of_composition(self.steps)}$"
+        return "$$" + r" \quad 	ext{then} \quad ".join(map(latex_of_table, self.stages)) + "$$"
 
 
 class PCA(MeasureMap):
@@ -191,7 +292,7 @@ class PCA(MeasureMap):
 
     `transitions` is a dict from patterns, a list in lexicographic order, or a function of the neighborhood.
     Each value is a dict of probabilities by new symbol; for a binary rule, a bare value is w(1|b).
-    A function returns such a value, and draws no random numbers.
+    A function returns such a value, and draws no random numbers. A stage of a rule may write other symbols, `to`.
 
     >>> from pcameasure import Bernoulli
     >>> F = PCA({"?1?": 1, "?01": "p", "?00": 0})
@@ -201,27 +302,31 @@ class PCA(MeasureMap):
     True
     """
 
+    kind = TABLE
+
     def __init__(
         self,
         transitions: Transitions,
         alphabet: GivenAlphabet = BINARY,
         neighborhood: Iterable[int] | None = None,
         name: str = "F",
+        to: GivenAlphabet | None = None,
     ) -> None:
         alphabet, transitions = Alphabet.of(alphabet), as_lists(transitions)
         if neighborhood is None:
             neighborhood = _default_offsets(transitions, len(alphabet))
         offsets = _checked_offsets(neighborhood)
+        self.steps, self._alphabet = (self,), alphabet
+        self._to = alphabet if to is None else Alphabet.of(to)
         self.name, self.neighborhood = spelled(name), offsets
         self.left, self.span = min(offsets), max(offsets) - min(offsets) + 1
         limits.NEIGHBORHOOD.check(self.span)
         limits.TABLE_ROWS.check(len(alphabet) ** self.span)
-        super().__init__((self,), alphabet)
         if callable(transitions):
             from pcameasure.model.functions import tabulated
 
             transitions = tabulated(transitions, alphabet, len(offsets))
-        self.rows = tuple(rows_of(transitions, alphabet, len(offsets)))
+        self.rows = tuple(rows_of(transitions, alphabet, len(offsets), self._to))
         self.given_symbols = symbols_in(transitions)
         self.parameters = parameters_of(x for row in self.rows for x in row)
         limits.PARAMETERS.check(len(self.parameters))
@@ -243,27 +348,6 @@ class PCA(MeasureMap):
             table.append(self.rows[self.row_number(seen)])
         return tuple(table)
 
-    def __getstate__(self) -> dict[str, object]:
-        """A pickled rule leaves its caches behind."""
-        return {name: value for name, value in vars(self).items() if name not in ("adjoint", "table")}
-
-    @cached_property
-    def adjoint(self) -> PullBack:
-        """F*, as an `Operator`."""
-        from pcameasure.model.pullbacks import PullBack
-
-        return PullBack(self)
-
-    @cached_property
-    def is_deterministic(self) -> bool:
-        return all(any(x == 1 for x in row) and sum(map(bool, row)) == 1 for row in self.rows)
-
-    @property
-    def absorbing_symbols(self) -> list[int]:
-        """Those whose constant configuration stays as it is."""
-        symbols = range(len(self.alphabet))
-        return [a for a in symbols if self.table[self.row_number([a] * self.span)][a] == 1]
-
     def blocks_and_rows(self) -> Iterable[tuple[Letters, Row]]:
         return zip(product(range(len(self.alphabet)), repeat=len(self.neighborhood)), self.rows, strict=True)
 
@@ -276,15 +360,21 @@ class PCA(MeasureMap):
             raise InputError(
                 f"give one symbol for each of the {len(self.neighborhood)} sites of the neighborhood"
             )
-        return to_sympy(self.rows[self.row_number(letters)][self.alphabet.index(symbol)], self.given_symbols)
+        return to_sympy(self.rows[self.row_number(letters)][self._to.index(symbol)], self.given_symbols)
 
     def as_rule(self) -> PCA:
-        """A user's subclass may give its own meaning to a name such as `table`, so it acts through a copy."""
-        return self if type(self) is PCA else self._copy
+        return _plain(self)
+
+    def simplest(self) -> PCA:
+        MeasureMap.whole_steps(self)
+        return _plain(self)
+
+    def _with(self, rows: Sequence[Row], name: str, offsets: Iterable[int] | None = None) -> PCA:
+        return PCA(rows, self._alphabet, offsets or self.neighborhood, name, self._to).holding(self)
 
     @cached_property
     def _copy(self) -> PCA:
-        copy = PCA(self.rows, self._alphabet, self.neighborhood, self.name).holding(self)
+        copy = self._with(self.rows, self.name)
         copy.parameters = self.parameters
         return copy
 
@@ -294,75 +384,50 @@ class PCA(MeasureMap):
         if not (given := assignment(values, self.parameters)):
             return self
         rows = [tuple(substituted(x, given) for x in row) for row in self.rows]
-        return PCA(rows, self.alphabet, self.neighborhood, named_at(self.name, given)).holding(self, values)
+        return self._with(rows, named_at(self.name, given)).holding(values)
 
     def reflect(self) -> PCA:
         """The mirror image."""
         rows = [self.rows[self.row_number(reversed(block))] for block, _ in self.blocks_and_rows()]
-        offsets = [-i for i in reversed(self.neighborhood)]
-        return PCA(rows, self.alphabet, offsets, f"{self.name}, reflected").holding(self)
+        return self._with(rows, f"{self.name}, reflected", [-i for i in reversed(self.neighborhood)])
 
     def permute(self, mapping: Renaming = None) -> PCA:
         """The rule with each symbol renamed to its image. By default the order of the symbols is reversed."""
-        symbols, index = self.alphabet, self.alphabet.index
-        if not isinstance(mapping, Mapping):
-            if not isinstance(mapping, Iterable | None):
-                raise InputError(f"a permutation is a dict or a list of symbols, not {quoted(mapping)}")
-            mapping = dict(zip(symbols, symbols[::-1] if mapping is None else mapping, strict=False))
-        image = {x: x for x in range(len(symbols))} | {index(a): index(b) for a, b in mapping.items()}
-        source = {b: a for a, b in image.items()}
-        if len(source) < len(symbols):
-            raise InputError("the mapping is not a permutation of the alphabet")
-        rows = (self.rows[self.row_number(source[x] for x in block)] for block, _ in self.blocks_and_rows())
-        table = [tuple(row[source[x]] for x in range(len(symbols))) for row in rows]
-        return PCA(table, self.alphabet, self.neighborhood, f"{self.name}, permuted").holding(self)
+        return PCA.relabelled(self, self._alphabet, _permutation(mapping, self._alphabet))
 
     def over(self, alphabet: Alphabet) -> PCA:
-        """The same rule, with its symbols listed in another order."""
-        places = [self.alphabet.index(symbol) for symbol in alphabet]
-        blocks = product(places, repeat=len(self.neighborhood))
-        rows = [self.rows[self.row_number(block)] for block in blocks]
-        table = [tuple(row[x] for x in places) for row in rows]
-        return PCA(table, alphabet, self.neighborhood, self.name).holding(self)
+        return self.relabelled(
+            self._alphabet, [alphabet.index(symbol) for symbol in self._alphabet], alphabet
+        )
 
-    def __eq__(self, other: object) -> bool:
-        if not isinstance(other, PCA):
-            return NotImplemented
-        F, G = PCA.as_rule(self), PCA.as_rule(other)
-        return (F.alphabet, F.left, F.table) == (G.alphabet, G.left, G.table)
+    def relabelled(self, old: Alphabet, image: Sequence[int], new: Alphabet | None = None) -> PCA:
+        """Wherever it reads or writes the symbols `old`, the x-th of them becomes the image[x]-th of the `new` ones."""
 
-    def __hash__(self) -> int:
-        F = PCA.as_rule(self)
-        return hash((F.alphabet, F.left, F.table))
+        def renamed(symbols: Alphabet) -> tuple[Alphabet, Sequence[int]]:
+            """With the old place of each symbol."""
+            places = range(len(symbols))
+            return (
+                (new or old, sorted(places, key=image.__getitem__)) if symbols == old else (symbols, places)
+            )
+
+        (alphabet, read), (to, written) = renamed(self._alphabet), renamed(self._to)
+        rows = (self.rows[self.row_number(block)] for block in product(read, repeat=len(self.neighborhood)))
+        table = [tuple(row[x] for x in written) for row in rows]
+        name = self.name if new else f"{self.name}, permuted"
+        return PCA(table, alphabet, self.neighborhood, name, to).holding(self)
 
     def text_table(self) -> str:
-        if len(self.rows) > _MOST_PRINTED:
-            return f"{len(self.rows)} rows"
-        entries = []
-        for block, row in self.blocks_and_rows():
-            entries.append(f"{self.alphabet.text(block)}: {', '.join(map(text_of, row[1:]))}")
-        return f"w({','.join(self.alphabet[1:])}|b) for b = {'; '.join(entries)}"
+        from pcameasure.model.shown_tables import text_of_table
+
+        return text_of_table(_plain(self))
+
+    def latex_table(self) -> str:
+        from pcameasure.model.shown_tables import latex_of_table
+
+        return latex_of_table(_plain(self))
 
     def __repr__(self) -> str:
         return f"<PCA {self.name}: {self.text_table()}>"
-
-    def latex_table(self) -> str:
-        """The table, with the neighborhoods side by side."""
-        from pcameasure.formulas.latex import to_latex
-
-        blocks, lines = list(self.blocks_and_rows()), []
-        for start in range(0, min(len(blocks), _MOST_TYPESET), _BLOCKS_A_LINE):
-            part = blocks[start : start + _BLOCKS_A_LINE]
-            lines.append([r"\hline b" if start else "b", *(self.alphabet.latex(b) for b, _ in part)])
-            for x in range(1, len(self.alphabet)):
-                head = rf"w({self.alphabet.latex((x,))} \mid b)"
-                entries = [to_latex(formula_of(row[x]), self.parameters) for _, row in part]
-                lines.append([rf"\hline {head}" if x == 1 else head, *entries])
-        if len(blocks) > _MOST_TYPESET:
-            lines.append([r"\vdots"])
-        columns = "c" * min(_BLOCKS_A_LINE, len(blocks))
-        body = r" \\ ".join(" & ".join(line) for line in lines)
-        return rf"\begin{{array}}{{c|{columns}}} {body} \end{{array}}"
 
     def _repr_latex_(self) -> str:
         return f"$${self.latex_table()}$$"

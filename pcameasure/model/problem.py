@@ -16,7 +16,8 @@ from pcameasure.formulas.scalars import Values, assignment, is_probability, subs
 from pcameasure.formulas.tree import Formula
 from pcameasure.model.measures import Bernoulli, Measure, plain
 from pcameasure.model.observables import Observable
-from pcameasure.model.pca import PCA, MeasureMap, by_name, restricted
+from pcameasure.model.pca import PCA
+from pcameasure.model.rule import Rule, by_name, restricted
 from pcameasure.model.seeds import Seed
 from pcameasure.model.targets import (
     NotOneWord,
@@ -28,7 +29,6 @@ from pcameasure.model.targets import (
     target_text,
 )
 from pcameasure.model.words import ANY, Alphabet, GivenWord, Letters
-from pcameasure.topics import STAGES, TABLE
 
 _SPARE_BITS = 256
 
@@ -39,17 +39,19 @@ def default_measure(alphabet: Alphabet) -> Measure:
     return Bernoulli(*names).over(alphabet)
 
 
-def kind_of(rule: MeasureMap) -> str:
-    """A composition is one table if only its last step is noisy."""
-    return TABLE if all(PCA.as_rule(step).is_deterministic for step in rule.steps[:-1]) else STAGES
-
-
-def as_rule(rule: MeasureMap) -> PCA:
-    if not isinstance(rule, MeasureMap):
+def as_rule(rule: Rule) -> Rule:
+    if not isinstance(rule, Rule):
         raise InputError(
             f"expected a rule, such as rules.eca(110) or load_rule('eca:110'), not {quoted(rule)}"
         )
-    return rule.as_rule()
+    return PCA.simplest(rule) if isinstance(rule, PCA) else rule.simplest()
+
+
+def as_table(rule: Rule) -> PCA:
+    rule = as_rule(rule)
+    if not isinstance(rule, PCA):
+        raise InputError(f"this needs one table, and {quoted(rule.name)} is {rule.kind}")
+    return rule
 
 
 def as_measure(measure: Measure | None, alphabet: Alphabet) -> Measure:
@@ -62,14 +64,12 @@ def as_measure(measure: Measure | None, alphabet: Alphabet) -> Measure:
 
 @dataclass(frozen=True)
 class Problem:
-    rule: PCA
+    rule: Rule
     measure: Measure
     target: Target
 
     @classmethod
-    def of(
-        cls, rule: MeasureMap, measure: Measure | None = None, word: GivenWord | Observable = "1"
-    ) -> "Problem":
+    def of(cls, rule: Rule, measure: Measure | None = None, word: GivenWord | Observable = "1") -> "Problem":
         """From what a user passes to a public function."""
         rule = as_rule(rule)
         measure = as_measure(measure, rule.alphabet)
@@ -81,6 +81,19 @@ class Problem:
     @property
     def alphabet(self) -> Alphabet:
         return self.rule.alphabet
+
+    @property
+    def pca(self) -> PCA:
+        """For what takes no other kind of rule."""
+        return self.rule if isinstance(self.rule, PCA) else as_table(self.rule)
+
+    @cached_property
+    def on_cells(self) -> "Problem":
+        """The same sequence P_t, under a rule that has a pull-back. Proofs and engines work on this one."""
+        rule = self.rule
+        if rule.on_cells is rule:
+            return self
+        return Problem(rule.on_cells, rule.measure_on_cells(self.measure), rule.target_on_cells(self.target))
 
     @property
     def is_sum(self) -> bool:
@@ -127,6 +140,8 @@ class Problem:
         if not self.is_seeded:
             return
         background = self.alphabet[0]
+        if self.rule.on_cells is not self.rule:
+            raise InputError("a rule on pairs takes no seed; give a measure")
         if 0 not in self.rule.absorbing_symbols:
             raise InputError(f"a seed lies on a background of {background}, which this rule does not keep")
         if any(max(word, default=0) <= 0 for word in self.terms):
@@ -147,7 +162,7 @@ class Problem:
 
     def probabilities(self) -> list[Scalar]:
         """Every scalar of the rule and the measure; each lies in [0, 1] wherever the problem makes sense."""
-        return [*(x for row in self.rule.rows for x in row), *self.measure.probabilities()]
+        return [*self.rule.probabilities(), *self.measure.probabilities()]
 
     def sample_points(self) -> Iterator[dict[str, Scalar]]:
         """Some fixed rational values of the parameters at which every probability lies in [0, 1]."""
@@ -186,4 +201,4 @@ class Problem:
         given = by_name(values, self.parameters)
         rule = self.rule.subs(restricted(given, self.rule.parameters))
         measure = self.measure.subs(restricted(given, self.measure.parameters))
-        return Problem(rule, measure, target_at(self.target, assignment(given)))
+        return Problem(rule.simplest(), measure, target_at(self.target, assignment(given)))

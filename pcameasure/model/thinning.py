@@ -6,6 +6,7 @@ linear algebra, this thinning makes sense for every h other than 0, and thinning
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Self
 
 from pcameasure.algebra.automata import Automaton
 from pcameasure.algebra.field import ONE, Scalar
@@ -14,7 +15,8 @@ from pcameasure.model.bases import Basis
 from pcameasure.model.matrix_products import Layer, MatrixProducts
 from pcameasure.model.measures import Measure
 from pcameasure.model.operators import FieldMap
-from pcameasure.model.pullbacks import LocalRule, PullBack, unchanged
+from pcameasure.model.pca import MeasureMap
+from pcameasure.model.pullbacks import PullBack
 from pcameasure.model.words import ANY, site_function
 
 
@@ -50,12 +52,14 @@ def in_thinned_letters(terms: Vector, h: Scalar, basis: Basis) -> Vector:
 class ThinnedPullBack(PullBack):
     """F* from words in these letters to words in these letters."""
 
-    def __init__(self, rule: LocalRule, h: Scalar, into: FieldMap = unchanged) -> None:
-        super().__init__(rule, into)
-        self.h = into(h)
+    def __init__(self, rule: MeasureMap, h: Scalar) -> None:
+        super().__init__(rule)
+        self.h = h
 
-    def mapped(self, into: FieldMap) -> "ThinnedPullBack":
-        return ThinnedPullBack(self, self.h, into)
+    def mapped(self, into: FieldMap) -> Self:
+        other = super().mapped(into)
+        other.h = into(self.h)
+        return other
 
     def _layer(self, letter: int) -> Layer:
         at_zero, at_one = site_function(letter, 2)

@@ -1,8 +1,9 @@
 """The ways to write a transition table: by patterns, or as a list. For a function, see functions.py."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from itertools import product
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias, TypeVar
 
 from pcameasure.algebra.field import ONE, ZERO, Scalar
 from pcameasure.errors import InputError, PCAError, quoted, spelled
@@ -11,6 +12,7 @@ from pcameasure.model.words import ANY, Alphabet, Letters
 
 Row: TypeAlias = tuple[Scalar, ...]
 Transitions: TypeAlias = Mapping[Given, Given] | Sequence[Given] | Callable[..., Given]
+Value = TypeVar("Value")
 
 
 def row_number(block: Iterable[int], symbols: int) -> int:
@@ -42,64 +44,58 @@ def _chances(value: Given, alphabet: Alphabet) -> Sequence[Given]:
     return [ONE if symbol == new else ZERO for symbol in alphabet]
 
 
-def _row(value: Given, alphabet: Alphabet, where: str) -> Row:
-    """The distribution of the new symbol."""
+@contextmanager
+def located(where: str) -> Iterator[None]:
+    """An error within the block names this place."""
     try:
-        chances = _chances(value, alphabet)
+        yield
     except PCAError as error:
         raise type(error)(f"{where}: {error}") from None
+
+
+def _row(value: Given, to: Alphabet, where: str) -> Row:
+    """The distribution of the new symbol."""
+    with located(where):
+        chances = _chances(value, to)
     return distribution(chances, where)
 
 
-class _Pattern(NamedTuple):
-    wildcards: int
-    written: Given
-    letters: Letters
-    row: Row
-
-
-def _pattern(written: Given, value: Given, alphabet: Alphabet, sites: int) -> _Pattern:
-    where = f"pattern {quoted(written)}"
-    try:
-        letters = alphabet.letters(written)
-    except InputError as error:
-        raise InputError(f"{where}: {error}") from None
-    if len(letters) != sites:
-        raise InputError(f"{where} has {len(letters)} symbols, but the neighborhood has {sites} sites")
-    return _Pattern(letters.count(ANY), written, letters, _row(value, alphabet, where))
-
-
-def _from_patterns(values: Mapping[Given, Given], alphabet: Alphabet, sites: int) -> list[Row]:
-    """Each block takes the row of the pattern with the fewest '?' that matches it."""
-    symbols = range(len(alphabet))
-    patterns = [_pattern(written, value, alphabet, sites) for written, value in values.items()]
-    best: dict[Letters, _Pattern] = {}
-    for pattern in sorted(patterns, key=lambda pattern: pattern.wildcards):
-        choices = [symbols if a == ANY else [a] for a in pattern.letters]
+def best_matches(
+    values: Mapping[Given, Given], alphabet: Alphabet, sites: int, read: Callable[[Given, str], Value]
+) -> dict[Letters, Value]:
+    """Each block takes the value of the pattern with the fewest '?' that matches it. `read` is told the place."""
+    patterns = []
+    for written, value in values.items():
+        where = f"pattern {quoted(written)}"
+        with located(where):
+            letters = alphabet.letters(written)
+        if len(letters) != sites:
+            raise InputError(f"{where} has {len(letters)} symbols, but the neighborhood has {sites} sites")
+        patterns.append((letters.count(ANY), written, letters, read(value, where)))
+    best: dict[Letters, tuple[int, Given, Value]] = {}
+    for wildcards, written, letters, value in sorted(patterns, key=lambda pattern: pattern[0]):
+        choices = [range(len(alphabet)) if a == ANY else [a] for a in letters]
         for block in product(*choices):
-            first = best.setdefault(block, pattern)
-            if first.wildcards == pattern.wildcards and first.row != pattern.row:
+            fewest, first, taken = best.setdefault(block, (wildcards, written, value))
+            if fewest == wildcards and taken != value:
                 raise InputError(
-                    f"patterns {quoted(first.written)} and {quoted(pattern.written)} conflict on "
+                    f"patterns {quoted(first)} and {quoted(written)} conflict on "
                     f"{quoted(alphabet.text(block))}; add a pattern with fewer '?' to settle it"
                 )
-    blocks = list(product(symbols, repeat=sites))
-    if missing := [block for block in blocks if block not in best]:
-        more = f" and {len(missing) - 1} more" if len(missing) > 1 else ""
-        raise InputError(f"no transition for the neighborhood {quoted(alphabet.text(missing[0]))}{more}")
-    return [best[block].row for block in blocks]
+    return {block: value for block, (_, _, value) in best.items()}
 
 
-def rows_of(transitions: Transitions, alphabet: Alphabet, sites: int) -> list[Row]:
-    """One row for each content of the neighborhood, in lexicographic order."""
-    if isinstance(transitions, Mapping):
-        return _from_patterns(transitions, alphabet, sites)
+def rows_of(transitions: Transitions, alphabet: Alphabet, sites: int, to: Alphabet) -> list[Row]:
+    """One row of chances of the symbols `to` for each content of the neighborhood, in lexicographic order."""
     blocks = list(product(range(len(alphabet)), repeat=sites))
+    if isinstance(transitions, Mapping):
+        rows = best_matches(transitions, alphabet, sites, lambda value, where: _row(value, to, where))
+        if missing := [block for block in blocks if block not in rows]:
+            more = f" and {len(missing) - 1} more" if len(missing) > 1 else ""
+            raise InputError(f"no transition for the neighborhood {quoted(alphabet.text(missing[0]))}{more}")
+        return [rows[block] for block in blocks]
     if not isinstance(transitions, Sequence) or isinstance(transitions, str):
         raise InputError("transitions must be a dict of patterns, a list or a function")
     if len(transitions) != len(blocks):
         raise InputError(f"a table for {sites} sites needs {len(blocks)} entries, not {len(transitions)}")
-    return [
-        _row(x, alphabet, f"neighborhood {alphabet.text(b)}")
-        for b, x in zip(blocks, transitions, strict=True)
-    ]
+    return [_row(x, to, f"neighborhood {alphabet.text(b)}") for b, x in zip(blocks, transitions, strict=True)]

@@ -10,8 +10,8 @@ from pcameasure.topics import question_named
 from pcameasure.writing.displayed import Derivation, Displayed
 
 if TYPE_CHECKING:
-    from pcameasure.model.pca import PCA
     from pcameasure.model.problem import Problem
+    from pcameasure.model.rule import Rule
     from pcameasure.writing.prose import Prose
 
 
@@ -56,7 +56,7 @@ class Checked(Protocol):
     """A certificate that has passed its checker."""
 
     @property
-    def subject(self) -> "Problem | PCA":
+    def subject(self) -> "Problem | Rule":
         """What it is about."""
 
     @property

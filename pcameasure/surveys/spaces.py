@@ -12,7 +12,9 @@ from pcameasure.errors import InputError, quoted, suggestion
 from pcameasure.formulas.scalars import scalar
 from pcameasure.io.specs import load_rule
 from pcameasure.limits import Limit
-from pcameasure.model.pca import PCA, MeasureMap
+from pcameasure.model.pca import PCA
+from pcameasure.model.problem import as_table
+from pcameasure.model.rule import Rule
 
 SURVEY_RULES = Limit("SURVEY_RULES", 2**20, "rules in a survey")
 
@@ -28,7 +30,7 @@ class Space(NamedTuple):
 
     def rule(self, position: int) -> PCA:
         source = self.member(position)[1]
-        return source.as_rule() if isinstance(source, MeasureMap) else load_rule(source)
+        return as_table(source if isinstance(source, Rule) else load_rule(source))
 
 
 def _of_specs(name: str, size: int, spec: Callable[[int], str]) -> Space:
@@ -97,7 +99,7 @@ def _folder(path: Path) -> Space:
 def _listed(rules: Iterable[Any]) -> Space:
     members: list[tuple[str, Any]] = []
     for rule in rules:
-        named = rule.as_rule().name if isinstance(rule, MeasureMap) else rule
+        named = as_table(rule).name if isinstance(rule, Rule) else rule
         members.append((printable(f"eca:{named}" if isinstance(named, int) else str(named)), rule))
         SURVEY_RULES.check(len(members))
     if not members:

@@ -137,7 +137,7 @@ def _digest(problem: Problem, table: Iterable[Scalar]) -> str:
 
 def fingerprint(problem: Problem) -> str:
     """Equal for two problems that differ in nothing but their names and a shift of the neighborhood."""
-    return _digest(problem, (x for row in problem.rule.table for x in row))
+    return _digest(problem, (x for row in problem.pca.table for x in row))
 
 
 def form(problem: Problem, g: Symmetry) -> tuple[str, Names] | None:
@@ -145,7 +145,7 @@ def form(problem: Problem, g: Symmetry) -> tuple[str, Names] | None:
 
     None if g would have to change a parameter that the rule shares with the measure.
     """
-    rule, n = problem.rule, len(g.image)
+    rule, n = problem.pca, len(g.image)
     if any(name in rule.parameters for name in g.substitution):
         return None
     source = sorted(range(n), key=g.image.__getitem__)

@@ -9,15 +9,19 @@ from pcameasure.formulas.widths import LINE, width
 from pcameasure.formulas.writing import formula_of
 from pcameasure.model.measures import Measure
 from pcameasure.model.observables import probability
+from pcameasure.model.pairs import Pairs
 from pcameasure.model.pca import PCA
 from pcameasure.model.problem import Problem
+from pcameasure.model.rule import Rule
 from pcameasure.model.seeds import Seed
-from pcameasure.model.words import Letters
+from pcameasure.model.words import Alphabet, Letters
 from pcameasure.writing.blocks import Part
 from pcameasure.writing.matrices import displayed_matrices, show_data
 from pcameasure.writing.notation import EQUALS, WIDE_COMMA, separated
 from pcameasure.writing.prose import Prose
+from pcameasure.writing.templates import Value
 
+_CONFIGURATION = "A configuration has a symbol $x_i$ at each integer site $i$, one of #symbols."
 _MOST_BLOCKS = 128  # of a table that is printed
 _LONGEST_PERIOD = 32  # that is written out
 _COLUMNS = (8, 4, 2, 1)
@@ -38,23 +42,68 @@ def show_table(prose: Prose, head: Sequence[Formula], columns: Sequence[Sequence
     return False
 
 
-def show_rule(prose: Prose, rule: PCA) -> None:
-    alphabet = rule.alphabet
-    symbols = [alphabet.label((x,)) for x in range(len(alphabet))]
-    sites = (prose.math(f"x_{{i{offset:+}}}" if offset else "x_i") for offset in rule.neighborhood)
+def _show_stage(prose: Prose, stage: PCA, opening: str, **values: Value) -> None:
+    written = [stage.to.label((x,)) for x in range(len(stage.to))]
+    sites = (prose.math(f"x_{{i{offset:+}}}" if offset else "x_i") for offset in stage.neighborhood)
     prose.write(
-        "A configuration has a symbol $x_i$ at each integer site $i$, one of #symbols. In one step, every site draws "
+        f"{opening}, every site draws "
         r"a new symbol $a$ with the probability $w(a \mid b)$, independently of the other sites. Here $b$ is the "
         "block #sites of the old configuration, and #rest.",
-        symbols=separated(([x] for x in symbols), ", "),
         sites=separated(([x] for x in sites), Label(" ", r"\,")),
-        rest=["the symbol ", symbols[0], " has the probability that this table leaves"],
+        rest=["the symbol ", written[0], " has the probability that this table leaves"],
+        **values,
     )
-    head = [prose.math("b"), *(prose.math(r"w(#a \mid b)", a=x) for x in symbols[1:])]
-    rows = list(islice(rule.blocks_and_rows(), _MOST_BLOCKS + 1))
-    columns = [[alphabet.label(block), *map(formula_of, row[1:])] for block, row in rows]
+    head = [prose.math("b"), *(prose.math(r"w(#a \mid b)", a=x) for x in written[1:])]
+    rows = list(islice(stage.blocks_and_rows(), _MOST_BLOCKS + 1))
+    columns = [[stage.alphabet.label(block), *map(formula_of, row[1:])] for block, row in rows]
     if len(rows) > _MOST_BLOCKS or not show_table(prose, head, columns):
-        prose.say(f"The table of {len(rule.rows)} blocks is too large for the page; a certificate lists it.")
+        prose.say(f"The table of {len(stage.rows)} blocks is too large for the page; a certificate lists it.")
+
+
+def _symbols(alphabet: Alphabet) -> list[Part]:
+    return separated(([alphabet.label((x,))] for x in range(len(alphabet))), ", ")
+
+
+def _show_pairs(prose: Prose, rule: Pairs) -> None:
+    prose.write(
+        f"{_CONFIGURATION} In one step, the line is cut into pairs of adjacent sites. Each pair $b$ becomes the pair "
+        r"$a$ with the probability $w(a \mid b)$, independently of the others. The next step uses the other cut, and "
+        "either cut comes first with the probability $1/2$. A pair that this table does not list stays.",
+        symbols=_symbols(rule.alphabet),
+    )
+    label, head = rule.alphabet.label, [prose.math("b"), prose.math("a"), prose.math(r"w(a \mid b)")]
+    columns = [[label(old), label(new), formula_of(x)] for old, row in rule.moves() for new, x in row.items()]
+    if len(columns) > _MOST_BLOCKS or not show_table(prose, head, columns):
+        prose.say("The table is too large for the page; a certificate lists it.")
+
+
+def show_cells(prose: Prose, problem: Problem | None = None) -> None:
+    """How a proof reads a rule on pairs."""
+    prose.write(
+        "Call the pairs of the last cut cells; at $t = 0$, those of the cut that does not come first. A new cell is "
+        "drawn from the right half of one cell and the left half of the next, independently of the other cells. So the "
+        "cells follow a rule $F$ on two adjacent cells, and a shift-invariant start gives them a shift-invariant law, "
+        "whichever cut comes first. From here on, a site is a cell, and a symbol is a pair. A word of the old sites "
+        "begins in the left or in the right half of a cell, each with the probability $1/2$."
+    )
+    if problem is not None:
+        prose.show(problem.mean_at(), EQUALS, problem.on_cells.mean_at())
+
+
+def show_rule(prose: Prose, rule: Rule) -> None:
+    if isinstance(rule, Pairs):
+        _show_pairs(prose, rule)
+    elif isinstance(rule, PCA):
+        _show_stage(prose, rule, f"{_CONFIGURATION} In one step", symbols=_symbols(rule.alphabet))
+    else:
+        stages = rule.on_cells.stages
+        prose.write(
+            f"{_CONFIGURATION} One step has {len(stages)} stages. Each acts on the configuration that the one before "
+            "it leaves, with draws of its own.",
+            symbols=_symbols(rule.alphabet),
+        )
+        for number, stage in enumerate(stages, 1):
+            _show_stage(prose, stage, f"In stage {number}, which writes #symbols", symbols=_symbols(stage.to))
 
 
 def _period(measure: Measure) -> Letters | None:
@@ -123,7 +172,7 @@ def show_notation(prose: Prose, parameters: tuple[str, ...]) -> None:
         )
 
 
-def show_definitions(prose: Prose, subject: Problem | PCA) -> None:
+def show_definitions(prose: Prose, subject: Problem | Rule) -> None:
     prose.heading("Definitions")
     rule = subject.rule if isinstance(subject, Problem) else subject
     show_rule(prose, rule)

@@ -10,8 +10,8 @@ from pcameasure.formulas.parsing import parse
 from pcameasure.formulas.tree import Label
 from pcameasure.model.measures import Measure
 from pcameasure.model.operators import Operator
-from pcameasure.model.pca import PCA
 from pcameasure.model.problem import Problem
+from pcameasure.model.rule import Rule
 from pcameasure.writing.blocks import Part
 from pcameasure.writing.notation import COMMA, EQUALS, separated
 from pcameasure.writing.prose import Prose
@@ -46,7 +46,7 @@ def _worded(name: str, otherwise: str) -> list[Part]:
     return [otherwise + name]
 
 
-def rule_title(rule: PCA | Operator) -> list[Part]:
+def rule_title(rule: Rule | Operator) -> list[Part]:
     return ["the rule of the certificate"] if rule.name == UNNAMED else _worded(rule.name, "rule ")
 
 
@@ -64,7 +64,7 @@ def capitalized(parts: list[Part]) -> list[Part]:
     return [first[:1].upper() + first[1:] if isinstance(first, str) else first, *rest]
 
 
-def say_of(prose: Prose, subject: Problem | PCA, *rest: Part) -> None:
+def say_of(prose: Prose, subject: Problem | Rule, *rest: Part) -> None:
     """A sentence that begins with the rule and the start. A terminal names them as a command does."""
     if isinstance(subject, Problem):
         plain = f"Rule {subject.rule.name}, from {subject.measure!r}"

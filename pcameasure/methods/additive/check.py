@@ -124,7 +124,7 @@ class AdditiveProof:
         return all(w[0] - w[1] == self.factor * sign for w, sign in zip(rule.table, signs, strict=True))
 
     def check(self, problem: Problem) -> Evidence:
-        require(self.holds_for(problem.rule), "the rule is not additive with these sites and this factor")
+        require(self.holds_for(problem.pca), "the rule is not additive with these sites and this factor")
         target = reduce_terms(problem.terms, basis_named("walsh", problem.alphabet))
         terms = partial(orbit, target, self._step, problem.measure)
         constant = target.get((), ZERO)

@@ -32,7 +32,7 @@ class FreeConstantProof:
         require(len(problem.alphabet) == 2, "the rule is not binary")
         require(self.h, "the constant is 0")
         self.thinned.check_target(in_thinned_letters(problem.terms, self.h, self.thinned.basis))
-        self.thinned.check_rows(ThinnedPullBack(problem.rule, self.h))
+        self.thinned.check_rows(ThinnedPullBack(problem.rule.on_cells, self.h))
         everywhere = Locus.everywhere(problem.probabilities())
         evidence = self.thinned.evidence(thinned_measure(problem.measure, self.h), everywhere)
         # The equation of a walk gives a single sum, where the rows give a double one.

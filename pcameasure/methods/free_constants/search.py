@@ -15,7 +15,7 @@ from pcameasure.methods.complete_sets.search.families import recursion_of
 from pcameasure.methods.free_constants.check import FreeConstantProof
 from pcameasure.methods.method import Method
 from pcameasure.model.bases import Basis, basis_named
-from pcameasure.model.pca import PCA
+from pcameasure.model.pca import MeasureMap
 from pcameasure.model.problem import Problem
 from pcameasure.model.thinning import ThinnedPullBack, in_thinned_letters
 
@@ -27,7 +27,7 @@ _MOST_CONSTANTS = 4
 _USUAL = (0, ONE, 2 * ONE)  # no basis; the products of indicators; the Walsh basis
 
 
-def _constants(rule: PCA, basis: Basis) -> list[Scalar]:
+def _constants(rule: MeasureMap, basis: Basis) -> list[Scalar]:
     """Those that remove the most terms."""
     pull_back, removed = ThinnedPullBack(rule, variable(_UNKNOWN)), Counter[Scalar]()
     for length in _INTERVALS:
@@ -38,7 +38,7 @@ def _constants(rule: PCA, basis: Basis) -> list[Scalar]:
 
 
 def free_constant_sets(problem: Problem) -> Iterator[FreeConstantProof]:
-    rule = problem.rule
+    rule = problem.rule.on_cells
     if len(rule.alphabet) != 2 or rule.span > _WIDEST or len(rule.parameters) > _MOST_PARAMETERS:
         raise NotFound(f"it takes binary rules on up to {_WIDEST} sites, with {_MOST_PARAMETERS} parameters")
     basis, is_found = basis_named(f"products:{rule.alphabet[1]}", rule.alphabet), False
@@ -51,7 +51,7 @@ def free_constant_sets(problem: Problem) -> Iterator[FreeConstantProof]:
 
 
 def _thinned_set(problem: Problem, h: Scalar, basis: Basis) -> CompleteSetProof:
-    operator = ThinnedPullBack(problem.rule, h)
+    operator = ThinnedPullBack(problem.rule.on_cells, h)
     target = in_thinned_letters(problem.terms, h, basis)
     return CompleteSetProof(basis, target, recursion_of(operator, basis, target, problem.sites))
 

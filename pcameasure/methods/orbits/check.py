@@ -20,14 +20,14 @@ from pcameasure.errors import require
 from pcameasure.limits import Limit
 from pcameasure.model.images import image_chain
 from pcameasure.model.measures import mean_under
-from pcameasure.model.pca import PCA
+from pcameasure.model.pca import MeasureMap
 from pcameasure.model.problem import Problem
 from pcameasure.model.words import Alphabet
 
 ORBIT_STATES = Limit("ORBIT_STATES", 24, "hidden states that a measure gains along a finite orbit")
 
 
-def measures(rule: PCA, automaton: Automaton[int], most: int) -> Iterator[Automaton[int]]:
+def measures(rule: MeasureMap, automaton: Automaton[int], most: int) -> Iterator[Automaton[int]]:
     """The measure at t = 0, 1, ...; OverflowError if one needs more than `most` states."""
     while True:
         automaton = automaton.minimized(most)
@@ -43,7 +43,7 @@ class FiniteOrbitProof:
     period: int
     kind: ClassVar[str] = "finite orbit"
 
-    def _orbit(self, rule: PCA, initial: Automaton[int]) -> list[Automaton[int]]:
+    def _orbit(self, rule: MeasureMap, initial: Automaton[int]) -> list[Automaton[int]]:
         most = initial.size + ORBIT_STATES.value
         try:
             *orbit, last = islice(measures(rule, initial, most), self.first + self.period + 1)
@@ -59,7 +59,7 @@ class FiniteOrbitProof:
             with suppress(ZeroDivisionError):
                 sample = problem.subs(point)
                 self._orbit(sample.rule, sample.measure.automaton.mapped(modulo()))
-        orbit = self._orbit(problem.rule, problem.measure.automaton)
+        orbit = self._orbit(problem.rule.on_cells, problem.measure.automaton)
         values = list(map(value, orbit))
         cycle = Z**self.first * horner(values[self.first :], Z) / (1 - Z**self.period)
         return horner(values[: self.first], Z) + cycle

@@ -25,7 +25,9 @@ def find_finite_orbit(problem: Problem) -> FiniteOrbitProof:
         raise NotFound("the measure or the neighborhood is too large")
     steps = _STEPS if problem.rule.is_deterministic else _STEPS_WITH_NOISE
     try:
-        orbit = measures(problem.rule, problem.measure.automaton.mapped(modulo()), size + _SPARE_STATES)
+        orbit = measures(
+            problem.rule.on_cells, problem.measure.automaton.mapped(modulo()), size + _SPARE_STATES
+        )
         for t, measure in enumerate(islice(orbit, steps)):
             if measure in seen:
                 return FiniteOrbitProof(seen.index(measure), t - seen.index(measure))

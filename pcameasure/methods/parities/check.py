@@ -130,7 +130,7 @@ class ParitySetProof:
         return chance if problem.word == (self.symbol,) else 1 - chance
 
     def check(self, problem: Problem) -> Evidence:
-        rule = problem.rule
+        rule = problem.pca
         require(len(rule.alphabet) == 2 and rule.is_deterministic, "the rule is not binary and deterministic")
         require(self.run and set(self.run) <= {0, 1, ANY}, "the run is not a word")
         require(self.powers and list(self.powers) == sorted(set(self.powers)), "the powers do not increase")

@@ -39,7 +39,7 @@ def _rows(step: BlockMap, anchor: int, symbol: int) -> Iterator[tuple[Letters, t
 
 
 def find_parity_set(problem: Problem) -> ParitySetProof:
-    rule = problem.rule
+    rule = problem.pca
     if len(rule.alphabet) != 2 or not rule.is_deterministic or rule.span > _WIDEST:
         raise Inapplicable(f"it takes deterministic binary rules on up to {_WIDEST} sites")
     for is_mirrored in (False, True):

@@ -104,8 +104,8 @@ class PreimageProof:
     kind: ClassVar[str] = "preimage automaton"
 
     def check(self, problem: Problem) -> Evidence:
-        require(problem.rule.is_deterministic, "the rule is not deterministic")
-        step = BlockMap(problem.rule)
+        require(problem.pca.is_deterministic, "the rule is not deterministic")
+        step = BlockMap(problem.pca)
         power = len(self.automata)
         width = power * step.margin
         require(power and self.left <= width, "the layering does not fit the rule")

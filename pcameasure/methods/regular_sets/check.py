@@ -54,11 +54,11 @@ class RegularSetProof:
         require(all(state < len(words.moves) for state in words.ends), "an end is no state")
         target = reduce_terms(problem.terms, words.basis)
         require(all(word in words for word in target), "the set does not hold the word")
-        word = escaping_word(words, problem.rule)
+        word = escaping_word(words, problem.pca)
         require(word is None, f"the word {problem.alphabet.text(word or ())!r} escapes the set")
         most = problem.measure.automaton.size * SET_STATES.value
         try:
-            orbit = list(islice(seen_orbit(words, problem.rule, problem.measure.automaton, most), order + 1))
+            orbit = list(islice(seen_orbit(words, problem.pca, problem.measure.automaton, most), order + 1))
         except OverflowError:
             SET_STATES.check(SET_STATES.value + 1)
         difference = linear_combination(zip([*self.recurrence, -ONE], orbit, strict=True))

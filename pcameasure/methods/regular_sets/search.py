@@ -60,17 +60,17 @@ def _with_recurrence(words: RegularSet, sample: Collection[Letters], problem: Pr
     most = measure.size * SET_STATES.value
     try:
         _recurrence(seen_orbit(words, numeric.rule, numeric.measure.automaton.mapped(modulo()), most), sample)
-        return RegularSetProof(words, _recurrence(seen_orbit(words, problem.rule, measure, most), sample))
+        return RegularSetProof(words, _recurrence(seen_orbit(words, problem.pca, measure, most), sample))
     except OverflowError:
         raise NotFound("the probabilities of a regular set need more and more states") from None
 
 
 def _regular_set(problem: Problem, basis: Basis) -> RegularSetProof:
-    target, reach = normal_target(problem.terms, basis), problem.sites + 4 * problem.rule.span + 1
-    sample = grow(quick_rows(problem.rule.adjoint, basis), target, reach, lambda _: _MOST_WORDS)
+    target, reach = normal_target(problem.terms, basis), problem.sites + 4 * problem.pca.span + 1
+    sample = grow(quick_rows(problem.pca.adjoint, basis), target, reach, lambda _: _MOST_WORDS)
     for words in filter(None, (_learned(sample, basis, longest) for longest in _ENDINGS)):
-        if all(word in words for word in target) and escaping_word(words, problem.rule) is None:
-            short = [word for word in sample if len(word) <= reach - problem.rule.span]
+        if all(word in words for word in target) and escaping_word(words, problem.pca) is None:
+            short = [word for word in sample if len(word) <= reach - problem.pca.span]
             return _with_recurrence(words, short, problem)
     raise NotFound("the words form no small regular language")
 

@@ -60,7 +60,7 @@ def sum_of_words(problem: Problem, is_quick: bool) -> Iterator[SumProof]:
 
 def _trades(problem: Problem) -> Iterator[tuple[Scalar, Vector, Vector]]:
     """A coefficient and a conserved sum, and the few words that are left of the observable without them."""
-    rule, basis = problem.rule, bases(problem.alphabet)[0]
+    rule, basis = problem.rule.on_cells, bases(problem.alphabet)[0]
     length = problem.sites + 1
     if len(rule.alphabet) ** (length + rule.span) > _MOST_BLOCKS or len(rule.parameters) > _MOST_PARAMETERS:
         return

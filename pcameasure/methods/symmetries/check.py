@@ -77,7 +77,7 @@ class SymmetryProof:
             require(
                 sorted(symmetry.image) == list(range(len(problem.alphabet))), "a renaming is no permutation"
             )
-            require(symmetry.keeps_rule(problem.rule), "a symmetry changes the rule")
+            require(symmetry.keeps_rule(problem.pca), "a symmetry changes the rule")
             require(symmetry.keeps_measure(problem.measure), "a symmetry changes the start")
         averaged = self.averaged(problem)
         require(averaged.keys() <= {()}, "the average over the symmetries is not constant")

@@ -18,7 +18,7 @@ def find_symmetries(problem: Problem) -> SymmetryProof:
     rotations = [tuple((x + k) % n for x in range(n)) for k in range(n)]
     images = permutations(range(n)) if n <= _ALL_RENAMINGS_UP_TO else [*rotations, rotations[0][::-1]]
     _, *candidates = (Symmetry(*pair) for pair in product(images, (False, True)))
-    shared = [g for g in candidates if g.keeps_rule(problem.rule) and g.keeps_measure(problem.measure)]
+    shared = [g for g in candidates if g.keeps_rule(problem.pca) and g.keeps_measure(problem.measure)]
     for symmetries in [*((g,) for g in shared), tuple(shared)] if shared else ():
         proof = SymmetryProof(symmetries)
         if proof.averaged(problem).keys() <= {()}:

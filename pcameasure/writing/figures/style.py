@@ -13,8 +13,8 @@ from pcameasure.formulas.latex import to_latex
 from pcameasure.formulas.text import to_text
 from pcameasure.model.measures import Measure
 from pcameasure.model.operators import Operator
-from pcameasure.model.pca import PCA
 from pcameasure.model.problem import Problem
+from pcameasure.model.rule import Rule
 from pcameasure.writing.blocks import Part, runs
 from pcameasure.writing.plain_text import spelled
 from pcameasure.writing.titles import capitalized, measure_title, rule_title
@@ -59,7 +59,7 @@ def _typeset(parts: Sequence[Part]) -> str | None:
 
 
 def set_title(
-    ax: Axes, rule: PCA | Operator, measure: Measure | None = None, *, about: str | None = None
+    ax: Axes, rule: Rule | Operator, measure: Measure | None = None, *, about: str | None = None
 ) -> None:
     """The rule, then the start or what the figure is `about`."""
     clauses = [capitalized(rule_title(rule))]

@@ -98,8 +98,8 @@ class CounterProof:
 
     def walk(self, problem: Problem) -> Walk:
         """The recursion that the automata are proved to give, or Refuted."""
-        require(problem.rule.is_deterministic, "the rule is not deterministic")
-        step, power = BlockMap(problem.rule), len(self.machines)
+        require(problem.pca.is_deterministic, "the rule is not deterministic")
+        step, power = BlockMap(problem.pca), len(self.machines)
         require(max(self.left, 1) <= power * step.margin, "the layering does not fit the rule")
         layering = Layering(step, power, self.left)
         for residue, machine in enumerate(self.machines):

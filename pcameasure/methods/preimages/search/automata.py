@@ -36,13 +36,13 @@ class _CachedMap(BlockMap):
 
 def _layerings(problem: Problem, power: int) -> list[Layering]:
     """The most even split of a layer comes first."""
-    if not problem.rule.is_deterministic:
+    if not problem.pca.is_deterministic:
         raise Inapplicable("the rule is not deterministic")
-    n, margin = len(problem.alphabet), problem.rule.span - 1
+    n, margin = len(problem.alphabet), problem.pca.span - 1
     width = power * margin
     if not width or n**width > _MOST_LAYERS or n ** (len(problem.word) + 2 * width - margin) > _MOST_CONES:
         raise NotFound("the alphabet, the neighborhood or the word is too large")
-    step = _CachedMap(problem.rule)
+    step = _CachedMap(problem.pca)
     lefts = sorted(range(width + 1), key=lambda left: abs(2 * left - width))
     return [Layering(step, power, left) for left in lefts]
 

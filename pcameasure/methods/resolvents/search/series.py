@@ -41,7 +41,7 @@ class _Orbit:
     """The coefficients of the resolvent in the basis of words with one reference symbol."""
 
     def __init__(self, problem: Problem, reference: int) -> None:
-        self.step, self.word, self.reference = BlockMap(problem.rule), problem.word, reference
+        self.step, self.word, self.reference = BlockMap(problem.pca), problem.word, reference
         self.excess, self.numerator = cache(self._excess), cache(self._numerator)
         self.residue, self._next = cache(self._residue), cache(self._count_and_step)
         self.denominator = fmpq_poly([1] + [0] * (_PERIOD - 1) + [-1]) ** 2
@@ -236,7 +236,7 @@ def _learn(problem: Problem, reference: int, most_states: int) -> ResolventProof
 
 
 def find_resolvent(problem: Problem, most_states: int = MOST_STATES) -> ResolventProof:
-    if not problem.rule.is_deterministic:
+    if not problem.pca.is_deterministic:
         raise Inapplicable("the rule is not deterministic")
     reasons = []
     for reference in range(min(len(problem.alphabet), 4)):

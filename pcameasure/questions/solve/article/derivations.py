@@ -6,7 +6,7 @@ from pcameasure.questions.solve.article.statements import show_answer, show_root
 from pcameasure.questions.solve.stated import Answer
 from pcameasure.topics import kind_named
 from pcameasure.writing.article import Article
-from pcameasure.writing.definitions import show_definitions
+from pcameasure.writing.definitions import show_cells, show_definitions
 from pcameasure.writing.notation import quantity
 from pcameasure.writing.titles import capitalized, rule_title
 
@@ -43,7 +43,10 @@ def _prove(article: Article, answer: Answer) -> None:
     if answer.roots:
         show_roots(article, answer)
     lemmas = kind_named(claim.method).part("article").lemmas
-    lemmas(article, claim.certificate.proof, claim.evidence, claim.certificate.problem)
+    problem = claim.certificate.problem
+    if problem.on_cells is not problem:
+        show_cells(article, problem)
+    lemmas(article, claim.certificate.proof, claim.evidence, problem.on_cells)
     conclude(article, answer, claim)
 
 

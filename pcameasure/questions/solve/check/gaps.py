@@ -27,7 +27,7 @@ from pcameasure.formulas.writing import text_of
 from pcameasure.model.bases import bases
 from pcameasure.model.measures import Measure
 from pcameasure.model.patterns import Pattern
-from pcameasure.model.pca import PCA
+from pcameasure.model.pca import MeasureMap
 from pcameasure.model.power_series import members_from, series_expectation
 from pcameasure.model.problem import Problem
 from pcameasure.model.reduction import reduce_terms
@@ -77,7 +77,7 @@ def _placed(word: Letters, reference: int, symbols: int) -> Vector:
     return collect(terms)
 
 
-def _blocks_above(word: Letters, rule: PCA) -> Vector:
+def _blocks_above(word: Letters, rule: MeasureMap) -> Vector:
     GAP_BLOCKS.check(len(rule.alphabet) ** (len(word) + rule.span - 1))
     return rule.adjoint.word(word, None)
 
@@ -100,7 +100,7 @@ class GapProof:
             i += 1
         return word, factor
 
-    def lasts(self, shortening: Shortening, rule: PCA) -> bool:
+    def lasts(self, shortening: Shortening, rule: MeasureMap) -> bool:
         """Whether it holds a step later, if all of them hold now."""
         margin, terms = rule.span - 1, []
         for word, sign in ((shortening.long, ONE), (shortening.short, -shortening.factor)):
@@ -113,7 +113,7 @@ class GapProof:
         shortened = ((self.shortened(word), c) for word, c in terms.items())
         return collect((word, c * x) for (word, x), c in shortened)
 
-    def _single_row(self, word: Letters, rule: PCA) -> Vector:
+    def _single_row(self, word: Letters, rule: MeasureMap) -> Vector:
         try:
             return self._single(
                 rule.adjoint.word(word, bases(rule.alphabet)[self.reference], GAP_UNKNOWNS.value)
@@ -122,7 +122,7 @@ class GapProof:
             GAP_UNKNOWNS.check(GAP_UNKNOWNS.value + 1)
             raise
 
-    def _side(self, word: Letters, rule: PCA) -> Vector:
+    def _side(self, word: Letters, rule: MeasureMap) -> Vector:
         """The pull-back of one word of a pair, with the places of its words."""
         placed: Vector = {}
         for block, c in _blocks_above(word, rule).items():
@@ -136,7 +136,7 @@ class GapProof:
         terms = {pair.at(n): power(Y, n) for n in gaps}
         return self._single(reduce_terms(terms, bases(problem.alphabet)[self.reference]))
 
-    def _row(self, pair: Pair, rule: PCA, members: Callable[[Pair, range], Vector]) -> Vector:
+    def _row(self, pair: Pair, rule: MeasureMap, members: Callable[[Pair, range], Vector]) -> Vector:
         """A pair stands for the sum of y^n times its members, over n >= margin."""
         margin, row, rights = rule.span - 1, dict[Key, Scalar](), self._side(pair.right, rule)
         for (_, left, after), a in self._side(pair.left, rule).items():
@@ -155,7 +155,7 @@ class GapProof:
         """The series of the family in the unknowns, and the row of each of those."""
         left, run, right = pattern.parts
         require(run == (ANY,) and left and right, "the family is not two words with a gap")
-        rule, pair = problem.rule, Pair(left, right)
+        rule, pair = problem.rule.on_cells, Pair(left, right)
         members = cache(partial(self._members, problem=problem))
         target = {pair: ONE} | members(pair, range(rule.span - 1))
         rows: Matrix = {}
@@ -178,7 +178,7 @@ class GapProof:
             )
         for shortening in self.shortenings:
             require(shortening.holds_at_first(problem.measure), "a shortening fails at t = 0")
-            require(self.lasts(shortening, problem.rule), "a shortening does not last")
+            require(self.lasts(shortening, problem.rule.on_cells), "a shortening does not last")
         margin, symbols = problem.rule.span - 1, len(problem.alphabet)
 
         def at_first(key: Key) -> Scalar:

@@ -30,7 +30,7 @@ def _candidates(problem: Problem) -> Iterator[Shortening]:
 def _lasting(problem: Problem, candidates: tuple[Shortening, ...]) -> tuple[Shortening, ...]:
     while True:
         proof = GapProof(0, candidates)
-        kept = tuple(each for each in candidates if proof.lasts(each, problem.rule))
+        kept = tuple(each for each in candidates if proof.lasts(each, problem.rule.on_cells))
         if kept == candidates:
             return kept
         candidates = kept

@@ -15,7 +15,7 @@ from pcameasure.interrupts import uninterrupted, why_stopped
 from pcameasure.limits import no_time_budget, seconds_left, share_of_budget, time_budget
 from pcameasure.methods.claims import best_claim
 from pcameasure.methods.method import Choice, Method, in_order
-from pcameasure.model.problem import Problem, kind_of
+from pcameasure.model.problem import Problem
 from pcameasure.questions.solve.check.long_run import with_asymptotics
 from pcameasure.questions.solve.search.roots import at_roots, constant_answer, without_roots
 from pcameasure.questions.solve.stated import TIMEOUT, Answer, Attempt, Report
@@ -84,7 +84,7 @@ class _Solver:
 
     def __init__(self, problem: Problem, report: Report | None, own: Choice) -> None:
         self.problem, self.report = problem, report
-        self.quick, self.slow = in_order(own, kind_of(problem.rule))
+        self.quick, self.slow = in_order(own, problem.rule.on_cells.kind)
         self.attempts: list[Attempt] = []
         self.shown = _SHOWN if len(problem.parameters) < _LONG_FROM else _SHOWN_IF_LONG
         with no_time_budget():
