@@ -51,12 +51,12 @@ def _indicators(symbols: int) -> MatrixProducts:
     return MatrixProducts({0: ONE}, layers, {0: ONE})
 
 
-def reduce_terms(terms: Vector, basis: Basis) -> Vector:
-    """The normal form of a combination of words."""
+def reduce_terms(terms: Vector, basis: Basis, most: int | None = None) -> Vector:
+    """The normal form of a combination of words. OverflowError if that of a word has over `most` prefixes."""
     indicators = _indicators(len(basis.outside))
     result: Vector = {}
     for word, c in terms.items():
-        normal = {word: ONE} if basis.holds(word) else indicators.normal_form(word, basis)
+        normal = {word: ONE} if basis.holds(word) else indicators.normal_form(word, basis, most)
         add_scaled(result, normal, c)
     return result
 

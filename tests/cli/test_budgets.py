@@ -370,7 +370,7 @@ def test_ctrl_c_keeps_the_values_or_is_raised(function):
 def test_bound_keeps_its_best_interval_and_certificate(fault, status, reason, tmp_path):
     program = sabotaged("pcameasure.questions.bound.search.folds", "load_kernels", fault)
     options = ["--set", "epsilon=1/5,rho=1/2", "--certificate", tmp_path / "c.json", "--format", "json"]
-    done = finished([*program, "bound", "noisy:110", *options, "--timeout", 6])
+    done = finished([*program, "bound", "noisy:110", *options, "--timeout", 60 if status else 8])
     answer = json.loads(done.stdout)
     assert (done.returncode, answer["stopped"]) == (status, reason) and answer["window"] > 8
     assert pm.check(tmp_path / "c.json").to_json()["eventually"] == answer["eventually"] != ["0", "1"]

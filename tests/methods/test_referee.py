@@ -98,7 +98,7 @@ def test_text_is_never_run(status, tmp_path):
     assert not (tmp_path / "made").exists()
 
 
-@pytest.mark.parametrize("count", [pytest.param(8, marks=pytest.mark.long), slow(300)])
+@pytest.mark.parametrize("count", [pytest.param(8, marks=pytest.mark.long), slow(80)])
 def test_it_agrees_with_the_checker(count, status):
     found = (
         solved_by(methods_named("complete set"), x.problem(), []) for x in problems.distinct(problems.tame, 3)

@@ -100,7 +100,7 @@ def test_measures():
         (lambda: pm.rules.adoption().subs(s=1), "unknown parameter"),
         (lambda: pm.rules.adoption().subs(p=2), "outside"),
         (lambda: pm.rules.eca(1)(pm.Bernoulli("a", "b")), "3 symbols"),
-        (lambda: pm.solve(pm.rules.adoption() ** 2), "not a PCA"),
+        (lambda: (pm.rules.adoption() ** 2).as_rule(), "not a PCA"),
     ],
 )
 def test_bad_models(build, cause):

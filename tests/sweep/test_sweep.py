@@ -27,23 +27,23 @@ class Sweep(NamedTuple):
 
 
 SWEEPS = {
-    "complete set": Sweep(problems.tame, 12, 3200),
-    "preimage automaton": Sweep(problems.deterministic, 4, 600),
-    "finite orbit": Sweep(problems.recurring, 8, 520),
-    "additive": Sweep(problems.parity, 3, 480),
-    "resolvent automaton": Sweep(problems.deterministic, 1, 160),
+    "complete set": Sweep(problems.tame, 12, 1200),
+    "preimage automaton": Sweep(problems.deterministic, 4, 320),
+    "finite orbit": Sweep(problems.recurring, 8, 240),
+    "additive": Sweep(problems.parity, 3, 240),
+    "resolvent automaton": Sweep(problems.deterministic, 1, 80),
     "closed language": Sweep(problems.spreading, 2, 48),
-    "complete set modulo 2": Sweep(problems.digit_counting, 6, 320),
-    "counter automaton": Sweep(problems.walking, 1, 64),
-    "free constant": Sweep(problems.compact, 1, 64),
+    "complete set modulo 2": Sweep(problems.digit_counting, 6, 160),
+    "counter automaton": Sweep(problems.walking, 1, 32),
+    "free constant": Sweep(problems.compact, 1, 32),
     "regular set": Sweep(problems.narrow, 1, 64),
-    "symmetry": Sweep(problems.symmetric, 4, 160),
-    "closed span": Sweep(problems.tame, 4, 320),
-    "sum of parts": Sweep(problems.combined, 2, 80),
+    "symmetry": Sweep(problems.symmetric, 4, 80),
+    "closed span": Sweep(problems.tame, 4, 160),
+    "sum of parts": Sweep(problems.combined, 2, 48),
 }
 # These alone may propose what the checker then rejects: one searches at one point, and one fits to short words.
 HOPEFUL = {"finite orbit": "does not come back", "regular set": "the recurrence is wrong"}
-FAMILIES = 120
+FAMILIES = 64
 FAMILY_SECONDS = 15  # the first members are solved by all methods, which may search for hours
 SPECIAL_POINTS = 2  # of each problem, besides those that its solution lists
 

@@ -9,7 +9,7 @@ from contextlib import suppress
 
 from pcameasure.algebra.field import ONE, Scalar, coefficients, numerator, variable
 from pcameasure.algebra.loci import irreducible_factors
-from pcameasure.errors import NotFound
+from pcameasure.errors import Inapplicable, NotFound
 from pcameasure.methods.complete_sets.check.proof import CompleteSetProof
 from pcameasure.methods.complete_sets.search.families import recursion_of
 from pcameasure.methods.free_constants.check import FreeConstantProof
@@ -40,7 +40,9 @@ def _constants(rule: PCA, basis: Basis) -> list[Scalar]:
 def free_constant_sets(problem: Problem) -> Iterator[FreeConstantProof]:
     rule = problem.rule
     if len(rule.alphabet) != 2 or rule.span > _WIDEST or len(rule.parameters) > _MOST_PARAMETERS:
-        raise NotFound(f"it takes binary rules on up to {_WIDEST} sites, with {_MOST_PARAMETERS} parameters")
+        raise Inapplicable(
+            f"it takes binary rules on up to {_WIDEST} sites, with {_MOST_PARAMETERS} parameters"
+        )
     basis, is_found = basis_named(f"products:{rule.alphabet[1]}", rule.alphabet), False
     for h in _constants(rule, basis):
         with suppress(NotFound):

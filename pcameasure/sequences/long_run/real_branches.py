@@ -65,7 +65,8 @@ W_NAME = "_w"
 W = variable(W_NAME)
 
 _BITS = 400  # at which values are told apart
-_STARTS = (fmpq(1, 4), fmpq(1, 32))  # values of w at which a few hundred terms give narrow balls
+# Values of w at which a few hundred terms give narrow balls.
+_STARTS = (fmpq(1, 4), fmpq(1, 16), fmpq(1, 32))
 _MOST_STEPS = 400  # in which a function is followed
 _LEAST_STEP = fmpq(1, 2**40)  # as a share of w; steps shrink without end where two solutions cross
 
@@ -126,7 +127,8 @@ def _followed(equation: Scalar, meetings: fmpq_poly, w: fmpq, rank: int, goal: f
     for _ in range(_MOST_STEPS):
         if w == goal:
             return rank
-        left = w - goal
+        # The largest power of 2 up to the rest of the way: with other steps, the digits of w pile up.
+        left = fmpq(1, 2 ** ((1 / (w - goal)).ceil() - 1).bit_length())
         meetings_ahead = meetings(fmpq_poly([w, -1]))  # in the length of a step down from w
         equation_ahead = substitute(equation, {W_NAME: w - W})
         free = root_free_reach(meetings_ahead, left) if meetings(w) else 0  # a step that meets nothing

@@ -1,6 +1,8 @@
 import pytest
-from methods.solving import assert_proves, problem
+from methods.solving import assert_proves
 
+import pcameasure as pm
+from pcameasure.algebra.field import ONE
 from pcameasure.errors import NotFound
 from pcameasure.methods.closed_languages import search
 from pcameasure.model.bases import basis_named
@@ -30,11 +32,17 @@ def test_a_split_pattern_has_each_word_once():
 
 def test_the_language_of_two_runs():
     rule = "table:0,1/3,1,1,1/5,2/7,1,1"
-    proof = next(search.closed_languages(problem(rule, "010"), [basis_named("words:0", BINARY)]))
+    proof = next(
+        search.closed_languages(
+            pm.load_rule(rule).adjoint, {(0, 1, 0): ONE}, [basis_named("words:0", BINARY)]
+        )
+    )
     assert_proves(proof, rule, "010")
 
 
 @pytest.mark.parametrize(("rule", "reason"), [("eca:30", "multiply")])
 def test_it_gives_up_with_a_reason(rule, reason):
     with pytest.raises(NotFound, match=reason):
-        next(search.closed_languages(problem(rule), [basis_named("words:0", BINARY)]))
+        next(
+            search.closed_languages(pm.load_rule(rule).adjoint, {(1,): ONE}, [basis_named("words:0", BINARY)])
+        )

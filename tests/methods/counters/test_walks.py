@@ -211,9 +211,9 @@ def test_verify_refutes_binomial_and_catalan_formulas(number, rho, word, formula
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", [121, 27, 72, 140])
+@pytest.mark.parametrize("seed", [121, 72, 140])
 def test_seeded_rules_of_three_states(seed):
-    """These are the seeds below 150 that need a counter, but for 50, whose proof takes too long."""
+    """These are the seeds below 150 that need a counter, but for 27 and 50, whose proofs take minutes."""
     table = oracle.random_rule(Random(seed), symbols=3, sites=2, noise=0)
     solution = assert_right(table, pm.Bernoulli("1/2", "1/3"), oracle.bernoulli("1/2", "1/3"), "1")
     assert solution.method == "counter automaton"

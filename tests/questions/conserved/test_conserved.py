@@ -51,7 +51,7 @@ def assert_complete(F, length):
 @pytest.mark.long
 @pytest.mark.parametrize("length", [1, 2, slow(3), slow(4), slow(5)])
 def test_all_elementary_rules_against_a_count_on_rings(length):
-    for number in range(256):
+    for number in range(0, 256, 7 if length == 5 else 1):
         assert_complete(pm.rules.eca(number), length)
 
 

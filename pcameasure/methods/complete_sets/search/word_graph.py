@@ -19,7 +19,10 @@ def normal_target(terms: Vector, basis: Basis) -> Vector:
     blanks = max((word.count(ANY) for word in terms), default=0)
     if ANY not in basis.inner and len(basis.outside) ** blanks > _MOST_FILLINGS:
         raise NotFound("the gaps can be filled in too many ways")
-    return reduce_terms(terms, basis)
+    try:
+        return reduce_terms(terms, basis, _MOST_FILLINGS)
+    except OverflowError:
+        raise NotFound("the word is a combination of too many") from None
 
 
 def quick_rows(operator: Operator, basis: Basis) -> Callable[[Letters], Vector]:

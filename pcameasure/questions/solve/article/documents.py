@@ -1,7 +1,9 @@
 """Answers as JSON. Every exact value is a string in SymPy's syntax."""
 
 from collections.abc import Collection, Iterable
+from functools import lru_cache
 
+from pcameasure.algebra.field import Scalar
 from pcameasure.certificates.documents import Json
 from pcameasure.certificates.formulas import statement_json
 from pcameasure.formulas.text import to_text
@@ -53,11 +55,16 @@ def _asymptotics_json(known: Asymptotics | None, parameters: Collection[str]) ->
     }
 
 
+@lru_cache(maxsize=1)  # each report of progress asks again, and an equation may have thousands of terms
+def _equation_text(equation: Scalar, z: str, g: str) -> str:
+    return to_text(equation_formula(equation, z, g))
+
+
 def _equation_json(answer: Answer) -> dict[str, Json]:
     if (equation := answer.equation) is None:
         return {"equation": None, "equation_variables": None}
     z, g = equation_variables(answer.problem.parameters)
-    return {"equation": to_text(equation_formula(equation, z, g)), "equation_variables": [z, g]}
+    return {"equation": _equation_text(equation, z, g), "equation_variables": [z, g]}
 
 
 def answer_json(
