@@ -2,13 +2,22 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations, pairwise
-from math import prod
+from math import lcm, prod
 
-from flint import arb, fmpq, fmpq_poly
+from flint import arb, fmpq, fmpq_poly, fmpz, fmpz_mpoly_ctx
 
 from pcameasure import limits
 from pcameasure.algebra.decimals import Undecided
-from pcameasure.algebra.field import ONE, Scalar, derivative, parameters_of, size, substitute, univariate
+from pcameasure.algebra.field import (
+    ONE,
+    Scalar,
+    coefficients,
+    derivative,
+    parameters_of,
+    size,
+    substitute,
+    univariate,
+)
 from pcameasure.algebra.generating import resultant
 from pcameasure.algebra.intervals import Interval
 from pcameasure.algebra.loci import irreducible_factors
@@ -77,6 +86,26 @@ def root_free_reach(p: fmpq_poly, most: fmpq) -> fmpq:
 def discriminant(p: Scalar, name: str) -> Scalar:
     """With the leading coefficient as a factor: the roots are finite and simple wherever it does not vanish."""
     return resultant(p, derivative(p, name), name)
+
+
+def plane_discriminant(p: Scalar, name: str, other: str) -> fmpq_poly:
+    """A constant multiple of `discriminant`, for a polynomial in two names. It is far quicker, by Kronecker's trick.
+
+    With whole coefficients, those of a resultant are at most the product of the norms of the rows of Sylvester's
+    matrix. So they are the digits of its value at a power of 2 that is over twice as large.
+    """
+    parts = [univariate(c, other) for c in coefficients(p, name)]
+    scale = lcm(*(int(part.denom()) for part in parts))
+    whole = [(scale * part).numer() for part in parts]
+    degree, norm = len(whole) - 1, sum(abs(c) for part in whole for c in part.coeffs())
+    base = fmpz(2) ** (((degree * norm) ** (2 * degree - 1)).bit_length() + 1)
+    # As an fmpz_poly, FLINT would work modulo thousands of primes, which is slow for so low a degree.
+    at_base = fmpz_mpoly_ctx.get(("x",), "lex").from_dict({(k,): part(base) for k, part in enumerate(whole)})
+    value, digits = at_base.resultant(at_base.derivative("x"), "x")(0), []
+    while value:
+        value, digit = divmod(value + base // 2, base)
+        digits.append(digit - base // 2)
+    return fmpq_poly(digits)
 
 
 def _projected(walls: Sequence[Scalar], name: str) -> Iterator[Scalar]:

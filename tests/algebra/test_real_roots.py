@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pcameasure.algebra import real_roots
-from pcameasure.algebra.field import value_at
+from pcameasure.algebra.field import univariate, value_at
 from pcameasure.algebra.precision import precision
 
 X = fmpq_poly([0, 1])
@@ -54,3 +54,16 @@ def test_samples_meet_every_region_that_a_grid_meets(walls):
     grid = [{"x": fmpq(i, 17), "y": fmpq(j, 19)} for i, j in product(range(1, 17), range(1, 19))]
     assert all(0 < value < 1 for point in samples for value in point.values())
     assert set(map(signs, samples)) == set(map(signs, grid))
+
+
+@given(st.lists(st.lists(numbers, max_size=4), min_size=1, max_size=4), numbers.filter(bool))
+def test_the_quick_discriminant_is_a_multiple_of_the_plain_one(rows, lead):
+    p = sum(c * x**i * y**j for i, row in enumerate(rows) for j, c in enumerate(row)) + x ** len(rows) * (
+        y + lead
+    )
+    quick, plain = (
+        real_roots.plane_discriminant(p, "x", "y"),
+        univariate(real_roots.discriminant(p, "x"), "y"),
+    )
+    assert bool(quick) == bool(plain)
+    assert quick * plain.leading_coefficient() == plain * quick.leading_coefficient()

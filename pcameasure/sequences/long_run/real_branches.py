@@ -48,6 +48,7 @@ from pcameasure.algebra.real_roots import (
     Point,
     cell_samples,
     discriminant,
+    plane_discriminant,
     real_roots,
     root_free_reach,
     separators,
@@ -155,7 +156,7 @@ def position_of(equation: Scalar, enclosures: Callable[[fmpq], Iterable[arb]]) -
     They are slow to narrow at a small w. So we start higher up if need be, and follow the function from there.
     """
     equation = without_repeats(equation)
-    meetings = squarefree(univariate(discriminant(equation, G_NAME), W_NAME))
+    meetings = squarefree(plane_discriminant(equation, G_NAME, W_NAME))
     reach = root_free_reach(meetings, fmpq(1, 2))
     if degree_in(equation, G_NAME) == 1:
         return Position(reach, 0)

@@ -56,7 +56,7 @@ class Diagrams:
             self._work += len(children)
             # Nearly all preimages of the children are known, and a call would cost more than the look-up.
             below = [
-                found[children[i]] if children[i] in found else self._preimage(children[i], new)
+                found.get(children[i]) or self._preimage(children[i], new)
                 for i, new, found in (self._moves_from(ends) if children else ())
             ]
             known[node] = self._node(accepts, tuple(below))
