@@ -14,6 +14,18 @@ import pcameasure as pm
 
 DEGENERATE = ["adoption", "--word", "0", "--set", "p=1/2,q=1/4,r=17/72+1e-30,rho=1/3", "--digits", "1000"]
 RATIOS = (5, 12)  # times `import sympy`: the aim for each elementary rule, and the most that is allowed
+EXAMPLES = Path(__file__).parents[1] / "examples"
+HALF_FULL = ["--set", "p=1/2,rho=1"]
+MODELS = {
+    "`async:238 then async:252`": ["async:238 then async:252", "--word", "0"],
+    "annihilating walkers, p = 1/2, from all ones": ["annihilating-walkers", *HALF_FULL],
+    "the same, with p and rho free": ["annihilating-walkers"],
+    "coalescing walkers, p = 1/2, from all ones": ["coalescing-walkers", *HALF_FULL],
+    "coalescence on pairs, from all ones": [f"{EXAMPLES}/pair-coalescence.toml", "--set", "rho=1"],
+    "two types of adopter": [f"{EXAMPLES}/two-types.toml", "--initial", "bernoulli:(1-rho)/2,(1-rho)/2"],
+    "TASEP, from its invariant chain": ["tasep", "--word", "10", "--initial", "markov:a,(1-a)/(1-p*a)"],
+    "rule 188, from a seed": ["eca:188", "--initial", "seed:1"],
+}
 
 
 def run(*arguments: str) -> tuple[float, float, str]:
@@ -52,6 +64,8 @@ def main() -> None:
     rows |= {f"rule {n}": results[n] for n in (30, 35, 58, 110)}
     rows[f"slowest rule that is not proved, {rest[1]}"] = rest[0]
     rows["`solve adoption:2`, nine parameters"] = solve("adoption:2")
+    for name, arguments in MODELS.items():
+        rows[name] = sorted(solve(*arguments) for _ in range(3))[1]
     for t in ("10", "10^6"):
         rows[f"adoption, 1000 digits at t = {t}"] = sorted(solve(*DEGENERATE, "--at", t) for _ in range(7))[3]
     print(f"| whole process | status | seconds | times `import sympy` ({baseline:.2f} s) | peak MB |")

@@ -69,26 +69,12 @@ def hidden(start, moves):
 
 def terms(rule, measure, word, most_blocks=None):
     """P_0(word), P_1(word), ..., by summing over all blocks of the light cone, until those are too many."""
-    sites, symbols = len(next(iter(rule))), len(next(iter(rule.values())))
-    word = [None if x in ("?", None) else int(x) for x in word]
-    weights = dict.fromkeys(product(*(range(symbols) if x is None else [x] for x in word)), Fraction(1))
+    weights = _blocks(word, len(next(iter(rule.values()))))
     while True:
         yield sum((w * measure(block) for block, w in weights.items()), Fraction(0))
         if most_blocks is not None and len(weights) > most_blocks:
             return
-        earlier = {}
-        for block, weight in weights.items():
-            partial = dict.fromkeys(product(range(symbols), repeat=sites - 1), weight)
-            for new in block:
-                partial = {
-                    (*old, x): w if chance == 1 else w * chance
-                    for old, w in partial.items()
-                    for x in range(symbols)
-                    if (chance := rule[(*old, x)[-sites:]][new])
-                }
-            for old, w in partial.items():
-                earlier[old] = earlier.get(old, 0) + w
-        weights = earlier
+        weights = _before(rule, weights)
 
 
 def probabilities(rule, measure, word, steps):
@@ -196,7 +182,7 @@ def _before(rule, weights):
         partial = dict.fromkeys(product(symbols, repeat=sites - 1), weight)
         for new in block:
             partial = {
-                (*old, x): w * chance
+                (*old, x): w if chance == 1 else w * chance
                 for old, w in partial.items()
                 for x in symbols
                 if (chance := rule[(*old, x)[-sites:]][new])

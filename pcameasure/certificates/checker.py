@@ -16,6 +16,7 @@ from pcameasure.certificates.evidence import (
     Rational,
     TooLarge,
     generating_function_of,
+    shortest_written,
     written_by,
 )
 from pcameasure.certificates.formulas import Certificate, as_read, formula_json, proof_json
@@ -23,7 +24,13 @@ from pcameasure.errors import LimitError, Refuted, require
 from pcameasure.formulas.tree import Formula
 from pcameasure.limits import FRACTION_SIZE
 from pcameasure.model.problem import Problem
-from pcameasure.sequences.statements import NOTHING_STATED, Statement, check_statements, require_covered
+from pcameasure.sequences.statements import (
+    NOTHING_STATED,
+    Statement,
+    Written,
+    check_statements,
+    require_covered,
+)
 from pcameasure.topics import kind_named, require_taken
 
 
@@ -69,15 +76,19 @@ def _check_proof(certificate: Certificate) -> Evidence:
         raise Refuted("the proof divides by zero") from None
 
 
-def _equal_from(formula: Formula, given: Formula, everywhere: Locus) -> int | None:
-    """At once, or by induction on t."""
+def _as_written(formula: Formula, evidence: Evidence, everywhere: Locus) -> Written | None:
+    """The formula, if it is one that the proof gives: at sight, or by induction on t."""
     from pcameasure.formulas.rearrangements import is_rearrangement
 
-    if is_rearrangement(formula, given):
-        return 0
+    written = written_by(evidence)
+    for given in (shortest_written(evidence), written):
+        if given is not None and is_rearrangement(formula, given.formula):
+            return given
     from pcameasure.sequences.nested_sums import holds_from
 
-    return holds_from(formula, given, everywhere)
+    if written is None or (start := holds_from(formula, written.formula, everywhere)) is None:
+        return None
+    return Written(formula, max(start, written.valid_from), written.divisors)
 
 
 def _check_formula(certificate: Certificate, evidence: Evidence, formula: Formula) -> None:
@@ -93,9 +104,8 @@ def _check_formula(certificate: Certificate, evidence: Evidence, formula: Formul
         raise LimitError(
             f"the generating function is too large; set {FRACTION_SIZE.variable} to raise the limit"
         )
-    written = written_by(evidence)
-    start = None if written is None else _equal_from(formula, written.formula, everywhere)
-    if written is None or start is None or general.valid_from < max(start, written.valid_from):
+    written = _as_written(formula, evidence, everywhere)
+    if written is None or general.valid_from < written.valid_from:
         raise Refuted("the formula is not the one that the proof gives")
     require(written.divisors or not cases, "this proof has no special cases")
     for case in cases:

@@ -3,30 +3,22 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, ClassVar, NamedTuple, Protocol, Self
+from typing import TYPE_CHECKING, ClassVar, Protocol, Self
 
 from pcameasure.algebra.field import Scalar
 from pcameasure.algebra.generating import terms_of
 from pcameasure.algebra.loci import Locus
 from pcameasure.algebra.vectors import Vector
 from pcameasure.certificates.documents import Field, Json
-from pcameasure.formulas.tree import Formula
 from pcameasure.model.measures import Measure
 from pcameasure.model.problem import Problem
 from pcameasure.model.words import Alphabet
+from pcameasure.sequences.statements import Written
 
 if TYPE_CHECKING:
     from pcameasure.sequences.long_run.asymptotics import Asymptotics
     from pcameasure.sequences.walks.algebraic import AlgebraicFunction
     from pcameasure.sequences.walks.walk import Walk
-
-
-class Written(NamedTuple):
-    """A formula with finite sums or products. It holds from `valid_from` on, wherever no divisor vanishes."""
-
-    formula: Formula
-    valid_from: int = 0
-    divisors: tuple[Scalar, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -86,10 +78,14 @@ class OfWalk(Explicit):
 
 @dataclass(frozen=True)
 class Algebraic(OfWalk):
-    """The generating function has a proved equation. The formula may come from that, and not from the proof."""
+    """The generating function has a proved equation. The formula may come from that, and not from the proof.
+
+    Where the proof writes sums, the equation may give a `shorter` formula, which has none.
+    """
 
     function: "AlgebraicFunction"
-    is_from_equation: bool
+    is_from_equation: bool = False
+    shorter: Written | None = None
 
 
 def generating_function_of(evidence: Evidence) -> Scalar | None:
@@ -98,6 +94,10 @@ def generating_function_of(evidence: Evidence) -> Scalar | None:
 
 def written_by(evidence: Evidence) -> Written | None:
     return evidence.written if isinstance(evidence, Explicit) else None
+
+
+def shortest_written(evidence: Evidence) -> Written | None:
+    return (evidence.shorter if isinstance(evidence, Algebraic) else None) or written_by(evidence)
 
 
 def rests_on_walk(evidence: Evidence) -> bool:

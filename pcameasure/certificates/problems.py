@@ -4,14 +4,14 @@ from pcameasure import limits
 from pcameasure.algebra.field import Scalar
 from pcameasure.algebra.radicals import roots_in
 from pcameasure.certificates.documents import Field, Json, combination_json, matrix_json, vector_json
-from pcameasure.certificates.headers import as_probabilities, read_rule, rule_json
+from pcameasure.certificates.headers import read_rule, rule_json
+from pcameasure.certificates.tables import as_probabilities
 from pcameasure.formulas.scalars import scalar
 from pcameasure.formulas.text import to_text
 from pcameasure.formulas.writing import expanded, text_of
 from pcameasure.model.measures import Bernoulli, Measure, hidden_chain, validated
 from pcameasure.model.observables import Observable
 from pcameasure.model.problem import Problem
-from pcameasure.model.seeds import Seed
 from pcameasure.model.targets import Target, sum_target
 from pcameasure.model.words import Alphabet
 
@@ -50,6 +50,8 @@ def _entry_text(x: Scalar) -> str:
 
 
 def measure_json(measure: Measure) -> dict[str, Json]:
+    from pcameasure.model.seeds import Seed
+
     if isinstance(measure, Seed):
         return {"type": "seed", "word": measure.alphabet.text(measure.word)}
     chain = measure.automaton
@@ -72,6 +74,8 @@ def read_measure(field: Field, alphabet: Alphabet) -> Measure:
         with as_probabilities():
             return Bernoulli(rest, alphabet=alphabet)
     if field["type"].choice(["bernoulli", "hidden-markov", "seed"]) == "seed":
+        from pcameasure.model.seeds import Seed
+
         return field["word"].read(lambda text: Seed(text, alphabet))
     size = field["states"].integer(1, limits.HIDDEN_STATES.value)
     matrices = [matrix.matrix(_entry) for matrix in field["matrices"].row(len(alphabet))]

@@ -12,7 +12,6 @@ from pcameasure import limits
 from pcameasure.errors import InputError, LimitError, PCAError, quoted, spelled, suggestion
 from pcameasure.io.files import read_text
 from pcameasure.limits import Limit
-from pcameasure.model.pairs import Pairs
 from pcameasure.model.pca import PCA, MeasureMap
 from pcameasure.model.rule import Rule
 from pcameasure.model.transitions import located
@@ -176,6 +175,8 @@ def _rule(fields: dict[str, Any], name: str) -> Rule:
     if "stage" in fields:
         return _in_stages(fields["stage"], alphabet, name)
     if "pairs" in fields:
+        from pcameasure.model.pairs import Pairs  # it loads the measures, which a table does without
+
         return Pairs(_entries(fields, "pairs", "[pairs]"), alphabet, name)
     return PCA(_entries(fields, "transitions", "[transitions]"), alphabet, _neighborhood(fields), name)
 

@@ -4,7 +4,7 @@ from itertools import islice
 
 from pcameasure.algebra.field import size
 from pcameasure.algebra.loci import Locus
-from pcameasure.certificates.evidence import Evidence, Rational, written_by
+from pcameasure.certificates.evidence import Evidence, Rational, shortest_written
 from pcameasure.limits import unless_too_large
 from pcameasure.model.problem import Problem
 from pcameasure.sequences.search.cases import statements_of
@@ -28,7 +28,7 @@ def statements(evidence: Evidence, problem: Problem) -> list[Statement]:
     if isinstance(evidence, Rational) and size(evidence.generating_function) <= _LARGEST:
         with unless_too_large():
             return statements_of(evidence.generating_function, everywhere)
-    written = written_by(evidence)
+    written = shortest_written(evidence)
     if written is None:
         return first_values(evidence, problem)
     singular = dict.fromkeys(when for divisor in written.divisors for when in everywhere.zeros(divisor))

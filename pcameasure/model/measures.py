@@ -102,6 +102,7 @@ class Measure(Typeset):
     """
 
     _name: str
+    is_seed = False  # see seeds.py
     has_chain = True  # false where only the probabilities of words are known
 
     def __init__(self, chain: Automaton[int], alphabet: Alphabet, name: str, *sources: object) -> None:

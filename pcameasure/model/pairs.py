@@ -75,8 +75,8 @@ class Pairs(Rule):
 
     >>> import pcameasure as pm
     >>> hops = pm.Pairs({"10": {"01": "p", "10": "1 - p"}})
-    >>> list(pm.series(hops, "periodic:10", "11", steps=2))
-    [0, 0, p*(1 - p)/2]
+    >>> list(pm.series(hops, "periodic:10", "11", steps=1))
+    [0, p*(1 - p)/4]
     """
 
     kind = PAIRS

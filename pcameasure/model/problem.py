@@ -18,7 +18,6 @@ from pcameasure.model.measures import Bernoulli, Measure, plain
 from pcameasure.model.observables import Observable
 from pcameasure.model.pca import PCA
 from pcameasure.model.rule import Rule, by_name, restricted
-from pcameasure.model.seeds import Seed
 from pcameasure.model.targets import (
     NotOneWord,
     Target,
@@ -129,7 +128,7 @@ class Problem:
     @property
     def is_seeded(self) -> bool:
         """Then P_t counts places, and need not be bounded."""
-        return isinstance(self.measure, Seed)
+        return self.measure.is_seed
 
     def require_chain(self) -> None:
         """For a proof. A measure that has none says so."""

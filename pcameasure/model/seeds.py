@@ -19,6 +19,8 @@ from pcameasure.model.words import ANY, Alphabet, GivenWord
 class Seed(Measure):
     """`word` is the seed, without the background at its ends."""
 
+    is_seed = True
+
     def __init__(self, word: GivenWord, alphabet: Alphabet) -> None:
         letters = alphabet.letters(word)
         if ANY in letters or not any(letters):

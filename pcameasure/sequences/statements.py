@@ -8,6 +8,7 @@ conditions it extends. So at any point, the first case that applies is right, an
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from pcameasure.algebra.field import ZERO, Scalar, denominator, horner, substitute
 from pcameasure.algebra.generating import Y_NAME, Z_NAME, Z, terms_of
@@ -17,6 +18,14 @@ from pcameasure.formulas.evaluation import Unsupported
 from pcameasure.formulas.tree import Formula
 from pcameasure.formulas.writing import text_of
 from pcameasure.sequences.expansions import Expansion, FamilyIndex, expansion
+
+
+class Written(NamedTuple):
+    """A formula with finite sums or products. It holds from `valid_from` on, wherever no divisor vanishes."""
+
+    formula: Formula
+    valid_from: int = 0
+    divisors: tuple[Scalar, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -22,6 +22,11 @@ from pcameasure.writing.prose import Prose
 from pcameasure.writing.templates import Value
 
 _CONFIGURATION = "A configuration has a symbol $x_i$ at each integer site $i$, one of #symbols."
+_STANDS = "stands at given adjacent sites; in a word, ? is any symbol."
+_PULL_BACK = (
+    "The pull-back $F^* f$ of a function $f$ of finitely many sites is the expected value of $f$ one step later, as a "
+    r"function of the present configuration. So the mean of $f$ under $F\,\mu$ is the mean of $F^* f$ under $\mu$."
+)
 _MOST_BLOCKS = 128  # of a table that is printed
 _LONGEST_PERIOD = 32  # that is written out
 _COLUMNS = (8, 4, 2, 1)
@@ -88,6 +93,7 @@ def show_cells(prose: Prose, problem: Problem | None = None) -> None:
     )
     if problem is not None:
         prose.show(problem.mean_at(), EQUALS, problem.on_cells.mean_at())
+    prose.write(_PULL_BACK)
 
 
 def show_rule(prose: Prose, rule: Rule) -> None:
@@ -154,13 +160,16 @@ def show_start(prose: Prose, problem: Problem) -> None:
     show_data(prose, lines, chain.size)
 
 
-def show_notation(prose: Prose, parameters: tuple[str, ...]) -> None:
-    prose.write(
-        r"One step takes a shift-invariant measure $\mu$ to another, $F\,\mu$. We write $P_t(u)$ for the probability "
-        r"under $F^t \mu$ that the word $u$ stands at given adjacent sites; in a word, ? is any symbol. The pull-back "
-        "$F^* f$ of a function $f$ of finitely many sites is the expected value of $f$ one step later, as a function "
-        r"of the present configuration. So the mean of $f$ under $F\,\mu$ is the mean of $F^* f$ under $\mu$."
-    )
+def show_notation(prose: Prose, rule: Rule, parameters: tuple[str, ...]) -> None:
+    if rule.on_cells is rule:
+        prose.write(
+            r"One step takes a shift-invariant measure $\mu$ to another, $F\,\mu$. We write $P_t(u)$ for the "
+            rf"probability under $F^t \mu$ that the word $u$ {_STANDS} {_PULL_BACK}"
+        )
+    else:
+        prose.write(
+            rf"We write $P_t(u)$ for the probability, $t$ steps after a start $\mu$, that the word $u$ {_STANDS}"
+        )
     if parameters:
         prose.write(
             "The #names may take any #values which these probabilities lie between 0 and 1. We put $0^0 = 1$.",
@@ -178,4 +187,4 @@ def show_definitions(prose: Prose, subject: Problem | Rule) -> None:
     show_rule(prose, rule)
     if isinstance(subject, Problem):
         show_start(prose, subject)
-    show_notation(prose, subject.parameters)
+    show_notation(prose, rule, subject.parameters)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from contextlib import suppress
 
-from pcameasure.certificates.headers import UNNAMED
+from pcameasure.certificates.tables import UNNAMED
 from pcameasure.errors import PCAError
 from pcameasure.formulas.parsing import parse
 from pcameasure.formulas.tree import Label
@@ -47,7 +47,9 @@ def _worded(name: str, otherwise: str) -> list[Part]:
 
 
 def rule_title(rule: Rule | Operator) -> list[Part]:
-    return ["the rule of the certificate"] if rule.name == UNNAMED else _worded(rule.name, "rule ")
+    if rule.name == UNNAMED:
+        return ["the rule of the certificate"]
+    return separated((_worded(stage, "rule ") for stage in rule.name.split(" then ")), ", then ")
 
 
 def spec_title(spec: str) -> list[Part]:

@@ -53,16 +53,43 @@ def are_probabilities(values):
     return all(0 <= x <= 1 for x in values)
 
 
-def rule_at(document, point):
+def rows_at(table, point, alphabet=None):
     """None where the table holds no probabilities."""
     rule = {}
-    for block, row in document["rule"]["table"].items():
+    for block, row in table.items():
         try:
             rest = [exactly(x, point) for x in row]
         except ZeroDivisionError:
             return None
-        rule[tuple(map(int, block))] = [1 - sum(rest), *rest]
+        symbols = block.split() if alphabet and max(map(len, alphabet)) > 1 else block
+        rule[tuple(map(alphabet.index if alphabet else int, symbols))] = [1 - sum(rest), *rest]
     return rule if all(map(are_probabilities, rule.values())) else None
+
+
+def rule_at(document, point):
+    return rows_at(document["rule"]["table"], point)
+
+
+def tables_in(rule):
+    return (
+        [stage["table"] for stage in rule["stages"]]
+        if "stages" in rule
+        else [rule.get("table") or rule["pairs"]]
+    )
+
+
+def oracle_at(rule, point):
+    """The oracle's terms as a function of the measure, the word and the steps; None if there is no rule."""
+    alphabets = [rule["alphabet"], *(stage["to"] for stage in rule.get("stages", ()))]
+    tables = [
+        rows_at(table, point, alphabet) for table, alphabet in zip(tables_in(rule), alphabets, strict=False)
+    ]
+    if None in tables:
+        return None
+    if "pairs" not in rule:
+        return partial(oracle.staged_probabilities, tables)
+    pairs = {old: dict(zip(sorted(tables[0]), row, strict=True)) for old, row in tables[0].items()}
+    return partial(oracle.paired_probabilities, pairs)
 
 
 def measure_at(document, point):
@@ -142,7 +169,7 @@ def formula_facts(document, steps=STEPS):
     """At the points of each case too, and wherever a formula divides by zero."""
     document = as_read(document) | {"cases": list(map(as_read, document["cases"]))}
     texts, statements = (
-        texts_in([document["rule"]["table"], document["measure"], document.get("observable")]),
+        texts_in([tables_in(document["rule"]), document["measure"], document.get("observable")]),
         [document, *document["cases"]],
     )
     written = texts_in([[statement["formula"], statement["early_values"]] for statement in statements])
@@ -150,11 +177,13 @@ def formula_facts(document, steps=STEPS):
     for point in points(
         texts, [*(case["when"] for case in document["cases"]), *([p] for p in sorted(poles))]
     ):
-        rule, measure = rule_at(document, point), measure_at(document, point)
-        if rule is None or measure is None:
+        terms, measure = oracle_at(document["rule"], point), measure_at(document, point)
+        if terms is None or measure is None:
             continue
         point = filled(point, written)
-        for t, exact in enumerate(oracle.means(rule, measure, target_at(document, point), steps)):
+        parts = [(c, terms(measure, word or "?", steps)) for word, c in target_at(document, point).items()]
+        for t in range(steps + 1):
+            exact = sum(c * values[t] for c, values in parts)
             try:
                 claimed = numeric.value(document, t, point)
             except ZeroDivisionError:

@@ -28,7 +28,7 @@ STATE_LIMITS = {"ORBIT_STATES": 2, "SET_STATES": 5}
 
 NOT_NUMBERS = {"format", "claim", "alphabet", "type", "word", "kind", "basis", "pattern", "patterns", "sites"}
 NOT_NUMBERS |= {"reading", "run", "symbol", "verdict", "process", "absorbing", "open", "solved_for"}
-NOT_NUMBERS |= {"image", "long", "short", "family", "index", "reference", "changes", "columns"}
+NOT_NUMBERS |= {"image", "long", "short", "family", "index", "reference", "changes", "columns", "to"}
 RENAMINGS = ["({0})*{1}", "{0} + {1} - {1}", "{0} + {1}*(1 - {1})", "({0})*{1}/{1}", "1 - ({0})", "{1}"]
 CHOICES = {
     "verdict": ["ergodic", "not ergodic", "unknown"],

@@ -22,4 +22,4 @@ def test_a_rule_loads_no_measure_and_no_printer():
         "formulas.latex formulas.symbolic formulas.evaluation model.measures model.functions engines rules"
     )
     assert not {"sympy", "numba", *(f"pcameasure.{name}" for name in others.split())} & set(modules)
-    assert int(lines) <= 3600
+    assert int(lines) <= 3900

@@ -28,9 +28,8 @@ _MOST_PARAMETERS = 2
 
 
 def _word_by_word(problem: Problem, terms: Vector, is_quick: bool) -> list[Part]:
-    methods = [
-        method for method in our_methods() if method not in METHODS and (method.is_quick or not is_quick)
-    ]
+    ours = our_methods(problem.rule.kind)
+    methods = [method for method in ours if method not in METHODS and (method.is_quick or not is_quick)]
     parts = []
     for word, c in terms.items():
         if word:

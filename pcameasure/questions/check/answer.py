@@ -8,7 +8,7 @@ from pcameasure.certificates.headers import read_claim
 from pcameasure.errors import InputError, quoted
 from pcameasure.io.certificates import read_certificate, write_certificate
 from pcameasure.limits import time_budget
-from pcameasure.questions.findings import Certified
+from pcameasure.questions.certified import Certified
 from pcameasure.topics import question_with
 
 TIMEOUT = 300.0

@@ -13,7 +13,7 @@ from pcameasure.terminal.output import REFUTED, keep_text
 from pcameasure.terminal.supervision import watch
 
 if TYPE_CHECKING:
-    from pcameasure.questions.findings import Certified
+    from pcameasure.questions.certified import Certified
 
 
 def _text(found: "Certified", format_: Format) -> str:

@@ -6,7 +6,7 @@ from types import ModuleType
 from pcameasure.certificates.documents import Json
 from pcameasure.formulas.symbolic import Expression, to_sympy
 from pcameasure.interrupts import load
-from pcameasure.questions.findings import Certified
+from pcameasure.questions.certified import Certified
 from pcameasure.questions.solve.formula_results import Result
 from pcameasure.questions.solve.solution import Solution, solution_of
 from pcameasure.questions.solve.stated import ClusterAnswer, FamilyAnswer

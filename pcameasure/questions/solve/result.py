@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from pcameasure.certificates.checker import Claim
 from pcameasure.interrupts import load
-from pcameasure.questions.findings import Certified
+from pcameasure.questions.certified import Certified
 from pcameasure.questions.solve.check.long_run import long_runs
 from pcameasure.questions.solve.solution import solution_of
 from pcameasure.questions.solve.stated import Answer, FamilyAnswer

@@ -12,7 +12,7 @@ from pcameasure.formulas.scalars import Given, Values, as_lists, joined
 from pcameasure.formulas.symbolic import Expression, expression_of, to_sympy
 from pcameasure.formulas.tree import fresh_name
 from pcameasure.interrupts import uninterrupted
-from pcameasure.questions.findings import Certified
+from pcameasure.questions.certified import Certified
 from pcameasure.questions.solve.formula_results import Result
 from pcameasure.questions.solve.stated import TIMEOUT, Answer, Attempt
 from pcameasure.sequences.long_run.asymptotics import NOTHING_KNOWN, Asymptotics, LongRun

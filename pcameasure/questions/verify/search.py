@@ -227,7 +227,7 @@ def _judge(comparison: _Comparison, report: Callable[[Judgement], None] | None) 
             report(comparison.judgement(proof))
         attempts: list[tuple[str, str]] = []
         with limits.share_of_budget(_SEARCH_SHARE):
-            claim = best_claim(problem, our_methods(), attempts)
+            claim = best_claim(problem, our_methods(problem.rule.on_cells.kind), attempts)
         if claim is None:
             if any(TIME_IS_UP in reason for _, reason in attempts):
                 stopped = TIME_IS_UP

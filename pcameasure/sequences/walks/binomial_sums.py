@@ -30,20 +30,13 @@ from pcameasure.formulas.tree import Formula, Name, Sum, T, abstract, add, call,
 from pcameasure.formulas.writing import factored, formula_of
 from pcameasure.sequences.closed_forms import closed_form
 from pcameasure.sequences.expansions import expansion
+from pcameasure.sequences.statements import Written
 from pcameasure.sequences.walks.algebraic import AlgebraicFunction, Surd
 from pcameasure.sequences.walks.branches import degree_in
 from pcameasure.sequences.walks.lagrange import STEPS_NAME, Coefficient, Inversion, inversion
 
 _MOST_INDICES = 3  # inside the convolution
 _LARGEST = 600  # terms of all the R_h
-
-
-class BinomialFormula(NamedTuple):
-    """It holds from `valid_from` on, wherever none of the `divisors` vanishes."""
-
-    formula: Formula
-    valid_from: int
-    divisors: tuple[Scalar, ...]
 
 
 class _Sequence(NamedTuple):
@@ -72,9 +65,9 @@ class _Writer:
         self.first_time = 0
         self.divisors: list[Scalar] = []
 
-    def result(self) -> BinomialFormula:
+    def result(self) -> Written:
         divisors = tuple(dict.fromkeys(x for x in self.divisors if not is_number(x)))
-        return BinomialFormula(add(self.terms), self.stride * self.first_time, divisors)
+        return Written(add(self.terms), self.stride * self.first_time, divisors)
 
     def by_residue(self, formulas: Sequence[Formula]) -> Formula:
         if len(set(formulas)) == 1:
@@ -115,9 +108,9 @@ class _Writer:
                 self.terms.append(self.by_residue(list(map(factored, early))) * term)
 
 
-def _central_binomial(surd: Surd) -> BinomialFormula | None:
+def central_binomial(surd: Surd | None) -> Written | None:
     """Each z^m (1 - c z)^(-k - 1/2) has the terms C(2t, t) (c/4)^t times a rational function of t."""
-    if degree_in(surd.radicand, Z_NAME) != 1:
+    if surd is None or degree_in(surd.radicand, Z_NAME) != 1:
         return None
     c, t = -coefficients(surd.radicand, Z_NAME)[1], TIME
     pole = lowest_term(denominator(surd.multiplier), Z_NAME)[0]
@@ -153,9 +146,9 @@ def _in_one_root(function: AlgebraicFunction) -> Iterator[tuple[Scalar, list[Sca
         yield used[0].oriented, coefficients(function.polynomial, used[0].names[0])
 
 
-def binomial_formula(function: AlgebraicFunction) -> BinomialFormula | None:
+def binomial_formula(function: AlgebraicFunction) -> Written | None:
     """The formula with the fewest sums, if there is one of a readable size."""
-    central = None if function.surd is None else _central_binomial(function.surd)
+    central = central_binomial(function.surd)
     if central is not None:
         return central
     options = []

@@ -124,7 +124,9 @@ def show_answer(prose: Prose, answer: Answer, with_rows: bool = True) -> None:
         prose.say(_why_no_formula(answer, answer.claim))
         words = kind_named(answer.claim.method).part("article")
         if with_rows and hasattr(words, "summary"):
-            words.summary(prose, answer.claim.certificate.proof, problem)
+            if problem.on_cells is not problem:
+                prose.say("Below, a symbol is a pair of the last cut.")
+            words.summary(prose, answer.claim.certificate.proof, problem.on_cells)
     if answer.general.formula is None and answer.first:
         prose.say("The first exact terms:")
         for t, value in enumerate(map(formula_of, answer.first)):

@@ -55,7 +55,8 @@ class AtPoints:
         if not values:
             return self.answer
         problem, method = self.answer.problem.subs(dict(values)), self.answer.method or "?"
-        if claim := best_claim(problem, [m for m in our_methods() if method in m.name][:1], []):
+        ours = our_methods(problem.rule.on_cells.kind)
+        if claim := best_claim(problem, [m for m in ours if method in m.name][:1], []):
             return Answer.of(problem, claim)
         return solve_problem(problem, with_long_run=False)
 
