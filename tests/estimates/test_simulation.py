@@ -107,7 +107,7 @@ def test_a_table_too_irregular_for_a_diagram_is_drawn_site_by_site():
     rng = random.Random(0)
     entries = [Fraction(rng.randint(0, 97), 97) for _ in range(2**11)]
     F = pm.rules.table(entries)
-    assert not len(simulation_rings._program(F.table, 11)[1])
+    assert not len(simulation_rings._program(F, True)[1])
     exact = oracle.probabilities(oracle.binary_rule(entries), oracle.bernoulli("1/3"), "1", 1)
     assert_close(pm.simulate(F, THIRD, steps=1), exact)
 

@@ -4,32 +4,67 @@ A word on a ring has the law that it has on the line for as long as its light co
 one ring are correlated, so error bars come from the spread between independent runs.
 """
 
-from typing import cast
+from collections.abc import Iterable
+from typing import TypeAlias
 
 import numpy as np
 
 from pcameasure.algebra.automata import Automaton
 from pcameasure.algebra.field import as_number
 from pcameasure.arrays import Array
+from pcameasure.engines.requests import whole
+from pcameasure.errors import InputError
 from pcameasure.interrupts import load
 from pcameasure.model.images import Image
 from pcameasure.model.measures import Measure
+from pcameasure.model.pairs import Pairs
 from pcameasure.model.pca import PCA
 from pcameasure.model.problem import Problem
 from pcameasure.model.ranges import value_range
+from pcameasure.model.rule import Rule
 from pcameasure.model.seeds import Seed
-from pcameasure.model.words import ANY, Letters
+from pcameasure.model.words import ANY, Alphabet, Letters, site_function
+
+Stage: TypeAlias = PCA | Pairs  # what one pass over a ring applies
+
+
+def stages_of(rule: Rule) -> tuple[Stage, ...]:
+    """A ring holds sites, and not cells: so one count serves a word, however many words of cells it is."""
+    return (rule,) if isinstance(rule, Pairs) else rule.on_cells.stages
+
+
+def is_binary(stages: Iterable[Stage]) -> bool:
+    """Whether each stage draws one of two symbols, so that a site can be stored as a bit."""
+    return all(len(stage.rows[0]) == 2 for stage in stages)
+
+
+def _period(rule: Rule) -> int:
+    """Places this far apart lie alike in the cut."""
+    return 2 if isinstance(rule, Pairs) else 1
+
+
+def _shift(alphabet: Alphabet) -> PCA:
+    """It moves a ring by one site, even in the frame that drifts with the neighborhood."""
+    symbols = len(alphabet)
+    return PCA([site_function(x, symbols) for x in range(symbols)] * symbols, alphabet, [0, 1])
 
 
 def origin(measure: Measure) -> tuple[Automaton[int] | Letters, tuple[PCA, ...]]:
-    """A measure as a hidden Markov chain or a seed, and the rules that are then applied to it."""
+    """A measure as a hidden Markov chain or a seed, and the stages that are then applied to it."""
     if isinstance(measure, Image):
-        return measure.source.automaton, cast(tuple[PCA, ...], measure.steps)
+        return measure.source.automaton, tuple(stage for rule in measure.steps for stage in rule.stages)
     return measure.word if isinstance(measure, Seed) else measure.automaton, ()
 
 
 def least_sites(problem: Problem) -> int:
     return max(problem.sites, len(problem.measure.word) if isinstance(problem.measure, Seed) else 1)
+
+
+def checked_sites(problem: Problem, sites: int) -> int:
+    sites = whole(sites, "sites", least_sites(problem))
+    if sites % _period(problem.rule):
+        raise InputError(f"a ring of pairs needs an even number of sites, not {sites}")
+    return sites
 
 
 class Counting:
@@ -39,12 +74,17 @@ class Counting:
         self._problem, self._sites, self._margin = problem, sites, problem.rule.span - 1
         process, earlier = origin(problem.measure)
         self.has_seam = isinstance(process, Automaton) and process.size > 1
-        self._cone = problem.sites + sum(rule.span - 1 for rule in earlier)
+        # A periodic start never forgets which cut came first. So each run takes the mean over both, and draws none.
+        cuts = _period(problem.rule) if self.has_seam else 1
+        preludes = [earlier, *((*earlier, _shift(problem.alphabet)) for _ in range(1, cuts))]
+        self._cone = problem.sites + sum(stage.span - 1 for stage in preludes[-1])
         if isinstance(process, tuple):  # the places that a seed can reach
             self._cone += len(process) - 1
         # Words of one length take the same random numbers, so all of them see the same runs.
-        self.words = [word + (ANY,) * (problem.sites - len(word)) for word in problem.terms] or [(ANY,)]
-        self._weights = [float(as_number(c)) for c in problem.terms.values()] or [0.0]
+        words = [word + (ANY,) * (problem.sites - len(word)) for word in problem.terms] or [(ANY,)]
+        weights = [float(as_number(c)) for c in problem.terms.values()] or [0.0]
+        self.rings = [(process, prelude, word) for prelude in preludes for word in words]  # those of one run
+        self._weights = [weight / cuts for _ in preludes for weight in weights]
 
     def horizon(self, steps: int) -> int:
         room = (self._sites // 2 + 1 if self.has_seam else self._sites) - self._cone
@@ -53,12 +93,14 @@ class Counting:
     def windows(self, times: Array) -> Array:
         """How many places are counted at each time."""
         leaves_out = self.has_seam & (times <= self.horizon(int(times[-1])))
-        return np.where(leaves_out, self._sites - self._cone - self._margin * times + 1, self._sites)
+        places = np.where(leaves_out, self._sites - self._cone - self._margin * times + 1, self._sites)
+        # Once there is a cut, a word must begin in either half of a pair equally often.
+        return np.where(times > 0, places - places % _period(self._problem.rule), places)
 
-    def statistics(self, counts_by_word: list[Array], times: Array) -> Array:
+    def statistics(self, counts_by_ring: list[Array], times: Array) -> Array:
         """A row for each time: mean, standard error, and the ends of the 95% interval. Counts are by run and time."""
         problem, cones = self._problem, self._cone + self._margin * times
-        counts: Array = sum(weight * each for weight, each in zip(self._weights, counts_by_word, strict=True))
+        counts: Array = sum(weight * each for weight, each in zip(self._weights, counts_by_ring, strict=True))
         runs, places = len(counts), 1 if problem.is_seeded else self.windows(times)
         mean = counts.sum(axis=0) / (places * runs)
         error = (counts - counts[0]).std(axis=0, ddof=1) / (places * runs**0.5)

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from pcameasure import limits
 from pcameasure.engines.requests import need_numbers, whole
 from pcameasure.errors import OutOfTime
-from pcameasure.estimates.simulation.counting import Counting, least_sites, origin
+from pcameasure.estimates.simulation.counting import Counting, checked_sites, is_binary, origin, stages_of
 from pcameasure.estimates.times import listed_times
 from pcameasure.formulas.symbolic import Expression
 from pcameasure.formulas.text import to_text
@@ -150,9 +150,8 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _refuse_what_cannot_fit(steps: int, sites: int, runs: int, ring_bytes: int) -> None:
+def _refuse_what_cannot_fit(steps: int, per_step: int, ring_bytes: int) -> None:
     SIMULATION_BYTES.check(ring_bytes, "use fewer sites or runs")
-    per_step = max(sites, _LEAST_SITES) * runs
     most = min(SIMULATION_UPDATES.value // per_step, (SIMULATION_BYTES.value - ring_bytes) // _BYTES_PER_STEP)
     advice = f"the largest t that fits is {most}: ask for fewer steps, sites or runs"
     SIMULATION_UPDATES.check(steps * per_step, advice)
@@ -171,19 +170,21 @@ def simulate_problem(
 ) -> Estimate:
     """`simulate`, without the Python warning."""
     steps, seed = whole(steps, "steps", 0), whole(seed, "the seed", 0)
-    sites, runs = whole(sites, "sites", least_sites(problem)), whole(runs, "runs", 2)
+    sites, runs = checked_sites(problem, sites), whole(runs, "runs", 2)
     threads = min(runs, cores() if threads is None else whole(threads, "threads", 1))
     THREADS.check(threads)
     need_numbers(problem.parameters, "a simulation needs")
     problem = problem.for_estimates()
     counting = Counting(problem, sites)
-    ring = sites // 8 if len(problem.alphabet) == 2 else sites
-    scratch, all_runs = ring + (2 * sites if counting.has_seam else 0), runs * len(counting.words)
-    _refuse_what_cannot_fit(steps, sites, all_runs, all_runs * (ring + _BYTES_PER_RUN) + threads * scratch)
-    start = origin(problem.measure)
-    rings = [_rings().Rings(problem.rule, *start, word, sites, runs, seed) for word in counting.words]
+    _, earlier = origin(problem.measure)
+    stages = stages_of(problem.rule)
+    ring = sites // 8 if is_binary([*earlier, *stages]) else sites
+    scratch, all_runs = ring + (2 * sites if counting.has_seam else 0), runs * len(counting.rings)
+    per_step = max(sites, _LEAST_SITES) * all_runs * len(stages)
+    _refuse_what_cannot_fit(steps, per_step, all_runs * (ring + _BYTES_PER_RUN) + threads * scratch)
+    rings = [_rings().Rings(problem.rule, *each, sites, runs, seed) for each in counting.rings]
     shares = [slice(runs * i // threads, runs * (i + 1) // threads) for i in range(threads)]
-    per_round = max(1, _UPDATES_PER_ROUND // (max(sites, _LEAST_SITES) * all_runs))
+    per_round = max(1, _UPDATES_PER_ROUND // per_step)
     parts, done, stopped = [], 0, None
     with limits.time_budget(timeout), ThreadPoolExecutor(threads) as pool:
         try:
@@ -210,7 +211,7 @@ def simulate_problem(
 def history(problem: Problem, steps: int, sites: int, seed: int = 0) -> NDArray[np.uint8]:
     """One run, as an array of symbol indices by time and site."""
     steps, seed = whole(steps, "steps", 0), whole(seed, "the seed", 0)
-    sites = whole(sites, "sites", least_sites(problem))
+    sites = checked_sites(problem, sites)
     need_numbers(problem.parameters, "a space-time diagram needs")
     SIMULATION_BYTES.check(sites * (steps + 1), "use fewer sites or steps")
 

@@ -1,8 +1,8 @@
 """Compiled steps of a rule on a ring.
 
 A ring is stored in a frame that drifts with the neighborhood: the new site i is drawn from the old sites i to
-i + span - 1. Its first sites are repeated past its end, so that no loop has to wrap. A binary ring holds 64
-sites to a word, and any other one site to a byte.
+i + span - 1. Its first sites are repeated past its end, so that no loop has to wrap. A ring that only ever has
+two symbols holds 64 sites to a word, and any other one site to a byte.
 
 A site becomes 1 if a uniform number is below its probability. The two are compared one binary digit at a time,
 for 64 sites at once. Each digit settles half of the open sites, and the few left draw a whole number each.
@@ -149,9 +149,10 @@ def _count_bytes(ring: Array, letters: Array, windows: int, match: Array) -> int
 
 @kernel
 def _step_bytes(
-    old: Array, new: Array, sites: int, span: int, bounds: Array, state: Array, blocks: Array, draws: Array
-) -> None:
-    symbols, counter = bounds.shape[0] + 1, state[STATE - 1]
+    old: Array, new: Array, sites: int, span: int, symbols: int, bounds: Array, state: Array, blocks: Array,
+    draws: Array,
+) -> None:  # fmt: skip
+    counter = state[STATE - 1]
     for start in range(0, sites, LANES):
         width = min(LANES, sites - start)
         counter += _ONE
@@ -161,18 +162,33 @@ def _step_bytes(
         for i in range(span):
             for j in range(width):
                 blocks[j] = blocks[j] * symbols + old[uint64(start + i + j)]
-        for x in range(symbols - 1):
+        for x in range(len(bounds)):
             for j in range(width):
                 new[uint64(start + j)] += draws[j] >= bounds[x, blocks[j]]
     state[STATE - 1] = counter
 
 
 @kernel
+def _step_pairs(
+    old: Array, new: Array, pairs: int, symbols: int, bounds: Array, state: Array, blocks: Array, draws: Array
+) -> None:
+    """The new sites 2i and 2i + 1 are drawn from the old 2i + 1 and 2i + 2. So the drift alternates the cut."""
+    for i in range(pairs):
+        new[i] = old[uint64(2 * i + 1)] * symbols + old[uint64(2 * i + 2)]
+    _step_bytes(new, old, pairs, 1, symbols * symbols, bounds, state, blocks, draws)
+    for i in range(pairs):
+        new[uint64(2 * i)], new[uint64(2 * i + 1)] = divmod(old[i], np.uint8(symbols))
+
+
+@kernel
 def advance_bytes(
     rings: Array, states: Array, sites: int, ghosts: int, letters: Array, windows: Array, counts: Array,
-    skip: int, span: int, bounds: Array,
+    skip: int, span: int, symbols: int, bounds: Array, is_paired: bool,
 ) -> None:  # fmt: skip
-    """As `advance_bits`. The new symbol is the number of bounds[:, block] that a 63-bit draw reaches."""
+    """As `advance_bits`. The new symbol is the number of bounds[:, block] that a 63-bit draw reaches.
+
+    `symbols` are read, and one more than there are bounds can be written.
+    """
     spare, match = np.zeros(rings.shape[1], np.uint8), np.zeros(4096, np.uint8)
     blocks, draws = np.zeros(LANES, np.uint32), np.zeros(LANES, np.uint64)
     for run in range(len(rings)):
@@ -181,7 +197,10 @@ def advance_bytes(
             for i in range(ghosts):
                 old[sites + i] = old[i]
             if t >= skip:
-                _step_bytes(old, new, sites, span, bounds, state, blocks, draws)
+                if is_paired:
+                    _step_pairs(old, new, sites // 2, symbols, bounds, state, blocks, draws)
+                else:
+                    _step_bytes(old, new, sites, span, symbols, bounds, state, blocks, draws)
                 old, new = new, old
                 for i in range(ghosts):
                     old[sites + i] = old[i]

@@ -13,7 +13,10 @@ from pcameasure.algebra.field import ZERO, Scalar
 from pcameasure.algebra.vectors import entries_of
 from pcameasure.arrays import Array
 from pcameasure.estimates.simulation import kernels
+from pcameasure.estimates.simulation.counting import Stage, is_binary, stages_of
+from pcameasure.model.pairs import Pairs
 from pcameasure.model.pca import PCA
+from pcameasure.model.rule import Rule
 from pcameasure.model.words import ANY, Letters
 
 Program: TypeAlias = tuple[int | Array, ...]  # a transition table, as the last arguments of its kernel
@@ -71,12 +74,17 @@ def _binary_program(chances: Sequence[Scalar], span: int) -> Program:
     )
 
 
-def _program(table: Sequence[Sequence[Scalar]], span: int) -> Program:
-    """A transition table in the form that its kernel takes."""
-    if len(table[0]) == 2:
-        return _binary_program([row[1] for row in table], span)
+def _byte_program(stage: Stage) -> Program:
+    """The last arguments of `advance_bytes`."""
+    table = stage.rows if isinstance(stage, Pairs) else stage.table
     bounds = [[_bound(x) for x in accumulate(row[:-1])] for row in table]
-    return span, np.array(bounds, np.uint64).T.copy()
+    return stage.span, len(stage.alphabet), np.array(bounds, np.uint64).T.copy(), isinstance(stage, Pairs)
+
+
+def _program(stage: Stage, binary: bool) -> Program:
+    if binary and isinstance(stage, PCA):
+        return _binary_program([row[1] for row in stage.table], stage.span)
+    return _byte_program(stage)
 
 
 def _chain(process: Automaton[int]) -> tuple[Array, ...]:
@@ -97,7 +105,7 @@ class Rings:
 
     def __init__(
         self,
-        rule: PCA,
+        rule: Rule,
         process: Automaton[int] | Letters,
         earlier: Sequence[PCA],
         word: Letters,
@@ -105,9 +113,14 @@ class Rings:
         runs: int,
         seed: int,
     ) -> None:
-        """The rings start from `process`, with the rules `earlier` applied to it. A word is a seed, in the middle."""
-        self.sites, self._seed, self._binary = sites, seed, len(rule.alphabet) == 2
-        self._ghosts = max(len(word), *(step.span for step in (rule, *earlier))) - 1
+        """The rings start from `process`, with the stages `earlier` applied to it. A word is a seed, in the middle."""
+        if isinstance(process, Automaton) and process.size == 1:
+            # Independent sites are one step of a rule that ignores its input.
+            row = tuple(process([x]) for x in process.matrices)
+            earlier = [PCA([row] * len(row), rule.alphabet, [0]), *earlier]
+        stages = [*earlier, *stages_of(rule)]
+        self.sites, self._seed, self._binary = sites, seed, is_binary(stages)
+        self._ghosts = max(len(word), *(stage.span for stage in stages)) - 1
         length = sites + self._ghosts
         shape, kind = ((length >> 6) + 3, np.uint64) if self._binary else (length, np.uint8)
         self._rings = np.zeros((runs, shape), kind)
@@ -115,15 +128,11 @@ class Rings:
         self._letters = np.array([pair for pair in enumerate(word) if pair[1] != ANY], np.int64).reshape(
             -1, 2
         )
-        self._program = _program(rule.table, rule.span)
-        programs = {step: _program(step.table, step.span) for step in set(earlier)}
-        self._prelude = [programs[step] for step in earlier]
+        programs = {stage: _program(stage, self._binary) for stage in set(stages)}
+        self._prelude = [programs[stage] for stage in earlier]
+        *self._uncounted, self._last = [programs[stage] for stage in stages_of(rule)]
         self._word = process if isinstance(process, tuple) else ()
         self._chain = _chain(process) if isinstance(process, Automaton) and process.size > 1 else None
-        if isinstance(process, Automaton) and self._chain is None:
-            # Independent sites are one step of a rule that ignores its input.
-            row = [process([x]) for x in process.matrices]
-            self._prelude.insert(0, _program([row] * len(row), 1))
 
     def _run(self, runs: slice, steps: Program, windows: Array, skip: int) -> Array:
         rings, states = self._rings[runs], self._states[runs]
@@ -131,6 +140,10 @@ class Rings:
         advance = kernels.advance_bits if self._binary else kernels.advance_bytes
         advance(rings, states, self.sites, self._ghosts, self._letters, windows, counts, skip, *steps)
         return counts
+
+    def _apply(self, runs: slice, stages: Sequence[Program]) -> None:
+        for stage in stages:
+            self._run(runs, stage, np.zeros(1, np.int64), 0)
 
     def start(self, runs: slice, windows: Array) -> Array:
         """Draw the rings at t = 0, and count the word among the first windows[0] places of each."""
@@ -145,13 +158,18 @@ class Rings:
                 if self._binary:
                     line = np.packbits(line, bitorder="little")
                 self._rings[run].view(np.uint8)[: len(line)] = line
-        for steps in self._prelude:
-            self._run(runs, steps, np.zeros(1, np.int64), 0)
-        return self._run(runs, self._program, windows, 1)
+        self._apply(runs, self._prelude)
+        return self._run(runs, self._last, windows, 1)
 
     def advance(self, runs: slice, windows: Array) -> Array:
         """Take a step for each of `windows`, and count the word after it."""
-        return self._run(runs, self._program, windows, 0)
+        if not self._uncounted:  # the kernel repeats one stage by itself
+            return self._run(runs, self._last, windows, 0)
+        counts = []
+        for t in range(len(windows)):
+            self._apply(runs, self._uncounted)
+            counts.append(self._run(runs, self._last, windows[t : t + 1], 0))
+        return np.hstack(counts)
 
     def symbols(self, run: int) -> Array:
         """One ring, in the drifting frame."""
