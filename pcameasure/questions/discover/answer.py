@@ -6,11 +6,13 @@ from typing import TYPE_CHECKING
 from pcameasure.certificates.documents import Json
 from pcameasure.engines.requests import whole
 from pcameasure.errors import InputError, quoted, spelled
-from pcameasure.io.arguments import Event, GivenRule, operator_of, target_of
+from pcameasure.io.arguments import Event, GivenRule, operator_of, rule_of, target_of
 from pcameasure.limits import time_budget
 from pcameasure.model.observables import Observable
 from pcameasure.model.operators import Operator
 from pcameasure.model.patterns import Language
+from pcameasure.model.rule import Rule
+from pcameasure.model.targets import Target
 from pcameasure.model.words import GivenWord
 from pcameasure.questions.discover.article import (
     family_texts,
@@ -20,7 +22,7 @@ from pcameasure.questions.discover.article import (
     set_prose,
     single_word_texts,
 )
-from pcameasure.questions.discover.check import FoundSet, NoSet
+from pcameasure.questions.discover.check import FoundSet, NoSet, for_rule
 from pcameasure.questions.discover.search import find_set, judge_set
 from pcameasure.writing.displayed import Displayed
 from pcameasure.writing.prose import Prose
@@ -128,6 +130,14 @@ def _result(found: FoundSet | NoSet) -> CompleteSet | NoCompleteSet:
     return CompleteSet(found) if isinstance(found, FoundSet) else NoCompleteSet(**asdict(found))
 
 
+def _subject(F: GivenRule | Operator) -> Rule | Operator:
+    return F if isinstance(F, Operator) else rule_of(F, "discover")
+
+
+def _on_cells(subject: Rule | Operator, target: Target) -> Target:
+    return target if isinstance(subject, Operator) else subject.target_on_cells(target)
+
+
 def word_graph(
     F: GivenRule | Operator,
     word: Event = "1",
@@ -139,16 +149,16 @@ def word_graph(
     """The networkx graph from each word to those of its reduced pull-back, as far as `word` leads.
 
     Nodes are words of up to `max_length` symbols, "" is the constant, and each edge has a "coefficient".
+    Under a rule on pairs they are words of cells, as in `discover` and `propose`.
 
     >>> from pcameasure import rules
     >>> list(word_graph(rules.adoption(), "101", max_length=4).edges(data="coefficient"))[:2]
     [('101', '101', '1 - r'), ('101', '1001', 'p + q - 2*p*q')]
     """
-    operator = operator_of(F, question="discover")
+    subject = _subject(F)
+    target = _on_cells(subject, target_of(word, subject.alphabet))
     with time_budget(timeout):
-        return pull_back_graph(
-            operator, target_of(word, operator.alphabet), basis, whole(max_length, "max_length", 0)
-        )
+        return pull_back_graph(operator_of(subject), target, basis, whole(max_length, "max_length", 0))
 
 
 def discover(
@@ -166,8 +176,10 @@ def discover(
     >>> found.row("1001")
     (1 - p)*(1 - q)*P(1001) + (p + q - 2*p*q)*P(10001) + p*q*P(100001)
     """
-    operator = operator_of(F, question="discover")
-    return _result(find_set(operator, target_of(word, operator.alphabet), basis, timeout))
+    subject = _subject(F)
+    target = target_of(word, subject.alphabet)
+    found = find_set(operator_of(subject), _on_cells(subject, target), basis, timeout)
+    return _result(for_rule(found, subject, target))
 
 
 def propose(
@@ -186,4 +198,5 @@ def propose(
     texts: list[str] = []
     for family in families:
         texts += map(spelled, family) if isinstance(family, list | set) else [spelled(family)]
-    return _result(judge_set(operator_of(F, question="discover"), texts, timeout))
+    subject = _subject(F)
+    return _result(for_rule(judge_set(operator_of(subject), texts, timeout), subject))

@@ -48,12 +48,15 @@ def set_prose(found: FoundSet | NoSet) -> Prose:
     operator, proof, alphabet = found.operator, found.proof, found.operator.alphabet
     prose = Prose(operator.parameters)
     where = f", in the basis of {basis_sentence(proof.basis)}" if found.basis else ""
+    if found.is_on_cells:
+        prose.say("These are words of cells: each symbol is one of the pairs of the last cut.")
     prose.say(f"A complete set for {operator.name}{where}; proved for all its words:")
     show_set(prose, found.patterns, alphabet)
     if found.target is not None:
         terms = target_terms(found.target)
-        if (normal := reduce_terms(terms, proof.basis)) != terms:
-            prose.show(mean_of(found.target, alphabet, "t"), EQUALS, combination_of(normal, alphabet, "t"))
+        if (normal := reduce_terms(terms, proof.basis)) != terms or found.is_on_cells:
+            asked = found.asked or mean_of(found.target, alphabet, "t")
+            prose.show(asked, EQUALS, combination_of(normal, alphabet, "t"))
     if isinstance(proof, CompleteSetProof):
         prose.say("Its recursion:")
         show_rows(prose, proof.recursion, alphabet)
@@ -71,6 +74,7 @@ def set_json(found: FoundSet | NoSet) -> dict[str, Json]:
     return {
         "status": "recursion",
         "basis": found.basis and found.basis.name,
+        **({"cells": list(found.operator.alphabet)} if found.is_on_cells else {}),
         "words": single_word_texts(found),
         "families": family_texts(found),
         "recursion": rows,

@@ -1,19 +1,21 @@
 """A complete set of words counts as found once its rows are checked."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 from pcameasure import limits
 from pcameasure.algebra.vectors import Vector
 from pcameasure.errors import Refuted
+from pcameasure.formulas.tree import Formula
 from pcameasure.interrupts import TIME_IS_UP
 from pcameasure.methods.closed_languages.check.proof import ClosedLanguageProof
 from pcameasure.methods.complete_sets.check.proof import CompleteSetProof
 from pcameasure.model.bases import Basis
 from pcameasure.model.operators import Operator
 from pcameasure.model.patterns import Pattern
-from pcameasure.model.targets import Target
+from pcameasure.model.rule import Rule
+from pcameasure.model.targets import Target, mean_of
 from pcameasure.model.words import Letters, shortlex
 
 SetProof: TypeAlias = CompleteSetProof | ClosedLanguageProof
@@ -43,6 +45,8 @@ class FoundSet:
     operator: Operator
     proof: SetProof
     target: Target | None = None
+    is_on_cells: bool = False
+    asked: Formula | None = None  # P_t of the target, in the sites that the cells hold
 
     @property
     def patterns(self) -> Sequence[Pattern]:
@@ -62,6 +66,16 @@ class FoundSet:
         if isinstance(self.proof, CompleteSetProof) and word in self.proof.recursion:
             return self.proof.recursion.row(word)
         return self.operator.word(word, self.proof.basis)
+
+
+def for_rule(
+    found: FoundSet | NoSet, rule: Rule | Operator, target: Target | None = None
+) -> FoundSet | NoSet:
+    """What was found on the cells of a rule, with the question as it was put."""
+    if isinstance(found, NoSet) or isinstance(rule, Operator) or rule.on_cells is rule:
+        return found
+    asked = None if target is None else mean_of(target, rule.alphabet, "t")
+    return replace(found, is_on_cells=True, asked=asked)
 
 
 def is_proved(operator: Operator, proof: SetProof) -> bool:

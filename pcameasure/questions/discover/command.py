@@ -44,7 +44,7 @@ def command(
     watch.end_within(timeout)
     from pcameasure.io.arguments import load_problem
     from pcameasure.questions.discover.article import set_json, set_prose
-    from pcameasure.questions.discover.check import FoundSet, NoSet
+    from pcameasure.questions.discover.check import FoundSet, NoSet, for_rule
     from pcameasure.questions.discover.search import find_set, judge_set, nothing_found
 
     def text(found: FoundSet | NoSet) -> str:
@@ -53,8 +53,10 @@ def command(
     problem = load_problem(
         rule, initial, "?" if proposal else asked(word, observable), settings, question="discover"
     )
+    cells = problem.on_cells
     if proposal:
-        print(text(judge_set(problem.rule.adjoint, proposal, watch.left_of(timeout))))
+        found = judge_set(cells.rule.adjoint, proposal, watch.left_of(timeout))
     else:
         keep_output(lambda reason: text(nothing_found(reason)))
-        print(text(find_set(problem.rule.adjoint, problem.target, basis, watch.left_of(timeout))))
+        found = find_set(cells.rule.adjoint, cells.target, basis, watch.left_of(timeout))
+    print(text(for_rule(found, problem.rule, problem.target)))

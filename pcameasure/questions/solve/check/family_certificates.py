@@ -128,6 +128,7 @@ class FamilyCertificate:
     def check(self) -> None:
         problem, formula = self.problem, self.general.formula
         require(not problem.is_seeded and not problem.measure.has_roots, "a family needs a rational measure")
+        require(problem.on_cells is problem, "a family needs a rule that has a pull-back")
         is_fresh = parse(self.index) == Name(self.index) and self.index not in ("t", *problem.parameters)
         require(is_fresh, "the index needs a name of its own")
         is_word = self.pattern.indices and self.pattern.at(self.first) and min(self.pattern.at(1)) >= ANY
@@ -153,7 +154,7 @@ class FamilyCertificate:
             return {"formula": formula, "valid_from": statement.valid_from}
 
         return {
-            **header_json(FORMULA, 3),
+            **header_json(FORMULA, 3, self.problem.rule),
             "rule": rule_json(self.problem.rule),
             "measure": measure_json(self.problem.measure),
             "family": pattern_json(self.pattern, alphabet),

@@ -39,6 +39,10 @@ _NO_METHOD = "we have no method that solves a recursion of this kind in closed f
 
 def unsolved_family(problem: Problem, text: str, reason: str) -> FamilyAnswer:
     """The family that the text spells, with nothing found."""
+    if problem.on_cells is not problem:
+        raise InputError(
+            "a family of words needs a rule on sites, not on pairs; solve its members one by one"
+        )
     problem.require_chain()
     need_rational(problem, "a family of words")
     pattern, names, firsts = read_family(text, problem.alphabet)
