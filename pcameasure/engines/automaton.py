@@ -12,7 +12,7 @@ from itertools import product
 from math import prod
 
 from pcameasure.arrays import Array
-from pcameasure.engines.cone import Cone, Monomials
+from pcameasure.engines.cone import Cone, Monomials, Stage
 from pcameasure.engines.engine import SECOND, Cost, Stepper, Task
 from pcameasure.model.words import site_function
 
@@ -27,22 +27,25 @@ class _Lane:
     """The automaton at time t, for one prime and one point."""
 
     prime: int
-    table: Array
+    tables: list[Array]  # of each stage
     entries: Array
     widths: Array
     t: int = 0
 
-    def pull_back_to(self, t: int, margin: int, stop: Array) -> int:
+    def pull_back_to(self, t: int, stages: tuple[Stage, ...], stop: Array) -> int:
         """Returns the steps that the kernels took. If it is stopped, the automaton stays as it was."""
         import numpy as np
 
         from pcameasure.engines.kernels import pull_and_trim
 
         entries, widths, steps = self.entries, self.widths, 0
-        identity = np.eye(self.table.shape[1], dtype=np.uint32)
-        # Each pass trims from one end, and turns the automaton round; so the identity follows the rule.
-        for table, sites in [(self.table, margin), (identity, 0)] * (t - self.t):
-            entries, widths, more = pull_and_trim(entries, widths, table, sites, self.prime, stop)
+        # Each pass trims from one end, and turns the automaton round; so the identity follows each stage.
+        passes = []
+        for stage, table in zip(reversed(stages), reversed(self.tables), strict=True):
+            identity = np.eye(stage.symbols, dtype=np.uint32)
+            passes += [(table, stage.symbols, stage.margin), (identity, stage.symbols, 0)]
+        for table, symbols, margin in passes * (t - self.t):
+            entries, widths, more = pull_and_trim(entries, widths, table, symbols, margin, self.prime, stop)
             steps += more + _CALL * _STEPS_PER_UNIT // 4
             if stop[0]:
                 return steps
@@ -54,17 +57,17 @@ class TrimmedAutomaton(Stepper):
     name = "automaton"
 
     def __init__(self, cone: Cone) -> None:
-        super().__init__(first=500.0 + len(cone.table) * cone.width(1))
+        super().__init__(first=500.0 + cone.blocks * cone.width(1))
         self._cone = cone
-        self._in_rule = [degree > 0 for degree in cone.rule_growth.degrees]
+        self._in_rule = list(map(any, zip(*(growth.degrees for growth in cone.rule_growth), strict=True)))
         self._lanes: dict[tuple[int, ...], _Lane] = {}
         self._each = 50.0  # the work of one automaton in the last step
 
     @cached_property
     def _polynomials(self) -> tuple[list[Monomials], list[Monomials]]:
-        """The rule's table; and the measure's initial weights, its final ones and those of its moves."""
+        """The rule's tables; and the measure's initial weights, its final ones and those of its moves."""
         cone = self._cone
-        rule = [w for row in cone.table for w in row]
+        rule = [w for stage in cone.stages for row in stage.table for w in row]
         measure = [*cone.initial, *cone.final, *(w for *_, w in cone.moves)]
         return list(map(cone.ring.monomials, rule)), list(map(cone.ring.monomials, measure))
 
@@ -75,7 +78,7 @@ class TrimmedAutomaton(Stepper):
         automata = cone.lanes(t) / points
         if self.spent == self._begun:  # each new automaton must take all the steps
             new = max(0.0, automata - len(self._lanes))
-            work = max(work, new * (t + 1) * (_CALL + cone.width(t)) + cone.lifting(t))
+            work = max(work, new * (t + 1) * len(cone.stages) * (_CALL + cone.width(t)) + cone.lifting(t))
         least_memory = automata * (_LANE_BYTES + 40 * cone.width(t)) + 24 * cone.lanes(t)
         return Cost(work, max(memory, least_memory), compiled=True)
 
@@ -129,20 +132,23 @@ class TrimmedAutomaton(Stepper):
         initial, final, moving = np.split(weights.astype(np.uint32, order="C"), [hidden, 2 * hidden], axis=1)
         moves = np.array([move[:3] for move in cone.moves])
         word = np.array([x for letter in cone.word for x in site_function(letter, n)], np.uint32)
-        for key, prime, table in zip(keys, primes, tables, strict=True):
+        ends = np.cumsum([len(stage.table) * stage.written for stage in cone.stages])
+        for key, prime, row in zip(keys, primes, tables, strict=True):
             if key not in self._lanes:
                 widths = np.ones(len(cone.word) + 1, np.int64)
-                self._lanes[key] = _Lane(prime, table.reshape(-1, n), word, widths)
+                parts = zip(cone.stages, np.split(row, ends[:-1]), strict=True)
+                own = [part.reshape(-1, stage.written) for stage, part in parts]
+                self._lanes[key] = _Lane(prime, own, word, widths)
 
         def job(i: int, stop: Array) -> tuple[Array, int]:
             lane = self._lanes[keys[i]]
-            steps = lane.pull_back_to(t, cone.margin, stop)
+            steps = lane.pull_back_to(t, cone.stages, stop)
             sums, more = kernels.expectation(
                 lane.entries, lane.widths, n, moves, moving[i], final[i], lane.prime
             )
             return sums, steps + more
 
-        scratch = 40 * (self.breadth * len(cone.table)) ** 2
+        scratch = 40 * (self.breadth * cone.blocks) ** 2
         found = in_parallel(job, range(len(keys)), Cost(len(keys) * self._each, scratch))
         sums, steps = zip(*found, strict=True)
         terms = np.array(sums, np.uint64) * initial % primes[:, None, None]

@@ -1,6 +1,6 @@
 """The light cone of a word, in whole numbers.
 
-Write the rule's probabilities over one denominator, and the measure's over another. P_t is a sum of products
+Write the probabilities of each stage over one denominator, and the measure's over another. P_t is a sum of products
 with one factor for each cell of the cone, so P_t times a known power of each denominator is a polynomial with
 whole coefficients. Its degrees are at most the sums of the factors' degrees. The sum of the absolute values of
 its coefficients is submultiplicative, which bounds them all.
@@ -24,6 +24,7 @@ from pcameasure.algebra.field import (
     parameters_of,
 )
 from pcameasure.algebra.vectors import entries_of
+from pcameasure.model.pca import PCA
 from pcameasure.model.problem import Problem
 from pcameasure.model.words import Letters
 
@@ -109,85 +110,135 @@ class Growth(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Cone:
-    """A problem with its denominators cleared.
+class Stage:
+    """One table with its denominator cleared. It reads so many `symbols`, and may write another number of them.
 
     table[b][a] is the weight of the new symbol a under the block b of margin + 1 sites, numbered in
-    lexicographic order. The weight of a row of symbols is the sum over the paths of moves that emit it, from
-    `initial` to `final`.
+    lexicographic order.
+    """
+
+    symbols: int
+    margin: int
+    table: tuple[tuple[Whole, ...], ...]
+    denominator: Scalar
+
+    @classmethod
+    def of(cls, rule: PCA, ring: Ring) -> "Stage":
+        n = len(rule.alphabet)
+        rows = _essential(rule.table, n)
+        margin = 0
+        while n ** (margin + 1) < len(rows):
+            margin += 1
+        distinct = list(dict.fromkeys(x for row in rows for x in row))
+        tops, common = ring.cleared(distinct)
+        top_of = dict(zip(distinct, tops, strict=True))
+        return cls(n, margin, tuple(tuple(top_of[x] for x in row) for row in rows), common)
+
+    @property
+    def written(self) -> int:
+        return len(self.table[0])
+
+    @property
+    def contexts(self) -> int:
+        """The blocks of `margin` sites."""
+        return self.symbols**self.margin
+
+    def mirrored(self) -> "Stage":
+        return replace(self, table=tuple(self.table[b] for b in reversal(self.symbols, self.margin + 1)))
+
+    @cached_property
+    def outputs(self) -> tuple[int, ...]:
+        """The new symbol under each block; nothing, unless the stage is deterministic."""
+        possible = [[a for a, w in enumerate(row) if w] for row in self.table]
+        return tuple(row[0] for row in possible) if all(len(row) == 1 for row in possible) else ()
+
+
+@dataclass(frozen=True, eq=False)
+class Cone:
+    """A problem with its denominators cleared. It has a row of cells for each stage of each step.
+
+    The weight of the row at its base is the sum over the paths of moves that emit it, from `initial` to `final`.
     """
 
     ring: Ring
     word: Letters
-    symbols: int
-    margin: int
-    table: tuple[tuple[Whole, ...], ...]
+    stages: tuple[Stage, ...]
     initial: tuple[Whole, ...]
     moves: tuple[Move, ...]
     final: tuple[Whole, ...]
-    denominators: tuple[Scalar, Scalar, Scalar]  # of the table, of the moves, and of initial times final
+    of_moves: Scalar  # their denominator
+    of_ends: Scalar  # that of initial times final
 
     @classmethod
     def of(cls, problem: Problem) -> "Cone":
-        n, process = len(problem.alphabet), problem.measure.automaton
-        rows = _essential(problem.rule.table, n)
-        margin = 0
-        while n ** (margin + 1) < len(rows):
-            margin += 1
-        ring = Ring(parameters_of(problem.probabilities()))
-        distinct = list(dict.fromkeys(x for row in rows for x in row))
-        tops, of_table = ring.cleared(distinct)
-        top_of = dict(zip(distinct, tops, strict=True))
+        """For a problem on cells."""
+        process, ring = problem.measure.automaton, Ring(parameters_of(problem.probabilities()))
         entries = [(i, x, j, w) for x, matrix in process.matrices.items() for i, j, w in entries_of(matrix)]
         weights, of_moves = ring.cleared([w for *_, w in entries])
         initial, of_ends = ring.cleared([process.initial.get(i, 0) for i in range(process.size)])
         return cls(
             ring,
             problem.word,
-            symbols=n,
-            margin=margin,
-            table=tuple(tuple(top_of[x] for x in row) for row in rows),
+            stages=tuple(Stage.of(stage, ring) for stage in problem.rule.on_cells.stages),
             initial=tuple(initial),
             moves=tuple((i, x, j, w) for (i, x, j, _), w in zip(entries, weights, strict=True)),
             final=(ring.constant(1),) * process.size,
-            denominators=(of_table, of_moves, of_ends),
+            of_moves=of_moves,
+            of_ends=of_ends,
         )
 
     def mirrored(self) -> "Cone":
         """The same sums, read from right to left."""
-        order = reversal(self.symbols, self.margin + 1)
         return replace(
             self,
             word=self.word[::-1],
-            table=tuple(self.table[b] for b in order),
+            stages=tuple(stage.mirrored() for stage in self.stages),
             initial=self.final,
             moves=tuple((j, x, i, w) for i, x, j, w in self.moves),
             final=self.initial,
         )
 
+    @property
+    def symbols(self) -> int:
+        return self.stages[0].symbols
+
     @cached_property
-    def outputs(self) -> tuple[int, ...] | None:
-        """The new symbol under each block, if the rule is deterministic."""
-        possible = [[a for a, w in enumerate(row) if w] for row in self.table]
-        return tuple(row[0] for row in possible) if all(len(row) == 1 for row in possible) else None
+    def margin(self) -> int:
+        """Of a whole step."""
+        return sum(stage.margin for stage in self.stages)
+
+    @property
+    def blocks(self) -> int:
+        """In the tables of all stages."""
+        return sum(len(stage.table) for stage in self.stages)
+
+    @property
+    def is_deterministic(self) -> bool:
+        return all(stage.outputs for stage in self.stages)
 
     def width(self, t: int) -> int:
         """The number of initial sites that the word at time t depends on."""
         return len(self.word) + self.margin * t
 
-    def cells(self, t: int) -> int:
-        """The number of updates in the cone."""
-        return len(self.word) * t + self.margin * t * (t - 1) // 2
+    def cells(self, t: int) -> list[int]:
+        """The number of updates in the cone, by each stage."""
+        counts, sites = [], self.width(1)
+        for stage in self.stages:
+            sites -= stage.margin  # what it writes in the last step
+            counts.append(sites * t + self.margin * t * (t - 1) // 2)
+        return counts
 
     def value(self, total: Whole, t: int, width: int | None = None) -> Scalar:
         """P_t from the sum of the weights in its cone, or in `width` of its initial sites."""
-        table, moves, ends = self.denominators
-        below = table ** self.cells(t) * moves ** (self.width(t) if width is None else width) * ends
+        below = self.of_moves ** (self.width(t) if width is None else width) * self.of_ends
+        for stage, count in zip(self.stages, self.cells(t), strict=True):
+            below *= stage.denominator**count
         return self.ring.scalar(total) / below
 
     @cached_property
-    def rule_growth(self) -> Growth:
-        return self.ring.growth(self.table)
+    def rule_growth(self) -> list[Growth]:
+        """Of each stage."""
+        return [self.ring.growth(stage.table) for stage in self.stages]
 
     @cached_property
     def _measure_growth(self) -> tuple[Growth, Growth, Growth]:
@@ -201,7 +252,8 @@ class Cone:
     def _factors(self, t: int) -> list[tuple[Growth, int]]:
         """Each kind of factor in a term of P_t, and how many there are."""
         move, initial, final = self._measure_growth
-        return [(self.rule_growth, self.cells(t)), (move, self.width(t)), (initial, 1), (final, 1)]
+        updates = zip(self.rule_growth, self.cells(t), strict=True)
+        return [*updates, (move, self.width(t)), (initial, 1), (final, 1)]
 
     def bound(self, t: int) -> int:
         """No coefficient of the sum for P_t is larger in absolute value."""

@@ -2,13 +2,14 @@
 
 A node is a set of configurations of a half-line: it reads one site and passes the rest to a child. Equal sets
 are one node. The preimage of a node, given the last symbols read, is again a node, so preimages and measures
-are found once for each node, and the diagram for t + 1 reuses all that it shares with those before it.
+are found once for each node, and the diagram for t + 1 reuses all that it shares with those before it. Between two
+stages, a node has a child for each symbol that the first of them writes.
 """
 
 from collections.abc import Generator, Iterable
 from typing import TypeVar
 
-from pcameasure.engines.cone import Cone, Whole
+from pcameasure.engines.cone import Cone, Stage, Whole
 from pcameasure.engines.engine import Stepper, Task
 from pcameasure.model.words import ANY
 
@@ -27,21 +28,23 @@ class Diagram(Stepper):
     name = "diagram"
 
     def __init__(self, cone: Cone) -> None:
-        assert cone.outputs is not None
-        super().__init__(first=5.0 * len(cone.table))
-        n = cone.symbols
-        self._cone, self._contexts = cone, n**cone.margin
-        # For each context and each next symbol: the new symbol, and the next context.
-        arrows = [(output, block % self._contexts) for block, output in enumerate(cone.outputs)]
-        self._arrows = _groups(arrows, n)
-        self._children = [(NOTHING,) * n, (EVERYTHING,) * n]
-        self._nodes = {children: node for node, children in enumerate(self._children)}
-        # Keyed by node * contexts + context.
-        self._preimages = {key: key // self._contexts for key in range(2 * self._contexts)}
+        super().__init__(first=5.0 * cone.blocks)
+        self._cone, n = cone, cone.symbols
+        sizes = {stage.symbols for stage in cone.stages}
+        self._children = [(NOTHING,) * max(sizes), (EVERYTHING,) * max(sizes)]
+        self._nodes = {(node,) * size: node for node in (NOTHING, EVERYTHING) for size in sizes}
+        self._arrows: dict[Stage, list[tuple[tuple[int, int], ...]]] = {}
+        self._preimages: dict[Stage, dict[int, int]] = {}
+        for stage in cone.stages:
+            # For each context and each next symbol: the new symbol, and the next context.
+            arrows = [(output, block % stage.contexts) for block, output in enumerate(stage.outputs)]
+            self._arrows[stage] = _groups(arrows, stage.symbols)
+            # Keyed by node * contexts + context.
+            self._preimages[stage] = {key: key // stage.contexts for key in range(2 * stage.contexts)}
         # The weight of a node from each hidden state, over as many sites as the node is high.
         self._heights = [0, 0]
         self._weights = [[cone.ring.constant(0)] * len(cone.final), list(cone.final)]
-        (free_site,), _ = cone.ring.cleared([cone.denominators[1]])
+        (free_site,), _ = cone.ring.cleared([cone.of_moves])
         self._powers = [cone.ring.constant(1), free_site]
         self._root = EVERYTHING
         for letter in reversed(cone.word):
@@ -54,8 +57,9 @@ class Diagram(Stepper):
         return node
 
     def _term(self, t: int) -> Task:
-        if t:
-            yield from self._pull_back()
+        self.breadth = 1
+        for stage in reversed(self._cone.stages) if t else ():
+            yield from self._pull_back(stage)
         # The measure is shift-invariant, so sites that the root skips do not matter.
         while self._root > EVERYTHING and len(set(self._children[self._root])) == 1:
             self._root = self._children[self._root][0]
@@ -65,14 +69,13 @@ class Diagram(Stepper):
         yield 40 + 3 * cone.terms(t)
         return cone.value(total, t, self._heights[self._root])
 
-    def _pull_back(self) -> Generator[float, None, None]:
+    def _pull_back(self, stage: Stage) -> Generator[float, None, None]:
         """A key is a node with a context. Go down to list the keys without a preimage, and build those going up."""
-        contexts, arrows, children, known = self._contexts, self._arrows, self._children, self._preimages
-        n = self._cone.symbols
+        n, contexts, children = stage.symbols, stage.contexts, self._children
+        arrows, known = self._arrows[stage], self._preimages[stage]
         roots = range(self._root * contexts, (self._root + 1) * contexts)
         fresh = [key for key in roots if key not in known]
         layers = []
-        self.breadth = 1
         while fresh:
             self.breadth = max(self.breadth, len(fresh))
             below: set[int] = set()
@@ -102,7 +105,7 @@ class Diagram(Stepper):
     def _weigh(self, t: int) -> Generator[float, None, None]:
         """Find the weights of the new nodes. A child is always older than its parent."""
         cone, heights, weights = self._cone, self._heights, self._weights
-        zero, scaled = weights[NOTHING], cone.denominators[1] != 1
+        n, zero, scaled = cone.symbols, weights[NOTHING], cone.of_moves != 1
         size = cone.typical_size(t)
         of_a_term = (
             0.03 if len(cone.ring.names) < 2 else 0.12
@@ -114,7 +117,7 @@ class Diagram(Stepper):
             for children in piece:
                 height = max([heights[child] for child in children])
                 weight = list(zero)
-                for i, x, j, w in cone.moves:
+                for i, x, j, w in cone.moves if len(children) == n else ():  # else it is between stages
                     if child := children[x]:
                         if scaled and heights[child] < height:
                             w = w * self._power(height - heights[child])

@@ -37,7 +37,7 @@ NEVER = Cost(inf, inf)
 
 
 class Plan(NamedTuple):
-    """Where the cone of P_t is cut: h steps above its base, with `left` and `right` sites of that row."""
+    """Where the cone of P_t is cut: h rows above its base, with `left` and `right` sites of that row."""
 
     t: int
     h: int

@@ -1,4 +1,4 @@
-"""Every block of the light cone of a deterministic rule, counted 64 to a machine word.
+"""Every block of the light cone of one deterministic table, counted 64 to a machine word.
 
 Cut the block into u c v, with c as long as h steps shorten it. After h steps, u c has become some y and c v some
 z, and the block has become y z. One table of bits says which y z lead to the word in the other t - h steps. For
@@ -75,7 +75,7 @@ class Enumeration(Direct):
 
     def __init__(self, cone: Cone) -> None:
         super().__init__()
-        self._cone = cone
+        self._cone, (self._stage,) = cone, cone.stages
         self._images: list[Array] = []
         self._leads: tuple[int, Array] | None = None  # some steps, and which blocks lead to the word in them
 
@@ -227,6 +227,6 @@ class Enumeration(Direct):
         n, contexts = self._cone.symbols, self._cone.symbols**self._cone.margin
         self._images = self._images or [np.zeros(contexts, np.uint32)]
         while len(self._images) <= length:
-            outputs = np.array(self._cone.outputs, np.uint32).reshape(contexts, n)
+            outputs = np.array(self._stage.outputs, np.uint32).reshape(contexts, n)
             self._images.append((self._images[-1].reshape(-1, contexts, 1) * n + outputs).reshape(-1))
         return self._images[length]

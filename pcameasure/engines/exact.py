@@ -20,15 +20,16 @@ from pcameasure.model.bases import bases
 from pcameasure.model.problem import Problem
 from pcameasure.model.seeds import Seed
 from pcameasure.model.words import ANY, split_at_gaps
-from pcameasure.topics import TABLE
 
 # The entrants under each name, for one word and a hidden Markov measure; there are none where an engine does not apply.
 _OF_CONES: dict[str, Callable[[Cone], list[Engine]]] = {
-    "orbit": lambda cone: [Orbit(cone)] if cone.outputs and is_periodic(cone) else [],
-    "diagram": lambda cone: [Diagram(cone), Diagram(cone.mirrored())] if cone.outputs else [],
+    "orbit": lambda cone: [Orbit(cone)] if cone.is_deterministic and is_periodic(cone) else [],
+    "diagram": lambda cone: [Diagram(cone), Diagram(cone.mirrored())] if cone.is_deterministic else [],
     "automaton": lambda cone: [TrimmedAutomaton(cone)],
     "sweep": lambda cone: [ExactSweep(cone), ModularSweep(cone)],
-    "enumeration": lambda cone: [Enumeration(cone)] if cone.outputs else [],
+    "enumeration": lambda cone: (
+        [Enumeration(cone)] if cone.is_deterministic and len(cone.stages) == 1 else []
+    ),
 }
 ENGINES = ("orbit", "diagram", "matrix", "automaton", "sweep", "enumeration")
 
@@ -47,8 +48,6 @@ def _for_one_word(problem: Problem, cone: Cone, name: str) -> list[Engine]:
 def entrants(problem: Problem, name: str | None = None) -> list[Engine]:
     """The engines of that name that apply to a problem, or all that may be the fastest."""
     problem = problem.on_cells
-    if problem.rule.kind != TABLE:
-        return [Words(problem, basis) for basis in bases(problem.alphabet)]
     measure, is_deterministic = problem.measure, problem.rule.is_deterministic
     if isinstance(measure, Seed) and is_deterministic and name in (None, "orbit"):
         return [Growth(problem, measure.word)]
@@ -64,7 +63,9 @@ def entrants(problem: Problem, name: str | None = None) -> list[Engine]:
 
     cone, engines = Cone.of(problem), []
     # A diagram is a few times wider than the automaton, but its cost is linear in the width, not cubic.
-    for key in [name] if name else [key for key in ENGINES if key != "automaton" or not cone.outputs]:
+    for key in (
+        [name] if name else [key for key in ENGINES if key != "automaton" or not cone.is_deterministic]
+    ):
         engines += by_words if key == "matrix" else _for_one_word(problem, cone, key)
     return engines
 

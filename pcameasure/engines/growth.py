@@ -12,7 +12,7 @@ class Growth(Stepper):
 
     def __init__(self, problem: Problem, seed: Letters) -> None:
         super().__init__(first=50.0)
-        self._problem = problem
+        self._problem, self._stages = problem, problem.rule.on_cells.stages
         self._sites: Array = seed
 
     def _term(self, t: int) -> Task:
@@ -20,13 +20,12 @@ class Growth(Stepper):
 
         rule, sites = self._problem.rule, np.asarray(self._sites, np.int32)
         if t:
-            padded = np.pad(sites, rule.span - 1)
-            length = len(sites) + rule.span - 1
-            blocks = np.zeros(length, np.int32)
-            for i in range(rule.span):
-                blocks = blocks * len(rule.alphabet) + padded[i : i + length]
-            outputs = np.array([row.index(1) for row in rule.table], np.int32)
-            sites = outputs[blocks]
+            sites = np.pad(sites, rule.span - 1)  # once, since between two stages the background may differ
+            for stage in self._stages:
+                blocks = np.zeros(len(sites) - stage.span + 1, np.int32)
+                for i in range(stage.span):
+                    blocks = blocks * len(stage.alphabet) + sites[i : i + len(blocks)]
+                sites = np.array([row.index(1) for row in stage.table], np.int32)[blocks]
             others = np.flatnonzero(sites)  # than the background
             self._sites = sites = sites[others[0] : others[-1] + 1] if len(others) else sites[:0]
 
@@ -38,5 +37,6 @@ class Growth(Stepper):
                 if letter != ANY:
                     shows &= padded[i : i + len(shows)] == letter
             total += c * int(shows.sum())
-        yield 80 + len(rule.table) + len(sites) * (rule.span + self._problem.sites) / 500
+        tables = sum(80 + len(stage.table) for stage in self._stages)
+        yield tables + len(sites) * (rule.span + self._problem.sites) / 500
         return total

@@ -221,16 +221,16 @@ def _inverse(x: Machine, p: Machine) -> Machine:
 
 @kernel
 def pull_and_trim(
-    entries: Array, widths: Array, table: Array, margin: int, p: Machine, stop: Array
+    entries: Array, widths: Array, table: Array, symbols: int, margin: int, p: Machine, stop: Array
 ) -> Machine:
     """The pull-back of a layered automaton through `table`, turned end for end, and the steps taken.
 
-    Layer i is the next block of `entries`, of shape (widths[i], symbols, widths[i + 1]); both ends have width 1.
-    The new states are independent as functions of the sites that were on their right.
+    Layer i is the next block of `entries`, of shape (widths[i], written, widths[i + 1]); both ends have width 1.
+    The new layers read `symbols`. Their states are independent as functions of the sites that were on their right.
     """
-    symbols = table.shape[1]
+    written = table.shape[1]
     contexts, layers = len(table) // symbols, len(widths) - 1 + margin
-    room = margin * contexts * contexts * symbols + len(entries) * contexts * contexts
+    room = (margin + len(entries) // written) * contexts * contexts * symbols
     result, new_widths = np.empty(room, np.uint32), np.empty(layers + 1, np.int64)
     end, filled, steps, rank = len(entries), 0, 0, 1
     new_widths[0] = 1
@@ -243,9 +243,9 @@ def pull_and_trim(
         states, mixed = 1, change
         if old >= 0:
             states, after = widths[old], widths[old + 1]
-            start = end - states * symbols * after
-            mixed = np.empty(states * symbols * contexts * rank, np.uint32)
-            steps += _multiply(entries[start:end], change, mixed, states * symbols, after, contexts * rank, p)
+            start = end - states * written * after
+            mixed = np.empty(states * written * contexts * rank, np.uint32)
+            steps += _multiply(entries[start:end], change, mixed, states * written, after, contexts * rank, p)
             end = start
         most = min(states * reached, columns)
         basis, pivots = np.empty((most + 1, columns), np.uint32), np.empty(most + 1, np.int64)
@@ -258,14 +258,14 @@ def pull_and_trim(
                 # The row of this state and context, over the next symbol and the next new state.
                 for x in range(symbols):
                     block, to = context * symbols + x, uint64(x * rank)
-                    for a in range(symbols if old >= 0 else 1):
+                    for a in range(written if old >= 0 else 1):
                         w = table[block, a] if old >= 0 else uint32(1)
                         if w:
-                            at = uint64(((state * symbols + a) * contexts + block % contexts) * rank)
+                            at = uint64(((state * written + a) * contexts + block % contexts) * rank)
                             for k in range(uint64(rank)):
                                 sums[to + k] += _times(w, mixed[at + k])
                 # Take away its parts along the rows that are kept.
-                pending = symbols
+                pending = written
                 for j in range(found):
                     c = sums[pivots[j]] % p if sums[pivots[j]] else uint64(0)
                     if c:

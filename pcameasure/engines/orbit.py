@@ -18,7 +18,7 @@ class Orbit(Stepper):
     name = "orbit"
 
     def __init__(self, cone: Cone) -> None:
-        super().__init__(first=15 + 0.1 * len(cone.moves) * (cone.width(1) + 2))
+        super().__init__(first=15 + 0.1 * len(cone.moves) * (cone.width(1) + 2 * len(cone.stages)))
         self._cone = cone
         moves = sorted(move[:3] for move in cone.moves)
         self._symbols = [x for _, x, _ in moves]  # of each hidden state
@@ -26,13 +26,13 @@ class Orbit(Stepper):
 
     def _term(self, t: int) -> Task:
         cone = self._cone
-        assert cone.outputs is not None
-        if t:
+        for stage in cone.stages if t else ():
             blocks = self._symbols
-            for length in range(1, cone.margin + 1):
-                first = cone.symbols**length
+            for length in range(1, stage.margin + 1):
+                first = stage.symbols**length
                 blocks = [x * first + blocks[j] for x, j in zip(self._symbols, self._next, strict=True)]
-            self._symbols = [cone.outputs[block] for block in blocks]
+            outputs = stage.outputs
+            self._symbols = [outputs[block] for block in blocks]
         shows = [True] * len(self._symbols)
         for letter in reversed(cone.word):
             shows = [letter in (x, ANY) and shows[j] for x, j in zip(self._symbols, self._next, strict=True)]

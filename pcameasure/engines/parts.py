@@ -87,7 +87,7 @@ class Split(_OfParts):
         if (piece, first, last) not in self._known:
             cone = replace(cone, word=piece, final=cone.final if last is None else only(last))
             if first is not None:
-                cone = replace(cone, initial=only(first), denominators=(*cone.denominators[:2], ONE))
+                cone = replace(cone, initial=only(first), of_ends=ONE)
             self._known[piece, first, last] = Race(self._engines(cone), startup=0)
         return self._known[piece, first, last]
 

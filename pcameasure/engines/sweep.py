@@ -4,6 +4,8 @@ The word is pulled back t - h steps, to a table top[y, z] over the two halves of
 measure is hidden Markov, with a state c that holds the last symbols of each earlier row, so the window has the
 weight sum over c of left[c, y] right[c, z]. With h near t/3, a binary rule of three sites needs tables of
 2^(4t/3) entries, and one dense product of 4^t terms to join them. With h = 0 this is M applied site by site.
+
+For a rule in stages, h counts the rows of the cone, so the cut may lie within a step.
 """
 
 from abc import abstractmethod
@@ -14,7 +16,7 @@ from typing import NamedTuple, Protocol
 
 from pcameasure.algebra.field import Scalar
 from pcameasure.arrays import Array
-from pcameasure.engines.cone import Cone, Whole, reversal
+from pcameasure.engines.cone import Cone, Stage, Whole, reversal
 from pcameasure.engines.engine import Cost, Direct, Plan
 from pcameasure.engines.operators import Operator
 from pcameasure.limits import tick
@@ -25,11 +27,19 @@ _FEWEST_LANES, _MOST_LANES = 16, 512  # in a batch: fewer waste the vector instr
 _BATCH_ENTRIES = 2**19  # in the largest table of a batch, so that it stays in the cache
 
 
+class _OfStage(NamedTuple):
+    spread: Operator  # adds a context, with each value
+    copy: Operator  # of one symbol that the stage reads
+    pull: Operator  # from (context, new symbol) to the block above it
+    push: Operator  # from a block, last site first, to (the context that it leaves, new symbol)
+    push_back: Operator
+
+
 class Operators:
     """The few small matrices that a sweep applies again and again."""
 
     def __init__(self, cone: Cone) -> None:
-        n, hidden, contexts = cone.symbols, len(cone.final), cone.symbols**cone.margin
+        n, hidden, one = cone.symbols, len(cone.final), cone.ring.constant(1)
         self.weights: list[Whole] = []
         places: dict[Hashable, int] = {}
 
@@ -43,23 +53,26 @@ class Operators:
                     listed.append((i, j, k))
             return Operator(rows, columns, tuple(sorted(listed)))
 
-        one, blocks = cone.ring.constant(1), len(cone.table)
-        cells = [(b, a, w) for b, row in enumerate(cone.table) for a, w in enumerate(row)]
-        mirror = reversal(n, cone.margin + 1)
+        def of_stage(stage: Stage) -> _OfStage:
+            k, written, blocks = stage.symbols, stage.written, len(stage.table)
+            cells = [(b, a, w) for b, row in enumerate(stage.table) for a, w in enumerate(row)]
+            mirror, after = reversal(k, stage.margin + 1), stage.contexts * written
+            spread = operator(stage.contexts, 1, ((c, 0, one) for c in range(stage.contexts)))
+            copy = operator(k * k, 1, ((x * k + x, 0, one) for x in range(k)))
+            pull = operator(blocks, after, ((b, b // k * written + a, w) for b, a, w in cells))
+            push = operator(
+                after, blocks, ((mirror[b] // k * written + a, mirror[b], w) for b, a, w in cells)
+            )
+            return _OfStage(spread, copy, pull, push, push.transposed())
+
+        self.stages = {stage: of_stage(stage) for stage in cone.stages}
         self.initial = operator(hidden, 1, ((i, 0, w) for i, w in enumerate(cone.initial)))
         self.final = operator(hidden, 1, ((i, 0, w) for i, w in enumerate(cone.final)))
         self.letters = {
             a: operator(n, 1, ((x, 0, one) for x in range(n) if a in (x, ANY))) for a in cone.word
         }
-        self.spread = operator(contexts, 1, ((c, 0, one) for c in range(contexts)))
-        self.copy = operator(n * n, 1, ((x * n + x, 0, one) for x in range(n)))
-        # From (context, new symbol) to the block above it.
-        self.pull = operator(blocks, blocks, ((b, b - b % n + a, w) for b, a, w in cells))
-        # From a block, last site first, to (the context that it leaves, new symbol).
-        mirrored = [(mirror[b], a, w) for b, a, w in cells]
-        self.push = operator(blocks, blocks, ((b - b % n + a, b, w) for b, a, w in mirrored))
         self.emit = operator(hidden * n, hidden, ((j * n + x, i, w) for i, x, j, w in cone.moves))
-        self.push_back, self.emit_back = self.push.transposed(), self.emit.transposed()
+        self.emit_back = self.emit.transposed()
 
 
 class Arithmetic(Protocol):
@@ -74,32 +87,64 @@ class Arithmetic(Protocol):
         """The sum of left[c, y] top[y, z] right[c, z]."""
 
 
+def _steps_above(cone: Cone, t: int, h: int) -> list[tuple[Stage, ...]]:
+    """The stages of each step above the cut, from the last step down."""
+    steps, done = divmod(h, len(cone.stages))
+    return [cone.stages[done if s == steps else 0 :] for s in reversed(range(steps, t))]
+
+
+def _at_cut(cone: Cone, h: int) -> Stage:
+    """The stage that reads that row."""
+    return cone.stages[h % len(cone.stages)]
+
+
+def _top(cone: Cone, operators: Operators, plan: Plan, arithmetic: Arithmetic) -> Array:
+    """The word, pulled back to the cut.
+
+    A site goes through all stages of a step at once, so no table is over a whole row of the symbols in between,
+    which may be many more. The axes are the sites that are done, the context of each stage, and the other sites.
+    """
+    top, width = arithmetic.one(), len(cone.word)
+    for letter in reversed(cone.word):
+        top = arithmetic.apply(operators.letters[letter], top, 1)
+    for stages in _steps_above(cone, plan.t, plan.h):
+        passes = []
+        for k, stage in reversed(list(enumerate(stages))):
+            top = arithmetic.apply(operators.stages[stage].spread, top, 1)
+            passes.append((operators.stages[stage].pull, width, prod(s.contexts for s in stages[:k])))
+            width += stage.margin
+        for site in range(width):
+            for pull, sites, contexts in passes:
+                if site < sites:
+                    top = arithmetic.apply(pull, top, stages[0].symbols ** site * contexts)
+    return top
+
+
 def contract(cone: Cone, operators: Operators, plan: Plan, arithmetic: Arithmetic) -> Whole | Array:
     """The sum of the weights in the cone."""
-    n, m, hidden, apply = cone.symbols, cone.margin, len(cone.final), arithmetic.apply
-    # The word, pulled back to the cut.
-    top = arithmetic.one()
-    for letter in reversed(cone.word):
-        top = apply(operators.letters[letter], top, 1)
-    for t in range(plan.t - plan.h):
-        top = apply(operators.spread, top, 1)
-        for site in range(cone.width(t)):
-            top = apply(operators.pull, top, n**site)
+    at_cut, hidden, apply = _at_cut(cone, plan.h), len(cone.final), arithmetic.apply
+    n, top = at_cut.symbols, _top(cone, operators, plan, arithmetic)
     # The measure, pushed up to the cut from each side. The axes are the hidden state, the context of each row
     # from the base up, and the sites, newest first.
+    rows = []
+    states, delay = hidden, 0
+    for stage in (cone.stages * plan.t)[: plan.h]:
+        delay += stage.margin  # the sites of the base that pass before this row has a cell
+        rows.append((operators.stages[stage], states, delay))
+        states *= stage.contexts
     left = apply(operators.initial, arithmetic.one(), 1)
-    for site in range(m * plan.h + plan.left):
+    for site in range(delay + plan.left):
         left = apply(operators.emit, left, 1)
-        for row in range(min(plan.h, site // m) if m else plan.h):
-            left = apply(operators.push, left, hidden * n ** (m * row))
-    states = hidden * n ** (m * plan.h)
+        for row, below, first in rows:
+            if site >= first:
+                left = apply(row.push, left, below)
     right = apply(operators.final, arithmetic.one(), 1)
-    for _ in range(plan.h):
-        right = apply(operators.spread, right, hidden)
+    for row, _, _ in rows:
+        right = apply(row.spread, right, hidden)
     for _ in range(plan.right):
-        right = apply(operators.copy, right, states)
-        for row in reversed(range(plan.h)):
-            right = apply(operators.push_back, right, hidden * n ** (m * row))
+        right = apply(operators.stages[at_cut].copy, right, states)
+        for row, below, _ in reversed(rows):
+            right = apply(row.push_back, right, below)
         right = apply(operators.emit_back, right, 1)
     rest = top.shape[1:]
     top = top.reshape(n**plan.left, -1, *rest)[reversal(n, plan.left)]
@@ -129,24 +174,43 @@ class Sweep(Direct):
     @abstractmethod
     def _price(self, t: int, counts: Counts) -> Cost: ...
 
+    @cached_property
+    def _fill(self) -> dict[Stage, float]:
+        """The entries in a row of the operators of each stage."""
+        return {s: sum(bool(w) for row in s.table for w in row) / len(s.table) for s in self._cone.stages}
+
+    def _pulling(self, t: int, h: int) -> tuple[float, int]:
+        """The updates of `_top`, and the entries of its largest table."""
+        updates, width, largest = 0.0, len(self._cone.word), 0
+        for stages in _steps_above(self._cone, t, h):
+            symbols = max(stages[0].symbols, stages[-1].written)
+            largest = symbols**width * prod(stage.contexts for stage in stages)
+            for stage in reversed(stages):
+                updates += self._fill[stage] * width * largest
+                width += stage.margin
+        return updates, largest
+
     def _plans(self, t: int) -> Iterator[tuple[Cost, Plan]]:
-        cone = self._cone
-        n, m, hidden = cone.symbols, cone.margin, len(cone.final)
+        cone, hidden = self._cone, len(self._cone.final)
         if cone.is_out_of_reach(t, _MOST_ENTRIES // hidden):
             return
-        # The entries in a row of the rule's operators, and of the measure's.
-        fill = sum(bool(w) for row in cone.table for w in row) / len(cone.table)
-        emitted = len(cone.moves) / hidden
-        calls = cone.cells(t) + 3 * cone.width(t)
-        for h in range(t + 1 if m else 1):
-            width, states = cone.width(t - h), hidden * n ** (m * h)
-            plan = Plan(t, h, (width + 1) // 2, width // 2)
+        calls = sum(cone.cells(t)) + 3 * cone.width(t)
+        # At each cut: the sites, the states below it, and the entries in a row of all operators that push a site.
+        width, states, pushing = cone.width(t), hidden, len(cone.moves) / hidden
+        for h in range(t * len(cone.stages) + 1 if cone.margin else 1):
+            stage = _at_cut(cone, h)
+            n, plan = stage.symbols, Plan(t, h, (width + 1) // 2, width // 2)
             top, sides = n**width, states * (n**plan.left + n ** (plan.right + 1))
-            pulled = sum(cone.width(s) * n ** cone.width(s + 1) for s in range(t - h))
+            pulled, largest = self._pulling(t, h)
             pushed = sides * n / (n - 1)  # with the shorter tables on the way, a geometric series
-            updates = fill * (pulled + top) + (fill * h + emitted) * pushed
-            counts = Counts(calls, updates, products=states * top, largest=max(top, sides))
+            updates = pulled + self._fill[stage] * top + pushing * pushed
+            counts = Counts(calls, updates, products=states * top, largest=max(top, sides, largest))
             yield self._price(t, counts), plan
+            width, states, pushing = (
+                width - stage.margin,
+                states * stage.contexts,
+                pushing + self._fill[stage],
+            )
 
 
 class _Exact:
@@ -231,7 +295,8 @@ class ModularSweep(Sweep):
         shape = (len(primes), *(d + 1 for d in cone.degrees(plan.t)))
         count, moduli = prod(shape), np.array(primes, np.uint64)
         weights = [cone.ring.monomials(w) for w in operators.weights]
-        largest = cone.symbols ** (max(plan.right, cone.margin * plan.h) + plan.left) * len(cone.final)
+        n, states = _at_cut(cone, plan.h).symbols, prod(_at_cut(cone, h).contexts for h in range(plan.h))
+        largest = max(n**plan.right, states) * n**plan.left * len(cone.final)
         fitting = max(_FEWEST_LANES, _BATCH_ENTRIES // largest)
         batch = min(fitting, _MOST_LANES, ceil(count / threads(cost)))
 

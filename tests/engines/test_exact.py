@@ -86,7 +86,7 @@ def test_every_plan_matches_the_oracle(rng, shape, noisy):
     mu, chance = random_measure(rng, symbols)
     cone = Cone.of(Problem.of(pm.PCA([tuple(row) for row in table.values()], symbols, range(sites)), mu, "1"))
     expected = oracle.probabilities(table, chance, "1", t)[-1:]
-    for engine in [ExactSweep(cone), ModularSweep(cone)] + [Enumeration(cone)] * bool(cone.outputs):
+    for engine in [ExactSweep(cone), ModularSweep(cone)] + [Enumeration(cone)] * cone.is_deterministic:
         for cost, plan in engine._plans(t):
             assert fractions([engine._value(plan, cost)]) == expected, (engine, plan)
 

@@ -66,7 +66,7 @@ class _Formula(Stepper):
         super().__init__(first=50.0)
         self._problem, self._digits = problem, digits
         self._terms: Iterator[Scalar] | None = None
-        self._search = (1.0 if problem.rule.is_deterministic else 0.3) * SECOND
+        self._search = (1.0 if problem.rule.on_cells.is_deterministic else 0.3) * SECOND
         self._patience = patience
 
     def forecast(self, t: int) -> Cost:
@@ -97,15 +97,15 @@ def _entrants(problem: Problem, engine: str, steps: int, digits: int | None) -> 
         )
     if engine == "auto":
         # A search of preimages is slow to fail, and where it would succeed late a short diagram is cheap anyway.
-        patience = 1.0 if problem.rule.is_deterministic and steps < _LONG else 10.0
+        patience = 1.0 if problem.rule.on_cells.is_deterministic and steps < _LONG else 10.0
         if not problem.measure.has_chain:
             return entrants(problem)
         return [*entrants(problem), _Formula(problem, digits, patience)]
     if not (
         engines := [_Formula(problem, digits, None)] if engine == "formula" else entrants(problem, engine)
     ):
-        also = " and a periodic measure or a seed" if engine == "orbit" else ""
-        raise InputError(f"the {engine} engine needs a deterministic rule{also}")
+        also = {"orbit": " and a periodic measure or a seed", "enumeration": " that fits in one table"}
+        raise InputError(f"the {engine} engine needs a deterministic rule{also.get(engine, '')}")
     return list(engines)
 
 
