@@ -12,28 +12,30 @@ from pcameasure.arrays import Array
 REFERENCE_BITS = 8  # the weights of a reference measure sum to 2^8
 
 
-def next_site(table: Array, weights: Array) -> Array:
+def next_site(table: Array, weights: Array, symbols: int) -> Array:
     """Sum over the first site of the table, which is a new one, and add an old site at its end.
 
-    weights[b][y] is the weight of the new symbol y after the neighborhood b, which ends at the added site.
+    weights[b][y] is the weight of the new symbol y after the neighborhood b, which ends at the added site. An old
+    site has so many `symbols`.
     """
-    symbols = weights.shape[1]
-    contexts = len(weights) // symbols
-    parts = table.reshape(symbols, -1, contexts)
+    written, contexts = weights.shape[1], len(weights) // symbols
+    parts = table.reshape(written, -1, contexts)
     result = np.empty((parts.shape[1], contexts, symbols), table.dtype)
     for x in range(symbols):
-        result[:, :, x] = sum(parts[y] * weights[x::symbols, y] for y in range(symbols))
+        result[:, :, x] = sum(parts[y] * weights[x::symbols, y] for y in range(written))
     return result.ravel()
 
 
-def pull_back(f: Array, sites: int, weights: Array, shift: int) -> Array:
+def pull_back(f: Array, sites: int, weights: Array, shift: int, symbols: int | None = None) -> Array:
     """F* f, one new site at a time. Each pass divides by 2^shift, and rounds down.
 
-    Between passes, the table's sites are the new ones still to be summed over, and then the old ones so far.
+    Between passes, the table's sites are the new ones still to be summed over, and then the old ones so far. An old
+    site has so many `symbols`: by default as many as a new one, which is all that the kernel takes.
     """
-    table = np.repeat(f, len(weights) // weights.shape[1])
+    symbols = symbols or weights.shape[1]
+    table = np.repeat(f, len(weights) // symbols)
     for _ in range(sites):
-        table = next_site(table, weights) >> shift
+        table = next_site(table, weights, symbols) >> shift
     return table
 
 

@@ -137,19 +137,22 @@ class Table:
         excess = Interval(taken_off, taken_off + dropped).widened((exact_unit - unit) * 2**bits)
         return Table(entries, self.symbols, self.sites, unit), excess
 
-    def pulled_back(self, weights: Weights, margin: int) -> tuple["Table", fmpq]:
-        """F* of the table, on `margin` more sites, and a bound on its error. The entries must fit `entry_bits`.
+    def pulled_back(self, weights: Weights, margin: int, symbols: int) -> tuple["Table", fmpq]:
+        """F* of the table, for a stage that reads so many `symbols` on `margin` more sites; and a bound on its error.
 
-        Each pass averages, so it adds to the earlier errors without magnifying them: one unit for rounding
-        down, and the error of the weights times the largest value.
+        The entries must fit `entry_bits`. Each pass averages, so it adds to the earlier errors without magnifying
+        them: one unit for rounding down, and the error of the weights times the largest value.
         """
-        tools = operations(self.entries, len(self.entries) * self.symbols**margin)
-        entries = tools.pull_back(self.entries, self.sites, weights.numerators, weights.shift)
+        if symbols == self.symbols:
+            tools = operations(self.entries, len(self.entries) * symbols**margin)
+            entries = tools.pull_back(self.entries, self.sites, weights.numerators, weights.shift)
+        else:
+            entries = plain.pull_back(self.entries, self.sites, weights.numerators, weights.shift, symbols)
         unit = self.unit * fmpq(2**weights.shift, weights.total) ** self.sites
         error = unit
         if weights.error:
             error += weights.error * largest(self.entries) * self.unit
-        return Table(entries, self.symbols, self.sites + margin, unit), self.sites * error
+        return Table(entries, symbols, self.sites + margin, unit), self.sites * error
 
     def folded(self, reference: Array, sites: int) -> tuple["Table", "Table"]:
         """A table of `sites` sites and a loss, whose means add up to that of this one, which is used up."""
@@ -163,5 +166,5 @@ def load_kernels() -> None:
     entries = np.arange(8, dtype=np.int64)
     if operations(entries, WORTH_COMPILING + 1) is not plain:
         weights = Weights.of([[fmpq(1, 2), fmpq(1, 2)]] * 4, MACHINE_BITS)
-        table, _ = Table(entries, 2, 3, fmpq(1)).pulled_back(weights, 1)
+        table, _ = Table(entries, 2, 3, fmpq(1)).pulled_back(weights, 1, 2)
         table.folded(np.array([2**plain.REFERENCE_BITS, 0]), 2)[1].means(1)

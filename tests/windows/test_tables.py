@@ -70,7 +70,7 @@ def test_a_pull_back_is_within_its_stated_error(seed, bits, has_long_fractions):
     weights = weights_of(rule, bits)
     largest = 2 ** entry_bits(weights, bits)
     f = [rng.randrange(-largest, largest) for _ in range(8)]
-    table, error = Table(np.array(f, dtype_for(bits)), 2, 3, fmpq(1)).pulled_back(weights, 1)
+    table, error = Table(np.array(f, dtype_for(bits)), 2, 3, fmpq(1)).pulled_back(weights, 1, 2)
     for old, entry in zip(product((0, 1), repeat=4), table.entries, strict=True):
         chances = (
             prod(rule[old[i : i + 2]][y] for i, y in enumerate(new)) for new in product((0, 1), repeat=3)

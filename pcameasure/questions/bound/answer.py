@@ -11,6 +11,7 @@ from pcameasure.io.arguments import Event, GivenMeasure, GivenRule, problem_of
 from pcameasure.io.measures import NO_SEEDS
 from pcameasure.model.problem import Problem
 from pcameasure.questions.bound.check.certificate import BoundCertificate
+from pcameasure.questions.bound.check.enclosures import most_symbols
 from pcameasure.questions.bound.result import Bound
 from pcameasure.questions.bound.search.folds import window_for
 from pcameasure.questions.bound.search.monotonicity import use_monotonicity
@@ -37,7 +38,7 @@ def bound_problem(
     need_numbers(problem.parameters, "a bound needs")
     if problem.is_seeded:
         raise InputError(NO_SEEDS)
-    symbols, margin = len(problem.alphabet), problem.rule.span - 1
+    symbols, margin = most_symbols(problem.rule), problem.rule.on_cells.span - 1
     if window is not None:
         require_memory(symbols, whole(window, "the window", 1) + margin)
     search = BoundSearch(

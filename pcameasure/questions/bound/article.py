@@ -14,6 +14,7 @@ from pcameasure.questions.bound.result import Bound
 from pcameasure.questions.ergodic.article.proofs import means_lemma, weights_lemma
 from pcameasure.questions.ergodic.article.survival import rounded_down, rounded_up, survival_lemmas
 from pcameasure.writing.article import ROUNDED, Article
+from pcameasure.writing.definitions import show_cells
 from pcameasure.writing.notation import WIDE_COMMA, at_least, between, counted
 from pcameasure.writing.prose import Prose
 from pcameasure.writing.titles import say_of
@@ -94,10 +95,10 @@ def _fold_step(article: Article, folds: list[FoldProof], problem: Problem, means
 
 
 def _decay_step(article: Article, proof: DecayProof, problem: Problem, means: str) -> str:
+    lemma = weights_lemma(article, [proof.piece], problem.rule.on_cells, means)
     return (
-        f"By {weights_lemma(article, [proof.piece], problem.rule, means)}, the bad symbols have a density of at most "
-        "$R^t$ times the largest value of $g$. That bounds a word with a bad symbol, and what a word without one "
-        "lacks at each of its sites."
+        f"By {lemma}, the bad symbols have a density of at most $R^t$ times the largest value of $g$. That bounds a "
+        "word with a bad symbol, and what a word without one lacks at each of its sites."
     )
 
 
@@ -120,7 +121,7 @@ def _monotonicity_step(article: Article, proof: MonotonicityProof, means: str) -
 
 
 def _survival_step(article: Article, proof: SurvivalProof, problem: Problem, means: str) -> str:
-    names = survival_lemmas(article, problem.rule, [proof.wall], proof.chain)
+    names = survival_lemmas(article, problem.rule.on_cells, [proof.wall], proof.chain)
     with article.lemma() as empty:
         article.write(
             r"From $\mu$, at every time $t \ge T$, the empty block of $K$ sites has a probability of at most "
@@ -174,6 +175,12 @@ def prove(article: Article, certificate: BoundCertificate) -> None:
             "Shift and scale the combination, so that its values lie between 0 and 1. Below, the word stands for that "
             "function, and its probability for the mean. Each interval is scaled back at the end."
         )
+    if problem.on_cells is not problem:
+        show_cells(article, certificate.problem)
+        article.say(
+            "Below, the word stands for this function of the cells, and its probability for the mean."
+        )
+        problem = problem.on_cells
     kinds = set(map(type, proofs))
     steps = [step for kind, step in _STEPS_WITHOUT_LEMMAS.items() if kind in kinds]
     means = means_lemma(article) if kinds - _STEPS_WITHOUT_LEMMAS.keys() else ""

@@ -8,7 +8,7 @@ from pcameasure.errors import InputError
 from pcameasure.formulas.scalars import Given
 from pcameasure.interrupts import TIME_IS_UP, OnInterrupt, check_choice, pass_on, why_stopped
 from pcameasure.io.arguments import GivenRule, rule_of
-from pcameasure.model.pca import PCA
+from pcameasure.model.rule import Rule
 from pcameasure.questions.critical.estimate import Estimate, estimate_in
 from pcameasure.questions.critical.result import Transition, phases
 from pcameasure.questions.ergodic.answer import decide_ergodicity, workers_for
@@ -38,7 +38,7 @@ def _estimate(claim: ErgodicityCertificate) -> Estimate | None:
 
 
 def find_transition(
-    rule: PCA,
+    rule: Rule,
     over: Mapping[Given, Given] | None,
     window: int | None,
     timeout: float | None,

@@ -48,11 +48,11 @@ def command(
     from pcameasure.questions.printing import Output
 
     output = Output(format_, certificate, rule, derivation, fragment)
-    pca, ranges, pool = (
+    loaded, ranges, pool = (
         load_rule_at(rule, settings, question="critical"),
         ranges_of(over),
         workers_for(workers, scheduler),
     )
     with status_line("looking for the two phases") as progress:
-        found = find_transition(pca, ranges, window, watch.left_of(timeout), output.keep, progress, pool)
+        found = find_transition(loaded, ranges, window, watch.left_of(timeout), output.keep, progress, pool)
     output.finish(found)

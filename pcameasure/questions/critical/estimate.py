@@ -25,8 +25,8 @@ from pcameasure.errors import InputError, LimitError, NotFound
 from pcameasure.estimates.simulation.estimate import simulate_problem
 from pcameasure.interrupts import pass_on
 from pcameasure.model.measures import Bernoulli
-from pcameasure.model.pca import PCA
 from pcameasure.model.problem import Problem
+from pcameasure.model.rule import Rule
 from pcameasure.model.targets import Target, sum_target
 
 LONGEST = 2**14  # steps
@@ -52,7 +52,7 @@ class Estimate(NamedTuple):
 class _Activity(NamedTuple):
     """1 less the mean of `quiet`."""
 
-    rule: PCA
+    rule: Rule
     quiet: Target
     is_of_walls: bool
 
@@ -153,7 +153,7 @@ def _estimates(activity: _Activity, side: Interval, near: float, longest: int) -
             earlier = value
 
 
-def estimate_in(rule: PCA, side: Interval, near: float, longest: int = LONGEST) -> Estimate | None:
+def estimate_in(rule: Rule, side: Interval, near: float, longest: int = LONGEST) -> Estimate | None:
     """For a rule with one parameter and an absorbing symbol: the last that the time allows, if it lies in the range.
 
     Of several transitions, that `near` the given value is followed.

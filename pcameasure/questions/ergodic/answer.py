@@ -12,9 +12,9 @@ from pcameasure.estimates.simulation.estimate import cores
 from pcameasure.formulas.scalars import Given
 from pcameasure.interrupts import OnInterrupt, check_choice, pass_on, why_stopped
 from pcameasure.io.arguments import GivenRule, rule_of
-from pcameasure.model.pca import PCA
 from pcameasure.model.problem import Problem
-from pcameasure.questions.ergodic.check.boxes import mixture_on
+from pcameasure.model.rule import Rule
+from pcameasure.questions.ergodic.check.boxes import stages_on
 from pcameasure.questions.ergodic.check.certificate import ErgodicityCertificate
 from pcameasure.questions.ergodic.ranges import box_of
 from pcameasure.questions.ergodic.result import Ergodicity
@@ -35,7 +35,7 @@ def workers_for(workers: int | None, scheduler: str | None) -> Workers:
 
 
 def decide_ergodicity(
-    rule: PCA,
+    rule: Rule,
     over: Mapping[Given, Given] | None = None,
     window: int | None = None,
     timeout: float | None = TIMEOUT,
@@ -46,13 +46,13 @@ def decide_ergodicity(
     """No window or cell is wider than `window`. `report` is given what would stand if the work ended now."""
     if not isinstance(over, Mapping | None):
         raise InputError(f"give the ranges as a dict, such as {{'p': (0, 1)}}; not {quoted(over)}")
-    known = ErgodicityCertificate(rule, box_of(rule, over or {}))
+    known, cells = ErgodicityCertificate(rule, box_of(rule, over or {})), rule.on_cells
     if window is not None:
-        symbols = len(processes_of(rule)[0].bad(rule))
-        require_memory(symbols, whole(window, "the window", 1) + rule.span - 1)
+        symbols = processes_of(cells)[0].most_symbols(cells)
+        require_memory(symbols, whole(window, "the window", 1) + cells.span - 1)
     with limits.time_budget(timeout):
         try:
-            mixture_on(rule, known.box)  # which refuses too high a degree
+            stages_on(cells, known.box)  # which refuses too high a degree
             if report is not None:
                 report(Ergodicity(known))
             next_report = 0.0

@@ -42,11 +42,11 @@ def command(
     from pcameasure.questions.printing import Output
 
     output = Output(format_, certificate, rule, derivation, fragment)
-    pca, ranges, pool = (
+    loaded, ranges, pool = (
         load_rule_at(rule, settings, question="ergodic"),
         ranges_of(over),
         workers_for(workers, scheduler),
     )
     with status_line("looking for two starts that stay apart") as progress:
-        found = decide_ergodicity(pca, ranges, window, watch.left_of(timeout), output.keep, progress, pool)
+        found = decide_ergodicity(loaded, ranges, window, watch.left_of(timeout), output.keep, progress, pool)
     output.finish(found)

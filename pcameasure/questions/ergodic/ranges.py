@@ -6,7 +6,7 @@ from pcameasure.algebra.field import is_number
 from pcameasure.algebra.intervals import Interval
 from pcameasure.errors import InputError, quoted
 from pcameasure.formulas.scalars import Given, assignment, scalar
-from pcameasure.model.pca import PCA
+from pcameasure.model.rule import Rule
 from pcameasure.questions.ergodic.check.boxes import MOST_SIDES, Box
 
 
@@ -24,7 +24,7 @@ def side_of(name: str, ends: Given) -> Interval:
     return Interval(low, high)
 
 
-def box_of(rule: PCA, over: Mapping[Given, Given]) -> Box:
+def box_of(rule: Rule, over: Mapping[Given, Given]) -> Box:
     """From the range of each name, as two ends or as the text A..B."""
     if not isinstance(over, Mapping):
         raise InputError(f"expected a range for each name, such as {{'p': (0, 1)}}, not {quoted(over)}")

@@ -83,7 +83,7 @@ class BoundCertificate:
     def check(self) -> None:
         knowledge, ends = Knowledge(self.times), value_range(self.problem.target)
         for proof in self.proofs:
-            proof.check(scaled_down(self.problem), knowledge)
+            proof.check(scaled_down(self.problem).on_cells, knowledge)
         proved = knowledge.values()
         for t, claimed in zip(self.times, self.values, strict=True):
             require(
@@ -111,7 +111,7 @@ class BoundCertificate:
     def to_json(self) -> dict[str, Json]:
         proofs = [{"kind": proof.kind, **proof.to_json()} for proof in self.proofs]
         versions = [3 if self.problem.is_sum else 2, *(_KINDS[proof.kind].version for proof in self.proofs)]
-        header = header_json("bound", max(versions))
+        header = header_json("bound", max(versions), self.problem.rule)
         return {**header, **problem_json(self.problem), **self.claim_json(), "proofs": proofs}
 
     @classmethod
@@ -126,7 +126,7 @@ class BoundCertificate:
             tuple(read_interval(value) for value in document["values"].row(len(times))),
             read_interval(document["eventually"]),
             document["from"].integer(0, LATEST_TIME),
-            tuple(_read_proof(proof, scaled_down(problem)) for proof in document["proofs"]),
+            tuple(_read_proof(proof, scaled_down(problem).on_cells) for proof in document["proofs"]),
         )
         document.refuse_unread_keys()
         return certificate

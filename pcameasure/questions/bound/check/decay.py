@@ -42,13 +42,13 @@ class DecayProof:
     kind: ClassVar[str] = EXTINCTION
 
     def check(self, problem: Problem, knowledge: Knowledge) -> None:
-        piece = self.piece
+        piece, rule = self.piece, problem.rule.on_cells
         require(piece.process.name == EXTINCTION, "the piece does not prove extinction")
         if isinstance(piece.weights, Recipe):
             raise Refuted("the weights must be listed")
-        piece.check(problem.rule)
+        piece.check(rule)
         g = np.array(piece.weights[0], object)
-        constant = _constant(g, piece.process.bad(problem.rule), piece.window)
+        constant = _constant(g, piece.process.bad(rule), piece.window)
         for t in [*_STARTS, *knowledge.times]:
             with precision(_BITS):
                 density = Interval.around(constant * arb(piece.rate) ** t).high
@@ -60,11 +60,11 @@ class DecayProof:
             knowledge.add_tail(t, Interval(low, high))
 
     def to_json(self) -> dict[str, Json]:
-        return {"piece": self.piece.to_json(self.problem.rule)}
+        return {"piece": self.piece.to_json(self.problem.rule.on_cells)}
 
     @classmethod
     def from_json(cls, field: Field, problem: Problem) -> "DecayProof":
-        return cls(problem, Piece.from_json(field["piece"], problem.rule))
+        return cls(problem, Piece.from_json(field["piece"], problem.rule.on_cells))
 
 
 PROOF = DecayProof

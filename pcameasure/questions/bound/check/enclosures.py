@@ -2,7 +2,8 @@
 
 A table f_k of a few sites and an interval A_k stand for the k-th pull-back of the word: under every shift-invariant
 measure, the mean of that pull-back lies in the mean of f_k plus A_k. A step pulls f_k back and folds it to a window
-again. Bounds on the mean of what the fold loses, and on the rounding, are added to A_k.
+again. Bounds on the mean of what the fold loses, and on the rounding, are added to A_k. Stages pull back one
+by one, the last first. Their rounding is bounded on every block, so it adds up whatever the symbols in between are.
 
 So P_k lies in mu_0(f_k) + A_k. And the measure at the time t - k is shift-invariant too, so for every t >= k, P_t
 lies in A_k plus the bounds on all means of f_k.
@@ -22,6 +23,7 @@ from pcameasure.arrays import Array
 from pcameasure.certificates.documents import Field, Json
 from pcameasure.errors import require
 from pcameasure.model.problem import Problem
+from pcameasure.model.rule import Rule
 from pcameasure.model.words import ANY, Letters, site_function, trimmed
 from pcameasure.questions.bound.check.knowledge import MOST_BITS, Knowledge
 from pcameasure.windows.chains import Chain
@@ -36,6 +38,11 @@ _SPARE_BITS = 8  # the coefficients of a scaled sum add up to at most 2 in size
 def counted_sites(problem: Problem) -> int:
     """Those of the longest word that a shift-invariant measure can see."""
     return max([1, *(len(trimmed(word)) for word in problem.terms)])
+
+
+def most_symbols(rule: Rule) -> int:
+    """That any stage reads. No table of a pull-back has more at a site."""
+    return max(len(stage.alphabet) for stage in rule.on_cells.stages)
 
 
 def indicator(word: Letters, symbols: int, window: int, dtype: type) -> Array:
@@ -84,7 +91,10 @@ class Enclosure:
     def __init__(self, problem: Problem, folding: Folding, window: int) -> None:
         self._problem, self._folding = problem, folding
         self._margin = problem.rule.span - 1
-        self._weights = Weights.of([list(map(as_number, row)) for row in problem.rule.table], folding.bits)
+        self._backwards = [
+            (stage, Weights.of([list(map(as_number, row)) for row in stage.table], folding.bits))
+            for stage in reversed(problem.rule.on_cells.stages)
+        ]
         require(window <= counted_sites(problem), "the first window is longer than the word")
         require_memory(len(problem.alphabet), window, folding.bits)
         # A word that is longer than the window is at most as likely as its beginning.
@@ -101,15 +111,18 @@ class Enclosure:
         limits.tick()
         folding, wide = self._folding, self.table.sites + self._margin
         require(window <= wide, "a window is wider than the pull-back")
-        require_memory(self.table.symbols, wide, folding.bits)
-        table, excess = self.table.rescaled(entry_bits(self._weights, folding.bits))
-        table, error = table.pulled_back(self._weights, self._margin)
+        require_memory(most_symbols(self._problem.rule), wide, folding.bits)
+        table, lost = self.table, self.lost
+        for stage, weights in self._backwards:
+            table, excess = table.rescaled(entry_bits(weights, folding.bits))
+            table, error = table.pulled_back(weights, stage.span - 1, len(stage.alphabet))
+            lost = lost.plus(excess).widened(error)
         self.loss = Interval(ZERO, ZERO)
         if window < wide:
             table, loss = table.folded(np.array(folding.reference), window)
             self.loss = loss.means(folding.sweeps)
         self.table = table
-        self.lost = self.lost.plus(excess).widened(error).plus(self.loss).shortened(2 * folding.bits)
+        self.lost = lost.plus(self.loss).shortened(2 * folding.bits)
         self.steps += 1
 
     def _of_word(self, mean: Interval) -> Interval:

@@ -15,7 +15,7 @@ NEVER_FALLS, NEVER_RISES = "never falls", "never rises"
 
 
 def scaled_down(problem: Problem) -> Problem:
-    """The problem that the proofs of a bound are about: `Interval.within` the value range takes them back."""
+    """The proofs of a bound are about this problem, on its cells. `Interval.within` the value range takes them back."""
     if not problem.is_sum:
         return problem
     ends = value_range(problem.target)

@@ -15,8 +15,9 @@ from pcameasure.algebra.field import ONE, as_number
 from pcameasure.certificates.documents import Field, Json
 from pcameasure.errors import require
 from pcameasure.model.problem import Problem
-from pcameasure.questions.bound.check.enclosures import counted_sites, indicator
+from pcameasure.questions.bound.check.enclosures import counted_sites, indicator, most_symbols
 from pcameasure.questions.bound.check.knowledge import NEVER_FALLS, NEVER_RISES, Knowledge
+from pcameasure.questions.ergodic.check.boxes import Box, required_stages
 from pcameasure.questions.ergodic.check.weight_functions import SWEEPS, Drift
 from pcameasure.windows.tables import require_memory
 
@@ -28,15 +29,15 @@ class MonotonicityProof:
 
     def holds(self, problem: Problem, sweeps: int = SWEEPS) -> bool:
         symbols, sites = len(problem.alphabet), counted_sites(problem)
-        require_memory(symbols, sites + problem.rule.span - 1)
+        require_memory(most_symbols(problem.rule), sites + problem.rule.span - 1)
         terms = {word: as_number(c) for word, c in problem.terms.items()}
         scale = lcm(*(int(c.q) for c in terms.values()))
         f = np.zeros(symbols**sites, object)
         for word, c in terms.items():
             f += indicator(word, symbols, sites, object) * int(c * scale)
         g = f if self.trend == NEVER_RISES else -f
-        rows = [list(map(as_number, row)) for row in problem.rule.table]
-        return Drift.of({(): g}, {(): rows}, sites, exactly=True).shrinks((), ONE, sweeps)
+        stages = required_stages(problem.rule.on_cells, Box())
+        return Drift.of({(): g}, stages, sites, exactly=True).shrinks((), ONE, sweeps)
 
     def check(self, problem: Problem, knowledge: Knowledge) -> None:
         require(self.holds(problem), f"it is not seen that the probability {self.trend}")

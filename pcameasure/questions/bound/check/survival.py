@@ -19,7 +19,7 @@ from pcameasure.algebra.intervals import Interval
 from pcameasure.arrays import Array
 from pcameasure.certificates.documents import Field, Json
 from pcameasure.errors import require
-from pcameasure.model.pca import PCA
+from pcameasure.model.pca import MeasureMap
 from pcameasure.model.problem import Problem
 from pcameasure.model.words import ANY
 from pcameasure.questions.bound.check.enclosures import Enclosure, Folding, counted_sites
@@ -41,7 +41,10 @@ _LARGEST = 2**44  # of lambda and of c, so that the sums along SWEEPS paths fit 
 def starting_weight(problem: Problem, wall: Wall) -> fmpq:
     """eta: at least the mean of H at each time r < T."""
     brick, symbols = wall.brick, len(problem.alphabet)
-    floors, start = floors_on(problem.rule, wall.box), chains.Chain(problem.measure.automaton, MACHINE_BITS)
+    floors, start = (
+        floors_on(problem.rule.on_cells, wall.box),
+        chains.Chain(problem.measure.automaton, MACHINE_BITS),
+    )
     value, eta = pairs(np.array(brick.right), np.array(brick.left)), ZERO
     for left in brick.schedule:
         eta = max(eta, start.mean(Table(value, symbols, 2 * brick.size, fmpq(1, UNIT))).high)
@@ -94,7 +97,7 @@ class Pulled:
 class SurvivalProof:
     """k is `steps`. `weight` and `level` give lambda and c, in the unit of the table of f."""
 
-    rule: PCA
+    rule: MeasureMap
     wall: Wall
     chain: Chain
     steps: int
@@ -104,7 +107,7 @@ class SurvivalProof:
 
     def tail(self, problem: Problem) -> tuple[int, Interval]:
         """A time, and an interval that holds from there on; or Refuted."""
-        self.wall.check(problem.rule)
+        self.wall.check(problem.rule.on_cells)
         self.chain.check()
         self.chain.require_percolation(self.wall.brick.base)
         pulled = Pulled.of(problem, self.wall, self.steps)
@@ -126,9 +129,10 @@ class SurvivalProof:
 
     @classmethod
     def from_json(cls, field: Field, problem: Problem) -> "SurvivalProof":
-        wall, chain = Wall.from_json(field["wall"], problem.rule), Chain.from_json(field["chain"])
+        rule = problem.rule.on_cells
+        wall, chain = Wall.from_json(field["wall"], rule), Chain.from_json(field["chain"])
         weight, level = (field[key].integer(-_LARGEST, _LARGEST) for key in ("weight", "level"))
-        return cls(problem.rule, wall, chain, field["steps"].integer(0, MOST_SITES), weight, level)
+        return cls(rule, wall, chain, field["steps"].integer(0, MOST_SITES), weight, level)
 
 
 PROOF = SurvivalProof

@@ -104,7 +104,7 @@ class FormulaProof:
     kind: ClassVar[str] = "formula"
 
     def check(self, problem: Problem, knowledge: Knowledge) -> None:
-        is_same = problem_json(self.certificate.problem) == problem_json(problem)
+        is_same = problem_json(self.certificate.problem.on_cells) == problem_json(problem)
         require(is_same, "the formula is for another problem")
         claim = checker.check(self.certificate)
         for start, interval in tails_of(claim, self.bits):

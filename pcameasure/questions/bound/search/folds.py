@@ -14,9 +14,16 @@ from flint import fmpq
 
 from pcameasure import limits
 from pcameasure.algebra.field import as_number
-from pcameasure.model.pca import PCA
+from pcameasure.model.pca import MeasureMap
 from pcameasure.model.problem import Problem
-from pcameasure.questions.bound.check.enclosures import Enclosure, Folding, FoldProof, counted_sites
+from pcameasure.model.rule import Rule
+from pcameasure.questions.bound.check.enclosures import (
+    Enclosure,
+    Folding,
+    FoldProof,
+    counted_sites,
+    most_symbols,
+)
 from pcameasure.questions.bound.check.knowledge import MOST_BITS, Knowledge
 from pcameasure.windows.plain import REFERENCE_BITS
 from pcameasure.windows.tables import WINDOW_MEGABYTES, WORTH_COMPILING, load_kernels, megabytes
@@ -37,24 +44,26 @@ _TIMED_ENTRIES = 2**16
 _MEAN_FIELD_STEPS = 50
 
 
-def window_for(rule: PCA, entries: int) -> int:
+def window_for(rule: Rule, entries: int) -> int:
     """The widest whose pull-back has no more entries, or else 1."""
     window = 1
-    while len(rule.alphabet) ** (window + rule.span) <= entries:
+    while most_symbols(rule) ** (window + rule.on_cells.span) <= entries:
         window += 1
     return window
 
 
-def _references(rule: PCA) -> list[tuple[int, ...]]:
+def _references(rule: MeasureMap) -> list[tuple[int, ...]]:
     """Product measures that may be near the limit: uniform, absorbing, and that of the mean field."""
     n = len(rule.alphabet)
-    rows = np.array([[float(as_number(x)) for x in row] for row in rule.table])
+    tables = [np.array([[float(as_number(x)) for x in row] for row in stage.table]) for stage in rule.stages]
     shares = np.full(n, 1 / n)
     candidates = [shares]
     for _ in range(_MEAN_FIELD_STEPS):
-        image = rows
-        for _ in range(rule.span):
-            image = shares @ image.reshape(n, -1)
+        image = shares
+        for stage, rows in zip(rule.stages, tables, strict=True):
+            read, image = image, rows
+            for _ in range(stage.span):
+                image = read @ image.reshape(len(read), -1)
         shares = (shares + image / image.sum()) / 2
     candidates.append(shares)
     candidates += [np.eye(n)[a] for a in rule.absorbing_symbols[:2]]
@@ -86,7 +95,7 @@ class FoldSearch:
     ) -> None:
         self._problem, self._knowledge, self._goal = problem, knowledge, goal
         self._on_step, self._on_run = on_step, on_run
-        self._symbols, self._margin = len(problem.alphabet), problem.rule.span - 1
+        self._symbols, self._margin = most_symbols(problem.rule), problem.rule.span - 1
         self._runs: list[_Run] = []
 
     def proofs(self) -> list[FoldProof]:
@@ -161,7 +170,7 @@ class FoldSearch:
         """Until the goal, the widest window, or the end of the time. Longer numbers are used only for digits."""
         window = min(widest, window_for(self._problem.rule, _FIRST_ENTRIES))
         trials = []
-        for reference in _references(self._problem.rule):
+        for reference in _references(self._problem.rule.on_cells):
             folding = Folding(reference, MACHINE_BITS, _SWEEPS)
             trials.append(self._run(folding, window, _EARLY_SHARE**2 * limits.seconds_left()))
         last = min(trials, key=lambda run: run.width)

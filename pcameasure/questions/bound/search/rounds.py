@@ -27,6 +27,7 @@ from pcameasure.questions.bound.result import Bound
 from pcameasure.questions.bound.search.folds import FoldSearch
 from pcameasure.questions.bound.search.survival import survival_proof
 from pcameasure.questions.ergodic.search.points import quick_extinction
+from pcameasure.questions.ergodic.search.survival import wall_symbols
 from pcameasure.windows.tables import WORTH_COMPILING
 
 # Of the time that is left.
@@ -51,7 +52,7 @@ class BoundSearch:
         progress: Progress | None,
     ) -> None:
         self.asked, self.ends = problem, value_range(problem.target)
-        self.problem, self.times, self.digits = scaled_down(problem), times, digits
+        self.problem, self.times, self.digits = scaled_down(problem).on_cells, times, digits
         self.report, self.progress = report, progress
         self.knowledge = Knowledge(times)
         self.exact: dict[str, BoundProof] = {}
@@ -123,17 +124,17 @@ class BoundSearch:
                 add_terms(terms[:count], self.knowledge)
 
     def use_extinction(self, widest: int | None) -> None:
-        if (piece := quick_extinction(self.problem.rule, widest)) is not None:
+        if (piece := quick_extinction(self.problem.rule.on_cells, widest)) is not None:
             proof = self.exact[DecayProof.kind] = DecayProof(self.problem, piece)
             proof.check(self.problem, self.knowledge)
             self.has_exact_tail = True
 
     def use_survival(self, widest: int | None) -> None:
         """A rule that survives has an absorbing state, so no interval from every start has a positive lower end."""
-        absorbing = self.problem.rule.absorbing_symbols
-        if len(absorbing) == 1 and not self.has_exact_tail:
+        rule = self.problem.rule.on_cells
+        if len(rule.absorbing_symbols) == 1 and wall_symbols(rule) and not self.has_exact_tail:
             with suppress(LimitError), limits.share_of_budget(_SURVIVAL_SHARE):
-                proof = survival_proof(self.problem, absorbing[0], widest)
+                proof = survival_proof(self.problem, rule.absorbing_symbols[0], widest)
                 if proof is not None:
                     start, interval = proof.tail(self.problem)
                     self.exact[proof.kind] = proof
@@ -143,7 +144,7 @@ class BoundSearch:
     def use_exact_answers(self, is_unsolved: bool, widest: int | None) -> None:
         with suppress(LimitError):
             with limits.share_of_budget(_FORMULA_SHARE):
-                claim = None if is_unsolved else quick_claim(self.problem)
+                claim = None if is_unsolved else quick_claim(scaled_down(self.asked))
             if claim is not None:
                 with limits.share_of_budget(_VALUES_SHARE):
                     self.use_formula(claim)

@@ -30,7 +30,7 @@ def _level(pulled: Pulled, weight: int) -> int:
 
 
 def survival_proof(problem: Problem, absorbing: int, widest: int | None) -> SurvivalProof | None:
-    rule, sites = problem.rule, counted_sites(problem)
+    rule, sites = problem.rule.on_cells, counted_sites(problem)
     search = WallSearch(rule, Box(), absorbing, widest)
     if not search.is_promising(_TRIAL_STEPS) or search.up_to(_CELL_ENTRIES) is None:
         return None

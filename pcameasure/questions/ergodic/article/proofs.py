@@ -3,7 +3,7 @@
 from itertools import product
 
 from pcameasure.formulas.tree import number
-from pcameasure.model.pca import PCA
+from pcameasure.model.pca import MeasureMap
 from pcameasure.questions.ergodic.article.survival import prove_survival
 from pcameasure.questions.ergodic.check.certificate import ErgodicityCertificate
 from pcameasure.questions.ergodic.check.couplings import ENVELOPE, EXTINCTION
@@ -13,7 +13,7 @@ from pcameasure.questions.ergodic.check.recipes import Recipe
 from pcameasure.questions.ergodic.check.two_measures import TwoMeasures
 from pcameasure.questions.invariant.article import prove_invariance
 from pcameasure.writing.article import ROUNDED, Article
-from pcameasure.writing.definitions import show_table
+from pcameasure.writing.definitions import show_cells, show_table
 from pcameasure.writing.notation import counted, decimal_or_fraction, separated
 
 _MOST_WEIGHTS = 32  # that are printed
@@ -44,7 +44,7 @@ def _say_mixture(article: Article, piece: Piece) -> None:
         )
 
 
-def _say_process(article: Article, piece: Piece, rule: PCA) -> None:
+def _say_process(article: Article, piece: Piece, rule: MeasureMap) -> None:
     if piece.box.names:
         _say_mixture(article, piece)
     elif piece.process.name != EXTINCTION:
@@ -71,9 +71,14 @@ def _say_process(article: Article, piece: Piece, rule: PCA) -> None:
             "copies take the symbol $a$ together with the lesser of their probabilities for it. Otherwise they draw "
             "independently from what is left."
         )
+    if rule.stages[1:] and (piece.box.names or piece.process.name != EXTINCTION):
+        article.write(
+            "All this is done to each stage by itself, with the symbols that it reads and writes. One step of $F'$ "
+            "applies the results in turn, and a function is pulled back through the last of them first."
+        )
 
 
-def _show_weights(article: Article, piece: Piece, rule: PCA) -> None:
+def _show_weights(article: Article, piece: Piece, rule: MeasureMap) -> None:
     symbols = len(piece.process.bad(rule))
     if isinstance(piece.weights, Recipe):
         article.write(
@@ -88,7 +93,7 @@ def _show_weights(article: Article, piece: Piece, rule: PCA) -> None:
         show_table(article, [article.math("b"), article.math("g(b)")], columns)
 
 
-def weights_lemma(article: Article, pieces: list[Piece], rule: PCA, means: str) -> str:
+def weights_lemma(article: Article, pieces: list[Piece], rule: MeasureMap, means: str) -> str:
     """For pieces of one process."""
     _say_process(article, first := pieces[0], rule)
     is_open = any(piece.open for piece in pieces)
@@ -126,26 +131,27 @@ def weights_lemma(article: Article, pieces: list[Piece], rule: PCA, means: str) 
     return name
 
 
-def _prove_obstacle(article: Article, obstacle: TwoPatterns | TwoMeasures) -> None:
+def _prove_obstacle(article: Article, obstacle: TwoPatterns | TwoMeasures, rule: MeasureMap) -> None:
     if isinstance(obstacle, TwoMeasures):
         prove_invariance(article, has_conditions=False)
         article.say("So the rule has two invariant measures, and an ergodic rule has only one.")
         return
+    known = "A new symbol is known if it has the probability 1 however the unknown sites are filled."
+    if rule.stages[1:]:
+        known = "Stage by stage, list the symbols that each site may hold; it is known if only one is left."
     with article.conclusion("the images of the patterns"):
         article.say(
-            "Repeat a pattern along the line, with ? for a site that is not known. A new symbol is known if it has the "
-            "probability 1 however the unknown sites are filled. This gives each pattern back after "
-            f"{counted(obstacle.steps, 'step')}, and the two differ at a known site. So two starts give that site "
-            "different symbols, for sure, at infinitely many times. They cannot converge to one measure."
+            f"Repeat a pattern along the line, with ? for a site that is not known. {known} This gives each pattern "
+            f"back after {counted(obstacle.steps, 'step')}, and the two differ at a known site. So two starts give "
+            "that site different symbols, for sure, at infinitely many times. They cannot converge to one measure."
         )
 
 
 def _prove_pieces(article: Article, certificate: ErgodicityCertificate) -> None:
     means = means_lemma(article)
     for process in dict.fromkeys(piece.process for piece in certificate.pieces):
-        weights_lemma(
-            article, [p for p in certificate.pieces if p.process == process], certificate.rule, means
-        )
+        pieces = [piece for piece in certificate.pieces if piece.process == process]
+        weights_lemma(article, pieces, certificate.rule.on_cells, means)
     with article.conclusion():
         article.write(
             "From a shift-invariant start of $F'$, the bad symbols have a density of at most $R^t$ times the largest "
@@ -162,10 +168,11 @@ def _prove_resamplings(article: Article, certificate: ErgodicityCertificate) -> 
     with article.lemma() as name:
         article.write(
             r"#where the Bernoulli measure $\nu$ whose symbols have the probabilities #chances, and "
-            r"$w(a \mid b) \ge \kappa\,\nu(a)$ for all $a$ and $b$, with $1 - \kappa = R^2$ and $R = #rate$.",
+            r"$w(a \mid b) \ge \kappa\,\nu(a)$ for all $a$ and $b$#stage, with $1 - \kappa = R^2$ and $R = #rate$.",
             where="On the boxes that the certificate lists as resamplings, the rule keeps"
             if certificate.box.names
             else "The rule keeps",
+            stage=" of the last stage" if certificate.rule.on_cells.stages[1:] else "",
             chances=separated(([number(x)] for x in parts[0].measure), ", "),
             rate=decimal_or_fraction(max(part.rate for part in parts)),
         )
@@ -187,10 +194,32 @@ def _prove_resamplings(article: Article, certificate: ErgodicityCertificate) -> 
         )
 
 
+def _carry_over(article: Article, certificate: ErgodicityCertificate) -> None:
+    """From the cells to the sites."""
+    if certificate.pieces or certificate.resamplings:
+        article.say(
+            "Where the cells are ergodic, so are the sites. For the bound below holds from all starts, and so at all "
+            "places alike. And at any time, given sites begin in a left half under one first cut, and in a right half "
+            "under the other. So the probability of a word tends to the mean of the two limits, at the same rate."
+        )
+    if certificate.obstacle is not None or certificate.walls:
+        article.write(
+            "Where the cells are shown not to be ergodic, the sites are not either. For by averaging over time, the "
+            "proof below gives two measures on the sites that some even number of steps keeps, if a certain cut comes "
+            "first. Let $d$ be their difference, and let $B$ be as many steps from the other cut. If the sites were "
+            "ergodic, $(d + B^k d)/2$ would tend to 0. But $B$ is continuous, so it keeps the limit $-d$ of the "
+            "$B^k d$. Then $d = -d$, and the two measures are one."
+        )
+
+
 def prove(article: Article, certificate: ErgodicityCertificate) -> None:
     article.say("A rule is called ergodic if every start converges to one and the same measure.")
+    cells = certificate.rule.on_cells
+    if cells is not certificate.rule:
+        show_cells(article)
+        _carry_over(article, certificate)
     if certificate.obstacle is not None:
-        _prove_obstacle(article, certificate.obstacle)
+        _prove_obstacle(article, certificate.obstacle, cells)
         article.account_for_machine()
         return
     if certificate.pieces:
@@ -198,5 +227,5 @@ def prove(article: Article, certificate: ErgodicityCertificate) -> None:
     if certificate.resamplings:
         _prove_resamplings(article, certificate)
     if certificate.chain is not None and certificate.walls:
-        prove_survival(article, certificate.rule, certificate.walls, certificate.chain)
+        prove_survival(article, cells, certificate.walls, certificate.chain)
     article.account_for_machine(ROUNDED)

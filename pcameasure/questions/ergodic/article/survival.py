@@ -6,7 +6,7 @@ from flint import fmpq
 
 from pcameasure.algebra.intervals import Interval
 from pcameasure.formulas.tree import Formula, number
-from pcameasure.model.pca import PCA
+from pcameasure.model.pca import MeasureMap
 from pcameasure.questions.ergodic.check.percolation import Chain
 from pcameasure.questions.ergodic.check.walls import Wall
 from pcameasure.writing.article import Article
@@ -23,7 +23,7 @@ def rounded_up(x: fmpq) -> Formula:
     return decimal_or_fraction(Interval(x, x).rounded(_DIGITS).high)
 
 
-def _define_bricks(article: Article, rule: PCA, absorbing: int) -> None:
+def _define_bricks(article: Article, rule: MeasureMap, absorbing: int) -> None:
     article.write(
         "The rule keeps the configuration with #symbol at every site. Call a block of that symbol empty. A cell "
         r"consists of rows $y_0, \dots, y_T$ at successive times, each of $2K$ adjacent sites. The law of $y_{j+1}$ "
@@ -129,7 +129,9 @@ def _percolation_lemma(article: Article, chain: Chain, base: fmpq, names: dict[s
     return name
 
 
-def survival_lemmas(article: Article, rule: PCA, walls: Sequence[Wall], chain: Chain) -> dict[str, str]:
+def survival_lemmas(
+    article: Article, rule: MeasureMap, walls: Sequence[Wall], chain: Chain
+) -> dict[str, str]:
     """The names of the lemmas on `contours`, on the `wall`, on `percolation` and on the rule's `bricks`."""
     bricks, is_box = [wall.brick for wall in walls], bool(walls[0].box.names)
     base = min(brick.base for brick in bricks)
@@ -159,7 +161,7 @@ def survival_lemmas(article: Article, rule: PCA, walls: Sequence[Wall], chain: C
     return names
 
 
-def prove_survival(article: Article, rule: PCA, walls: Sequence[Wall], chain: Chain) -> None:
+def prove_survival(article: Article, rule: MeasureMap, walls: Sequence[Wall], chain: Chain) -> None:
     names = survival_lemmas(article, rule, walls, chain)
     with article.conclusion():
         article.write(

@@ -7,7 +7,7 @@ from flint import fmpq
 from pcameasure.certificates.documents import Json
 from pcameasure.formulas.tree import Name, T, number
 from pcameasure.interrupts import TIME_IS_UP
-from pcameasure.model.pca import PCA
+from pcameasure.model.pca import MeasureMap
 from pcameasure.questions.ergodic.check.boxes import Box
 from pcameasure.questions.ergodic.check.certificate import (
     ERGODIC,
@@ -86,7 +86,7 @@ def _proviso(certificate: ErgodicityCertificate) -> str:
     return " where the table holds probabilities" if is_cut else ""
 
 
-def _show_obstacle(prose: Prose, obstacle: TwoPatterns | TwoMeasures, rule: PCA) -> None:
+def _show_obstacle(prose: Prose, obstacle: TwoPatterns | TwoMeasures, rule: MeasureMap) -> None:
     if isinstance(obstacle, TwoMeasures):
         word = rule.alphabet.label(obstacle.word)
         prose.say("The rule keeps both of these measures, which differ on the word ", word, ":")
@@ -104,7 +104,11 @@ def _show_convergence(prose: Prose, certificate: ErgodicityCertificate, rate: fm
     absorbing = certificate.pieces[0].process.absorbing if certificate.pieces else None
     end: list[Part] = ["one measure"]
     if absorbing is not None:
-        end = ["the configuration with ", certificate.rule.alphabet.label((absorbing,)), " at every site"]
+        end = [
+            "the configuration with ",
+            certificate.rule.on_cells.alphabet.label((absorbing,)),
+            " at every site",
+        ]
     constant, name = prose.ours("C"), prose.ours("R")
     prose.say(
         "Every start, shift-invariant or not, converges to ", *end, ". For each word there is a constant ", constant,
@@ -114,7 +118,7 @@ def _show_convergence(prose: Prose, certificate: ErgodicityCertificate, rate: fm
 
 
 def _show_survival(prose: Prose, certificate: ErgodicityCertificate) -> None:
-    symbol = certificate.rule.alphabet.label((certificate.walls[0].absorbing,))
+    symbol = certificate.rule.on_cells.alphabet.label((certificate.walls[0].absorbing,))
     prose.say(
         "The rule keeps the configuration with ", symbol, " at every site. From some periodic start, other symbols "
         "survive: their density does not tend to 0.",
@@ -158,8 +162,13 @@ def state(prose: Prose, certificate: ErgodicityCertificate) -> None:
 
 
 def show_verdict(prose: Prose, certificate: ErgodicityCertificate) -> None:
+    cells = certificate.rule.on_cells
+    if cells is not certificate.rule and certificate.verdict != UNKNOWN:
+        prose.say(
+            "The verdict holds for the sites. In what follows, each pair of the last cut counts as one site."
+        )
     if certificate.obstacle is not None:
-        _show_obstacle(prose, certificate.obstacle, certificate.rule)
+        _show_obstacle(prose, certificate.obstacle, cells)
     elif certificate.rate is not None:
         _show_convergence(prose, certificate, certificate.rate)
     elif certificate.verdict == NOT_ERGODIC:

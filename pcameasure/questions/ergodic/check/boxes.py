@@ -4,13 +4,15 @@ On a box, put x = (low + high u)/(1 + u) for each parameter, with u from 0 to in
 cleared, every probability of the rule is a polynomial in the u, and each row sums to the same polynomial. The
 coefficients are Bernstein's, up to positive factors. If none is negative, then at each point of the box the rule
 is a mixture of those that the coefficients of each power of the u make. A point is a box with no parameters.
+
+Stages are such mixtures one by one, in the same u. Their coefficient rules are never multiplied into one table.
 """
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import product
 from math import prod
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from flint import fmpq, fmpq_poly
 
@@ -30,7 +32,8 @@ from pcameasure.algebra.signs import is_nonnegative_on
 from pcameasure.certificates.documents import Field, Json
 from pcameasure.certificates.intervals import interval_json, read_interval
 from pcameasure.errors import Refuted, quoted, require
-from pcameasure.model.pca import PCA
+from pcameasure.model.pca import PCA, MeasureMap
+from pcameasure.model.rule import Rule
 
 Powers: TypeAlias = tuple[int, ...]  # of the u, one for each parameter
 Rows: TypeAlias = list[list[fmpq]]  # weights of the new symbols after each neighborhood, with equal sums
@@ -40,6 +43,14 @@ MOST_SIDES = 4
 NO_RULE = "the table is not seen to hold probabilities on all of the box"
 _HALVINGS = 3  # of a box whose own coefficients do not show that the table holds probabilities
 BOX_DEGREE = limits.Limit("BOX_DEGREE", 16, "degree of a rule in a parameter that ranges over a box")
+
+
+class Stage(NamedTuple):
+    """On a box. It reads `span` adjacent sites, with so many `symbols` each."""
+
+    symbols: int
+    span: int
+    mixture: Mixture
 
 
 def _halves(side: Interval) -> tuple[Interval, Interval]:
@@ -85,7 +96,7 @@ class Box:
         return dict(zip(self.names, map(interval_json, self.sides), strict=True))
 
     @classmethod
-    def from_json(cls, field: Field, rule: PCA) -> "Box":
+    def from_json(cls, field: Field, rule: Rule) -> "Box":
         require(len(rule.parameters) <= MOST_SIDES, f"a box has at most {MOST_SIDES} parameters")
         if others := {name.text() for name, _ in field.items()} - set(rule.parameters):
             raise field.error(f"has the name {quoted(min(others))}, which is no parameter")
@@ -109,8 +120,7 @@ def _on_box(p: Scalar, box: Box, degrees: list[int]) -> dict[Powers, fmpq]:
     return {powers: as_number(c) for powers, c in found.items()}
 
 
-def mixture_on(rule: PCA, box: Box) -> Mixture | None:
-    """None if the coefficients do not show that the rule is one on all of the box."""
+def _stage_on(rule: PCA, box: Box) -> Stage | None:
     entries = list(dict.fromkeys(x for row in rule.table for x in row))
     common = ONE
     for x in entries:
@@ -128,28 +138,34 @@ def mixture_on(rule: PCA, box: Box) -> Mixture | None:
         if min(map(min, rows)) < 0 or not any(rows[0]):
             return None
         mixture[powers] = rows
-    return mixture
+    return Stage(len(rule.alphabet), rule.span, mixture)
 
 
-def required_mixture(rule: PCA, box: Box) -> Mixture:
-    if (mixture := mixture_on(rule, box)) is None:
+def stages_on(rule: MeasureMap, box: Box) -> list[Stage] | None:
+    """None if the coefficients do not show that the rule is one on all of the box."""
+    stages = [_stage_on(stage, box) for stage in rule.stages]
+    return None if None in stages else list(filter(None, stages))
+
+
+def required_stages(rule: MeasureMap, box: Box) -> list[Stage]:
+    if (stages := stages_on(rule, box)) is None:
         raise Refuted(NO_RULE)
-    return mixture
+    return stages
 
 
-def is_rule_at(rule: PCA, point: dict[str, Scalar]) -> bool:
+def is_rule_at(rule: Rule, point: dict[str, Scalar]) -> bool:
     try:
-        return all(value_at(x, point) >= 0 for row in rule.rows for x in row)
+        return all(value_at(x, point) >= 0 for x in rule.probabilities())
     except ZeroDivisionError:
         return False
 
 
-def parts_with_a_rule(rule: PCA, box: Box, halvings: int = _HALVINGS) -> list[Box]:
+def parts_with_a_rule(rule: MeasureMap, box: Box, halvings: int = _HALVINGS) -> list[Box]:
     """Parts on all of which the table is seen to hold probabilities. For a range, all of it or none, exactly."""
     if len(box.names) == 1:
-        entries = {x for row in rule.rows for x in row}
+        entries = set(rule.probabilities())
         return [box] if all(is_nonnegative_on(x, box.names[0], box.sides[0]) for x in entries) else []
-    if mixture_on(rule, box) is not None:
+    if stages_on(rule, box) is not None:
         return [box]
     limits.tick()
     halves = box.halves() if halvings > 0 and box.names else []

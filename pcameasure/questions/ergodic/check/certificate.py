@@ -1,4 +1,10 @@
-"""Certificates of ergodicity: the parts of a box on which it is proved or refuted, or an obstacle on all of it."""
+"""Certificates of ergodicity: the parts of a box on which it is proved or refuted, or an obstacle on all of it.
+
+All proofs are about the rule on its cells. For pairs, both verdicts carry over to the sites. If the cells forget their
+start, so do the sites, under either cut. Conversely, each refutation gives two measures that some even number of steps
+keeps, from one cut. Let d be their difference, and B those steps from the other cut. If the sites forgot their start,
+(d + B^k d)/2 would tend to 0. But B keeps the limit -d of the B^k d, so d = -d = 0.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -12,7 +18,8 @@ from pcameasure.algebra.intervals import Interval
 from pcameasure.certificates.documents import Field, Json
 from pcameasure.certificates.headers import header_json, read_rule, rule_json
 from pcameasure.errors import require
-from pcameasure.model.pca import PCA
+from pcameasure.model.pca import MeasureMap
+from pcameasure.model.rule import Rule
 from pcameasure.questions.ergodic.check.boxes import NO_RULE, Box, is_rule_at, parts_with_a_rule
 from pcameasure.questions.ergodic.check.patterns import TwoPatterns
 from pcameasure.questions.ergodic.check.pieces import LOW, Piece
@@ -37,7 +44,7 @@ def _closed_part(piece: Piece) -> Box:
     return Box(piece.box.names, (closed,))
 
 
-def _read_obstacle(field: Field, rule: PCA) -> "TwoPatterns | TwoMeasures":
+def _read_obstacle(field: Field, rule: MeasureMap) -> "TwoPatterns | TwoMeasures":
     if field["kind"].choice(("patterns", "measures")) == "patterns":
         return TwoPatterns.from_json(field, rule)
     from pcameasure.questions.ergodic.check.two_measures import TwoMeasures  # it loads another checker
@@ -52,7 +59,7 @@ class ErgodicityCertificate:
     All lie inside the box, and no two have an inner point in common. The `chain` supports the walls.
     """
 
-    rule: PCA
+    rule: Rule
     box: Box
     pieces: tuple[Piece, ...] = ()
     obstacle: "TwoPatterns | TwoMeasures | None" = None
@@ -76,7 +83,7 @@ class ErgodicityCertificate:
     def _refuted(self) -> list[Box]:
         if self.obstacle is None:
             return [wall.box for wall in self.walls]
-        return parts_with_a_rule(self.rule, self.box)
+        return parts_with_a_rule(self.rule.on_cells, self.box)
 
     @cached_property
     def not_ergodic_share(self) -> fmpq:
@@ -93,7 +100,7 @@ class ErgodicityCertificate:
         return ERGODIC if self.share == 1 and not any(piece.open for piece in self.pieces) else UNKNOWN
 
     @property
-    def subject(self) -> PCA:
+    def subject(self) -> Rule:
         return self.rule
 
     @property
@@ -122,9 +129,9 @@ class ErgodicityCertificate:
         require(all(map(self.box.holds, boxes)), "a piece lies outside the box")
         require(not have_overlap(boxes), "two pieces overlap")
         for part in self._ergodic:
-            part.check(self.rule)
+            part.check(self.rule.on_cells)
         for wall in self.walls:
-            wall.check(self.rule)
+            wall.check(self.rule.on_cells)
             require(wall.absorbing == self.walls[0].absorbing, "two walls have different absorbing symbols")
         if self.chain is not None:
             self.chain.check()
@@ -133,7 +140,7 @@ class ErgodicityCertificate:
         require(self.chain is not None or not self.walls, "a wall needs a chain")
         if self.obstacle is not None:
             self._check_table()
-            self.obstacle.check(self.rule)
+            self.obstacle.check(self.rule.on_cells)
 
     def _check_table(self) -> None:
         """An obstacle holds wherever there is a rule. In a plane, p + q <= 1 or the like may cut corners off."""
@@ -145,16 +152,19 @@ class ErgodicityCertificate:
         return {"verdict": self.verdict, "rate": None if self.rate is None else str(self.rate)}
 
     def to_json(self) -> dict[str, Json]:
-        header = header_json("ergodicity", 3 if self.walls or self.resamplings or self.box.names[2:] else 2)
+        version = 3 if self.walls or self.resamplings or self.box.names[2:] else 2
+        header = header_json("ergodicity", version, self.rule)
         document = {**header, "rule": rule_json(self.rule), "box": self.box.to_json()}
         document |= self.claim_json()
         if self.obstacle is not None:
-            return document | {"obstacle": {"kind": self.obstacle.kind, **self.obstacle.to_json(self.rule)}}
-        document["pieces"] = [piece.to_json(self.rule) for piece in self.pieces]
+            return document | {
+                "obstacle": {"kind": self.obstacle.kind, **self.obstacle.to_json(self.rule.on_cells)}
+            }
+        document["pieces"] = [piece.to_json(self.rule.on_cells) for piece in self.pieces]
         if self.resamplings:
             document["resamplings"] = [part.to_json() for part in self.resamplings]
         if self.chain is not None:
-            document["walls"] = [wall.to_json(self.rule) for wall in self.walls]
+            document["walls"] = [wall.to_json(self.rule.on_cells) for wall in self.walls]
             document["chain"] = self.chain.to_json()
         return document
 
@@ -164,9 +174,9 @@ class ErgodicityCertificate:
         box = Box.from_json(document["box"], rule)
         if document.has("obstacle"):
             field = document["obstacle"]
-            certificate = cls(rule, box, obstacle=_read_obstacle(field, rule))
+            certificate = cls(rule, box, obstacle=_read_obstacle(field, rule.on_cells))
         else:
-            pieces = tuple(Piece.from_json(piece, rule) for piece in document["pieces"])
+            pieces = tuple(Piece.from_json(piece, rule.on_cells) for piece in document["pieces"])
             certificate = _with_later_kinds(cls(rule, box, pieces), document)
         rate = None if document["rate"].value is None else document["rate"].fraction()
         require(
@@ -180,7 +190,7 @@ class ErgodicityCertificate:
 
 def _with_later_kinds(certificate: ErgodicityCertificate, document: Field) -> ErgodicityCertificate:
     """Those of version 3."""
-    rule = certificate.rule
+    rule = certificate.rule.on_cells
     if document.has("resamplings"):
         from pcameasure.questions.ergodic.check.resamplings import Resampling
 

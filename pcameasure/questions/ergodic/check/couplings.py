@@ -9,6 +9,8 @@
 
 Each is homogeneous in the weights of a row. A site that follows a mixture of rules first picks one of them, and all
 copies can pick the same. So the mixture of the derived rules serves for the mixture.
+
+A rule in stages is derived stage by stage: what holds of the two runs before a stage holds after it.
 """
 
 from dataclasses import dataclass
@@ -19,8 +21,8 @@ from flint import fmpq
 from pcameasure import limits
 from pcameasure.algebra.field import ZERO
 from pcameasure.errors import require
-from pcameasure.model.pca import PCA
-from pcameasure.questions.ergodic.check.boxes import Mixture, Rows
+from pcameasure.model.pca import MeasureMap
+from pcameasure.questions.ergodic.check.boxes import Rows, Stage
 
 EXTINCTION, ENVELOPE, TWO_COPIES = "extinction", "envelope", "two copies"
 PROCESSES = (EXTINCTION, ENVELOPE, TWO_COPIES)
@@ -50,9 +52,9 @@ def _envelope(rows: Rows, n: int, span: int) -> Rows:
 
 
 def _two_copies(rows: Rows, n: int, span: int) -> Rows:
-    """The pair (a, b) is the symbol a n + b."""
-    pairs, coupled = list(product(range(n), repeat=2)), []
-    for block in product(pairs, repeat=span):
+    """The pair (a, b) is the symbol a n + b, and likewise among the symbols that are written."""
+    pairs, coupled = list(product(range(len(rows[0])), repeat=2)), []
+    for block in product(product(range(n), repeat=2), repeat=span):
         limits.tick()
         first, second = (rows[_number(copy, n)] for copy in zip(*block, strict=True))
         shared = list(map(min, first, second))
@@ -72,7 +74,7 @@ class Process:
     name: str
     absorbing: int | None = None
 
-    def bad(self, rule: PCA) -> list[bool]:
+    def bad(self, rule: MeasureMap) -> list[bool]:
         """For each symbol of the derived rule."""
         symbols = range(len(rule.alphabet))
         if self.name == EXTINCTION:
@@ -81,10 +83,18 @@ class Process:
             return [*(False for _ in symbols), True]
         return [a != b for a in symbols for b in symbols]
 
-    def derived(self, rule: PCA, mixture: Mixture) -> Mixture:
+    def most_symbols(self, rule: MeasureMap) -> int:
+        """That any stage of the derived rule reads. No table of a pull-back has more at a site."""
+        return max(len(self.bad(stage)) for stage in rule.stages)
+
+    def derived(self, rule: MeasureMap, stages: list[Stage]) -> list[Stage]:
         if self.name == EXTINCTION:
             require(self.absorbing in rule.absorbing_symbols, "the symbol is not absorbing")
-            return mixture
-        COUPLED_ENTRIES.check(len(self.bad(rule)) ** (rule.span + 1))
-        derive = _envelope if self.name == ENVELOPE else _two_copies
-        return {powers: derive(rows, len(rule.alphabet), rule.span) for powers, rows in mixture.items()}
+            return stages
+        derive, derived = _envelope if self.name == ENVELOPE else _two_copies, []
+        for table, (n, span, mixture) in zip(rule.stages, stages, strict=True):
+            symbols = len(self.bad(table))
+            COUPLED_ENTRIES.check(symbols**span * self.most_symbols(rule))
+            coupled = {powers: derive(rows, n, span) for powers, rows in mixture.items()}
+            derived.append(Stage(symbols, span, coupled))
+        return derived

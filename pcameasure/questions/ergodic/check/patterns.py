@@ -1,40 +1,48 @@
 """Two periodic patterns that surely come back refute ergodicity."""
 
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, TypeAlias
 
 from pcameasure import limits
 from pcameasure.certificates.documents import Field, Json
 from pcameasure.errors import require
-from pcameasure.model.pca import PCA
+from pcameasure.model.pca import MeasureMap
 from pcameasure.model.words import ANY, Letters
 
 _MOST_STEPS = 10**6
+_Possible: TypeAlias = tuple[frozenset[int], ...]  # the symbols that may stand at each of some sites
 
 
 class SureImages:
     """What a rule does for sure, whatever its parameters are. ANY stands for a site that is not known."""
 
-    def __init__(self, rule: PCA) -> None:
-        self._rule = rule
-        self._symbols: dict[Letters, int] = {}
+    def __init__(self, rule: MeasureMap) -> None:
+        self._stages, symbols = rule.stages, range(len(rule.alphabet))
+        self._meanings = {ANY: frozenset(symbols)} | {x: frozenset([x]) for x in symbols}
+        self._images: dict[tuple[int, _Possible], frozenset[int]] = {}
 
-    def _symbol(self, block: Letters) -> int:
-        if block not in self._symbols:
+    def _image(self, number: int, block: _Possible) -> frozenset[int]:
+        """The symbols that the stage with this number may write."""
+        if (number, block) not in self._images:
             limits.tick()
-            if ANY in block:
-                i, symbols = block.index(ANY), range(len(self._rule.alphabet))
-                images = {self._symbol((*block[:i], x, *block[i + 1 :])) for x in symbols}
+            stage = self._stages[number]
+            i = next((i for i, symbols in enumerate(block) if len(symbols) > 1), None)
+            if i is None:
+                row = stage.table[stage.row_number(x for (x,) in block)]
+                image = frozenset(a for a, chance in enumerate(row) if chance)
             else:
-                images = {a for a, x in enumerate(self._rule.table[self._rule.row_number(block)]) if x}
-            self._symbols[block] = images.pop() if len(images) == 1 else ANY
-        return self._symbols[block]
+                fillings = ((*block[:i], frozenset([x]), *block[i + 1 :]) for x in block[i])
+                image = frozenset(a for filling in fillings for a in self._image(number, filling))
+            self._images[number, block] = image
+        return self._images[number, block]
 
     def __call__(self, period: Letters) -> Letters:
         """For the configuration that repeats the period."""
-        offsets = range(self._rule.left, self._rule.left + self._rule.span)
-        sites = range(len(period))
-        return tuple(self._symbol(tuple(period[(i + j) % len(period)] for j in offsets)) for i in sites)
+        line, n = [self._meanings[x] for x in period], len(period)
+        for number, stage in enumerate(self._stages):
+            offsets = range(stage.left, stage.left + stage.span)
+            line = [self._image(number, tuple(line[(i + j) % n] for j in offsets)) for i in range(n)]
+        return tuple(min(symbols) if len(symbols) == 1 else ANY for symbols in line)
 
 
 def conflict(first: Letters, second: Letters) -> bool:
@@ -52,7 +60,7 @@ class TwoPatterns:
     steps: int
     kind: ClassVar[str] = "patterns"
 
-    def check(self, rule: PCA) -> None:
+    def check(self, rule: MeasureMap) -> None:
         first, second = self.patterns
         require(len(first) == len(second) and conflict(first, second), "the patterns differ at no known site")
         image = SureImages(rule)
@@ -63,10 +71,10 @@ class TwoPatterns:
                 later = image(later)
             require(later == pattern, "a pattern does not surely come back")
 
-    def to_json(self, rule: PCA) -> dict[str, Json]:
+    def to_json(self, rule: MeasureMap) -> dict[str, Json]:
         return {"patterns": list(map(rule.alphabet.text, self.patterns)), "steps": self.steps}
 
     @classmethod
-    def from_json(cls, field: Field, rule: PCA) -> "TwoPatterns":
+    def from_json(cls, field: Field, rule: MeasureMap) -> "TwoPatterns":
         first, second = (pattern.read(rule.alphabet.word) for pattern in field["patterns"].row(2))
         return cls((first, second), field["steps"].integer(1, _MOST_STEPS))

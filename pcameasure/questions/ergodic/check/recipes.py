@@ -15,7 +15,7 @@ from pcameasure import limits
 from pcameasure.algebra.field import ONE, ZERO
 from pcameasure.arrays import Array
 from pcameasure.certificates.documents import Field, Json
-from pcameasure.questions.ergodic.check.boxes import Rows
+from pcameasure.questions.ergodic.check.boxes import Stage
 from pcameasure.questions.ergodic.check.weight_functions import bad_at_first_site
 from pcameasure.windows.plain import REFERENCE_BITS
 from pcameasure.windows.tables import Table, largest, require_memory
@@ -26,19 +26,25 @@ _WEIGHT_BITS = 24
 _KEPT_BITS = 34  # of the sum
 
 
-def folded_tables(rows: Rows, bad: list[bool], span: int, window: int) -> Iterator[Array]:
-    """The folds are against the good symbols, so every table is 0 on the blocks of those."""
-    require_memory(len(bad), window + span - 1)
+def _weights(stage: Stage) -> Weights:
+    rows = stage.mixture[()]
     total = sum(rows[0], ZERO)
-    weights = Weights.binary([[x / total for x in row] for row in rows], _WEIGHT_BITS)
+    return Weights.binary([[x / total for x in row] for row in rows], _WEIGHT_BITS)
+
+
+def folded_tables(stages: list[Stage], bad: list[bool], window: int) -> Iterator[Array]:
+    """The folds are against the good symbols, so every table is 0 on the blocks of those."""
+    require_memory(max(stage.symbols for stage in stages), window + sum(stage.span - 1 for stage in stages))
+    backwards = [(stage, _weights(stage)) for stage in reversed(stages)]
     shares = [fmpq(not is_bad, bad.count(False)) for is_bad in bad]
     reference = np.array(apportioned(shares, 2**REFERENCE_BITS))
     table = Table(bad_at_first_site(bad, window) << START_BITS, len(bad), window, ONE)
     while True:
         yield table.entries
         limits.tick()
-        table, _ = table.pulled_back(weights, span - 1)
-        if span > 1:
+        for stage, weights in backwards:
+            table, _ = table.pulled_back(weights, stage.span - 1, stage.symbols)
+        if table.sites > window:
             table, _ = table.folded(reference, window)
 
 
@@ -53,8 +59,8 @@ class Recipe:
     first: int
     stop: int
 
-    def table(self, rows: Rows, bad: list[bool], span: int, window: int) -> Array:
-        return shortened(sum(islice(folded_tables(rows, bad, span, window), self.first, self.stop)))
+    def table(self, stages: list[Stage], bad: list[bool], window: int) -> Array:
+        return shortened(sum(islice(folded_tables(stages, bad, window), self.first, self.stop)))
 
     def to_json(self) -> dict[str, Json]:
         return {"first": self.first, "stop": self.stop}

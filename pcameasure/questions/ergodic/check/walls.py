@@ -8,15 +8,18 @@ from dataclasses import dataclass
 
 from pcameasure.arrays import Array
 from pcameasure.certificates.documents import Field, Json
-from pcameasure.model.pca import PCA
-from pcameasure.questions.ergodic.check.boxes import Box, required_mixture
+from pcameasure.errors import require
+from pcameasure.model.pca import MeasureMap
+from pcameasure.questions.ergodic.check.boxes import Box, required_stages
 from pcameasure.questions.ergodic.check.bricks import Brick
 from pcameasure.windows.cells import floors_of
 
 
-def floors_on(rule: PCA, box: Box) -> Array:
+def floors_on(rule: MeasureMap, box: Box) -> Array:
     """At each point of the box, the rule is a mixture of its coefficient rules, and so keeps these floors."""
-    return floors_of(list(required_mixture(rule, box).values()))
+    require(len(rule.stages) == 1, "a wall needs one table, and no stages")
+    (stage,) = required_stages(rule, box)
+    return floors_of(list(stage.mixture.values()))
 
 
 @dataclass(frozen=True)
@@ -25,14 +28,14 @@ class Wall:
     absorbing: int
     brick: Brick
 
-    def check(self, rule: PCA) -> None:
+    def check(self, rule: MeasureMap) -> None:
         """It is a proof once bonds are known to percolate at the base of the brick."""
         self.brick.check(floors_on(rule, self.box), rule.span, self.absorbing)
 
-    def to_json(self, rule: PCA) -> dict[str, Json]:
+    def to_json(self, rule: MeasureMap) -> dict[str, Json]:
         return {"box": self.box.to_json(), "absorbing": rule.alphabet[self.absorbing], **self.brick.to_json()}
 
     @classmethod
-    def from_json(cls, field: Field, rule: PCA) -> "Wall":
+    def from_json(cls, field: Field, rule: MeasureMap) -> "Wall":
         absorbing = field["absorbing"].read(rule.alphabet.index)
         return cls(Box.from_json(field["box"], rule), absorbing, Brick.from_json(field))

@@ -8,22 +8,24 @@ of a site periodically, and shift it at random. That costs a factor of the lengt
 
 On a box, the weights and g are polynomials in the u of boxes.py. With the denominators cleared, so is F* g - R g,
 and it is enough that each of its coefficients has no positive mean. Every pull-back here is exact or rounded up.
+It goes through the last stage first. No weight is negative, so what is rounded up in one stage stays so in the next.
 """
 
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, reduce
 from itertools import product
-from math import lcm
-from operator import add
-from typing import TypeAlias
+from math import lcm, prod
+from operator import add, mul
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from flint import fmpq
 
 from pcameasure import limits
 from pcameasure.arrays import Array
-from pcameasure.questions.ergodic.check.boxes import Mixture, Powers
+from pcameasure.questions.ergodic.check.boxes import Mixture, Powers, Stage
 from pcameasure.windows.plain import next_site
 from pcameasure.windows.tables import is_never_positive, largest, require_memory
 from pcameasure.windows.weights import MACHINE_BITS, dtype_for
@@ -60,30 +62,55 @@ def whole_weights(mixture: Mixture) -> Tables:
     }
 
 
-def _product(first: Tables, second: Tables) -> Tables:
-    """Of two polynomials."""
+def polynomial_product(first: Tables, second: Tables, times: Callable[[Array, Array], Array] = mul) -> Tables:
     total: Tables = defaultdict(int)
     for a, b in product(first, second):
-        total[tuple(map(add, a, b))] += first[a] * second[b]
+        total[tuple(map(add, a, b))] += times(first[a], second[b])
     return dict(total)
 
 
-def _next_site(tables: Tables, weights: Tables, symbols: int) -> Tables:
+class _Passes(NamedTuple):
+    """Through one stage, which reads so many `symbols`: one for each of the `sites` that it writes."""
+
+    symbols: int
+    sites: int
+    weights: Tables
+    sums: dict[Powers, int]  # of a row
+
+    @property
+    def divisor(self) -> int:
+        return max(self.sums.values())
+
+
+def _passes(stages: list[Stage], sites: int) -> list[_Passes]:
+    """The last stage comes first."""
+    listed = []
+    for stage in reversed(stages):
+        weights = whole_weights(stage.mixture)
+        sums = {powers: int(rows[0].sum()) for powers, rows in weights.items()}
+        listed.append(_Passes(stage.symbols, sites, weights, sums))
+        sites += stage.span - 1
+    return listed
+
+
+def _next_site(tables: Tables, weights: Tables, symbols: int, written: int) -> Tables:
     """`next_site` for polynomials. The tables go through it as one, whose second site is the number of the table."""
-    joined = np.stack([table.reshape(symbols, -1) for table in tables.values()], axis=1).ravel()
+    joined = np.stack([table.reshape(written, -1) for table in tables.values()], axis=1).ravel()
     total: Tables = defaultdict(int)
     for b, rows in weights.items():
-        for a, table in zip(tables, next_site(joined, rows).reshape(len(tables), -1), strict=True):
+        for a, table in zip(tables, next_site(joined, rows, symbols).reshape(len(tables), -1), strict=True):
             total[tuple(map(add, a, b))] += table
     return dict(total)
 
 
-def _spare_bits(g: Tables, row_sums: list[int], sites: int) -> int:
+def _spare_bits(g: Tables, passes: list[_Passes], divisor: int) -> int:
     """By how many bits g can be scaled up, with no overflow of a machine word in its pull-back."""
-    divisor = max(row_sums)
-    start = len(g) * (max(map(largest, g.values())) + sites)  # each pass may round up by one
-    growth = sum(row_sums) ** sites // divisor**sites + 1  # as the coefficients mix, over all passes
-    headroom = max(divisor, 2**_SWEEP_BITS)  # for a pass before it divides, and for the sums along paths
+    count = sum(stage.sites for stage in passes)
+    start = len(g) * (max(map(largest, g.values())) + count)  # each pass may round up by one
+    mixed = prod(sum(stage.sums.values()) ** stage.sites for stage in passes)
+    growth = mixed // divisor + 1  # as the coefficients mix, over all passes
+    # For the sums along paths, and for a pass before it divides.
+    headroom = max(2**_SWEEP_BITS, *(stage.divisor for stage in passes))
     return MACHINE_BITS - (start * growth * headroom).bit_length()
 
 
@@ -97,32 +124,35 @@ class Drift:
     symbols: int
 
     @classmethod
-    def of(cls, g: Tables, mixture: Mixture, sites: int, exactly: bool = False) -> "Drift":
+    def of(cls, g: Tables, stages: list[Stage], sites: int, exactly: bool = False) -> "Drift":
         """Machine words are used if the numbers fit. Each pass then divides by the largest sum of a row."""
-        weights = whole_weights(mixture)
-        sums = {powers: int(rows[0].sum()) for powers, rows in weights.items()}
-        blocks, symbols = next(iter(weights.values())).shape
-        divisor = max(sums.values())
-        spare = _spare_bits(g, list(sums.values()), sites)
-        bits = MACHINE_BITS
+        passes = _passes(stages, sites)
+        divisor = prod(stage.divisor**stage.sites for stage in passes)
+        bits, spare = MACHINE_BITS, _spare_bits(g, passes, divisor)
         if exactly or spare < _LEAST_SPARE_BITS:
             # Python's whole numbers, which never round.
-            bits = 2 * MACHINE_BITS + sites * divisor.bit_length()
+            bits = 2 * MACHINE_BITS + divisor.bit_length()
             divisor, spare = 1, 0
         dtype = dtype_for(bits)
-        weights = {powers: rows.astype(dtype) for powers, rows in weights.items()}
 
         before = {powers: table.astype(object) << spare for powers, table in g.items()}
-        contexts = blocks // symbols
-        after = {powers: np.repeat(table.astype(dtype), contexts) for powers, table in before.items()}
+        after = {powers: table.astype(dtype) for powers, table in before.items()}
         factor = {(0,) * len(next(iter(g))): 1}
-        for _ in range(sites):
-            require_memory(symbols, sites, bits, len(after) * len(weights) * contexts)
-            limits.tick()
-            after = _next_site(after, weights, symbols)
-            after = {powers: -(-table // divisor) for powers, table in after.items()}  # rounded up
-            factor = _product(factor, sums)
-        return cls(after, _product(before, factor), divisor**sites, symbols)
+        for stage in passes:
+            weights = {powers: rows.astype(dtype) for powers, rows in stage.weights.items()}
+            blocks, written = next(iter(weights.values())).shape
+            contexts, most = blocks // stage.symbols, max(written, stage.symbols)
+            after = {powers: np.repeat(table, contexts) for powers, table in after.items()}
+            for _ in range(stage.sites):
+                require_memory(most, stage.sites, bits, len(after) * len(weights) * contexts)
+                limits.tick()
+                after = _next_site(after, weights, stage.symbols, written)
+                if bits == MACHINE_BITS:
+                    after = {
+                        powers: -(-table // stage.divisor) for powers, table in after.items()
+                    }  # rounded up
+                factor = polynomial_product(factor, stage.sums)
+        return cls(after, polynomial_product(before, factor), divisor, stages[0].symbols)
 
     @cached_property
     def corners_first(self) -> list[Powers]:

@@ -6,15 +6,15 @@ from typing import NamedTuple
 from pcameasure import limits
 from pcameasure.algebra.field import Scalar
 from pcameasure.errors import Refuted
-from pcameasure.model.pca import PCA
-from pcameasure.questions.ergodic.check.boxes import Box, is_rule_at, mixture_on
+from pcameasure.model.pca import MeasureMap
+from pcameasure.questions.ergodic.check.boxes import Box, is_rule_at, stages_on
 from pcameasure.questions.ergodic.check.pieces import Piece
 from pcameasure.questions.ergodic.search.agenda import symmetries_for
 from pcameasure.questions.ergodic.search.centers import CenterSearch
 from pcameasure.questions.ergodic.search.corners import CornerSearch
 from pcameasure.questions.ergodic.search.outcomes import Examined
 from pcameasure.questions.ergodic.search.resamplings import resampling_on
-from pcameasure.questions.ergodic.search.survival import WallSearch
+from pcameasure.questions.ergodic.search.survival import WallSearch, wall_symbols
 from pcameasure.questions.ergodic.search.symmetries import BoxSymmetry
 
 
@@ -43,7 +43,7 @@ def _wall_delay(level: float) -> float:
 class BoxSearch:
     """For the parts of one box. It remembers the points that it has tried."""
 
-    def __init__(self, rule: PCA, box: Box, widest: int | None) -> None:
+    def __init__(self, rule: MeasureMap, box: Box, widest: int | None) -> None:
         self._rule, self._box, self._widest = rule, box, widest
         self._weights = (CornerSearch if len(box.names) <= 2 else CenterSearch)(rule, box, widest)
         self._cells = _CELLS[len(box.names)]
@@ -67,7 +67,7 @@ class BoxSearch:
         def passes(corner: WallSearch | None) -> bool:
             return corner is not None and corner.up_to(entries) is not None
 
-        if None in corners or not all(map(passes, corners)) or mixture_on(self._rule, box) is None:
+        if None in corners or not all(map(passes, corners)) or stages_on(self._rule, box) is None:
             passed = tuple(
                 point for point, search in zip(box.corners(), corners, strict=True) if passes(search)
             )
@@ -80,7 +80,7 @@ class BoxSearch:
     def examine(self, box: Box, level: float) -> Examined:
         """At the level n, the work is that for a side of 2^-n."""
         is_close = False
-        for absorbing in self._rule.absorbing_symbols[:1]:
+        for absorbing in wall_symbols(self._rule):
             with limits.unless_too_large():
                 examined = self._surviving(box, absorbing, level)
                 if examined.has_hope:  # some corner survives, so the box is not ergodic

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from flint import fmpq
 
-from pcameasure.model.pca import PCA
+from pcameasure.model.pca import MeasureMap
 from pcameasure.questions.ergodic.check.boxes import Box, Powers, is_rule_at
 from pcameasure.questions.ergodic.check.couplings import EXTINCTION
 from pcameasure.questions.ergodic.search.outcomes import Examined
@@ -32,7 +32,7 @@ def _side_to_cut(box: Box, whole: Box, failing: list[Powers]) -> int:
 
 @dataclass(frozen=True)
 class CenterSearch:
-    rule: PCA
+    rule: MeasureMap
     box: Box
     widest: int | None
 

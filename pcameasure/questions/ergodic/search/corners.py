@@ -11,7 +11,7 @@ from pcameasure import limits
 from pcameasure.algebra.field import Scalar
 from pcameasure.arrays import Array
 from pcameasure.errors import InputError, LimitError
-from pcameasure.model.pca import PCA
+from pcameasure.model.pca import MeasureMap
 from pcameasure.questions.ergodic.check.boxes import Box
 from pcameasure.questions.ergodic.check.couplings import EXTINCTION, Process
 from pcameasure.questions.ergodic.check.pieces import HIGH, LOW, Piece
@@ -53,7 +53,7 @@ def _near(box: Box, end: str) -> dict[str, Scalar]:
 class CornerSearch:
     """For the parts of one box. It remembers the points that it has tried."""
 
-    def __init__(self, rule: PCA, box: Box, widest: int | None) -> None:
+    def __init__(self, rule: MeasureMap, box: Box, widest: int | None) -> None:
         self._rule, self._box, self._widest = rule, box, widest
         self._effort = _EFFORTS[len(box.names)]
         processes = processes_of(rule)

@@ -6,7 +6,7 @@ from math import lcm
 
 from pcameasure.algebra.field import ONE
 from pcameasure.algebra.radicals import sign
-from pcameasure.model.pca import PCA
+from pcameasure.model.pca import MeasureMap
 from pcameasure.model.words import Letters
 from pcameasure.questions.ergodic.check.patterns import SureImages, TwoPatterns, conflict
 from pcameasure.questions.ergodic.check.two_measures import TwoMeasures
@@ -31,8 +31,8 @@ def _cycle_lengths(image: SureImages, starts: Iterable[Letters]) -> dict[Letters
     return lengths
 
 
-def find_two_patterns(rule: PCA) -> TwoPatterns | None:
-    if all(sum(map(bool, row)) > 1 for row in rule.rows):
+def find_two_patterns(rule: MeasureMap) -> TwoPatterns | None:
+    if all(sum(map(bool, row)) > 1 for row in rule.stages[-1].rows):
         return None
     image, symbols, period = SureImages(rule), len(rule.alphabet), 1
     while symbols**period <= _MOST_STARTS:
@@ -44,7 +44,7 @@ def find_two_patterns(rule: PCA) -> TwoPatterns | None:
     return None
 
 
-def two_measures(rule: PCA, found: Iterable[KeptMeasure]) -> TwoMeasures | None:
+def two_measures(rule: MeasureMap, found: Iterable[KeptMeasure]) -> TwoMeasures | None:
     """Markov measures that differ do so on a word of one or two symbols."""
     symbols = range(len(rule.alphabet))
     words = [*product(symbols), *product(symbols, repeat=2)]

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from pcameasure import limits
-from pcameasure.model.pca import PCA
+from pcameasure.model.pca import MeasureMap
 from pcameasure.questions.ergodic.check.couplings import EXTINCTION
 from pcameasure.questions.ergodic.check.pieces import Piece
 from pcameasure.questions.ergodic.search.weights import MOST_STEPS, Trial, processes_of
@@ -34,7 +34,7 @@ class Attempt(NamedTuple):
         return next(filter(None, found), None)
 
 
-def attempts(rule: PCA, widest: int | None) -> list[Attempt]:
+def attempts(rule: MeasureMap, widest: int | None) -> list[Attempt]:
     listed = []
     trials = [Trial(rule, process) for process in processes_of(rule)]
     may_die_out = trials[0].process.name == EXTINCTION
@@ -42,7 +42,7 @@ def attempts(rule: PCA, widest: int | None) -> list[Attempt]:
     for trial in trials:
         windows = range(0)
         with limits.unless_too_large():
-            windows = range(1, widest_window(len(trial.bad), rule.span - 1) + 1)[:widest]
+            windows = range(1, widest_window(trial.most_symbols, rule.span - 1) + 1)[:widest]
         for window in windows:
             entries = trial.entries(window)
             if may_die_out and trial is not trials[0] and entries > _BESIDE_EXTINCTION:
@@ -68,7 +68,7 @@ def pieces_from(listed: list[Attempt], on_attempt: Callable[[Attempt], None]) ->
             yield (best := piece)
 
 
-def quick_extinction(rule: PCA, widest: int | None) -> Piece | None:
+def quick_extinction(rule: MeasureMap, widest: int | None) -> Piece | None:
     """The best piece that small windows give."""
     listed = [a for a in attempts(rule, widest) if a.trial.process.name == EXTINCTION and a.cost <= _SMALL]
     return min(pieces_from(listed, lambda _: None), key=lambda piece: piece.rate, default=None)

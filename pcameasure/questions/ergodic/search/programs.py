@@ -20,9 +20,14 @@ from scipy.optimize import OptimizeResult, linprog
 
 from pcameasure import limits
 from pcameasure.arrays import Array
-from pcameasure.questions.ergodic.check.boxes import Mixture, Powers
+from pcameasure.questions.ergodic.check.boxes import Powers, Stage
 from pcameasure.questions.ergodic.check.pieces import LOW
-from pcameasure.questions.ergodic.check.weight_functions import Tables, bad_anywhere, whole_weights
+from pcameasure.questions.ergodic.check.weight_functions import (
+    Tables,
+    bad_anywhere,
+    polynomial_product,
+    whole_weights,
+)
 
 _TOLERANCE = 1e-10  # the least that HiGHS takes
 _TIGHT = 1e-9
@@ -31,10 +36,16 @@ _SPARE_BITS = 10  # of the weights, past those of the slack
 _OPEN_BITS = 40
 
 
-def _drift_matrices(weights: Tables, sites: int) -> Tables:
-    """For each coefficient, the matrix of F* - 1 on tables of so many sites."""
-    blocks, symbols = next(iter(weights.values())).shape
-    contexts, dtype = blocks // symbols, next(iter(weights.values())).dtype
+def _stage_matrices(stage: Stage, sites: int, dtype: type) -> Tables:
+    """For each coefficient, the matrix of the pull-back through one stage: in whole numbers, or scaled in floats."""
+    weights, symbols, contexts = (
+        whole_weights(stage.mixture),
+        stage.symbols,
+        stage.symbols ** (stage.span - 1),
+    )
+    if dtype is float:
+        scale = max(rows.max() for rows in weights.values())
+        weights = {powers: (rows / scale).astype(float) for powers, rows in weights.items()}
     matrices = {(0,) * len(next(iter(weights))): np.ones((contexts, 1), dtype)}
     for _ in range(sites):
         longer: Tables = defaultdict(int)
@@ -42,10 +53,30 @@ def _drift_matrices(weights: Tables, sites: int) -> Tables:
             limits.tick()
             parts = matrix.reshape(-1, contexts, 1, matrix.shape[1], 1)
             for second, rows in weights.items():
-                term = parts * rows.reshape(1, contexts, symbols, 1, symbols)
+                term = parts * rows.reshape(1, contexts, symbols, 1, -1)
                 longer[tuple(map(add, first, second))] += term.reshape(len(matrix) * symbols, -1)
         matrices = longer
-    same = np.repeat(np.eye(symbols**sites, dtype=dtype), contexts, axis=0)
+    return matrices
+
+
+def _matrix_product(first: Array, second: Array) -> Array:
+    limits.tick()
+    if first.dtype != object:
+        return first @ second
+    rows = (fmpz_mat(first.tolist()) * fmpz_mat(second.tolist())).tolist()
+    return np.array([list(map(int, row)) for row in rows], object)
+
+
+def _drift_matrices(stages: list[Stage], sites: int, dtype: type) -> Tables:
+    """For each coefficient, the matrix of F* - 1 on tables of so many sites."""
+    *earlier, last = stages
+    matrices, margin, symbols = _stage_matrices(last, sites, dtype), last.span - 1, stages[0].symbols
+    for stage in reversed(earlier):
+        matrices = polynomial_product(
+            _stage_matrices(stage, sites + margin, dtype), matrices, _matrix_product
+        )
+        margin += stage.span - 1
+    same = np.repeat(np.eye(symbols**sites, dtype=dtype), symbols**margin, axis=0)
     return {powers: matrix - same * matrix[0].sum() for powers, matrix in matrices.items()}
 
 
@@ -69,7 +100,7 @@ def _nearest_solution(equations: Array, skipped: int, near: list[int]) -> list[i
 class Program:
     """g has `degree` + 1 tables. With an `open` end, only the coefficient at the other end has slack."""
 
-    mixture: Mixture
+    stages: list[Stage]
     bad: list[bool]
     span: int
     window: int
@@ -94,11 +125,11 @@ class Program:
         earlier = sparse.csr_array((ones, (range(len(rows)), rows // len(self.bad))), shape=shape)
         return (later - earlier)[:, np.flatnonzero(bad_anywhere(self.bad, sites))]
 
-    def _drifts(self, weights: Tables) -> list[Array]:
+    def _drifts(self, dtype: type) -> list[Array]:
         """For each coefficient of F* g - g, from the open end on, its matrix on all the tables of g."""
         zero = np.zeros((len(self._rows), len(self._columns)), np.int64)
         parts: dict[Powers, list[Array]] = defaultdict(lambda: [zero] * (self.degree + 1))
-        for powers, matrix in _drift_matrices(weights, self.window).items():
+        for powers, matrix in _drift_matrices(self.stages, self.window, dtype).items():
             for k in range(self.degree + 1):
                 parts[tuple(i + k for i in powers)][k] = matrix[np.ix_(self._rows, self._columns)]
         return [np.hstack(parts[powers]) for powers in sorted(parts, reverse=self.open != LOW)]
@@ -125,7 +156,7 @@ class Program:
         return result if result.success and result.x[-1] > _LEAST_SLACK else None
 
     def _made_exact(self, result: OptimizeResult, loose: int) -> list[int]:
-        drifts = self._drifts(whole_weights(self.mixture))[:loose]
+        drifts = self._drifts(object)[:loose]
         count = drifts[0].shape[1]
         potentials = sparse.block_diag([self._coboundary] * loose).toarray().astype(object)
         is_tight = result.slack[: len(potentials)] < _TIGHT
@@ -137,9 +168,7 @@ class Program:
 
     def solve(self) -> list[Array] | None:
         """The tables of g in whole numbers, or None if there is no slack."""
-        whole = whole_weights(self.mixture)
-        scale = max(rows.max() for rows in whole.values())
-        drifts = self._drifts({powers: (rows / scale).astype(float) for powers, rows in whole.items()})
+        drifts = self._drifts(float)
         loose = len(drifts) - 1 if self.open else 0
         if (result := self._optimum(drifts, loose)) is None:
             return None

@@ -9,8 +9,8 @@ from pcameasure import limits
 from pcameasure.algebra.field import ZERO, is_number
 from pcameasure.algebra.intervals import decimal_exponent
 from pcameasure.errors import LimitError
-from pcameasure.model.pca import PCA
-from pcameasure.questions.ergodic.check.boxes import Box, mixture_on
+from pcameasure.model.pca import MeasureMap
+from pcameasure.questions.ergodic.check.boxes import Box, stages_on
 from pcameasure.questions.ergodic.check.resamplings import Resampling, kappa_of
 from pcameasure.questions.invariant.search.measures import InvariantSearch
 
@@ -19,7 +19,7 @@ _DIGITS = 3  # of 1 less the rate
 
 
 @lru_cache(maxsize=1)
-def _kept_measure(rule: PCA) -> tuple[fmpq, ...] | None:
+def _kept_measure(rule: MeasureMap) -> tuple[fmpq, ...] | None:
     search = InvariantSearch(rule, 1)
     with suppress(LimitError), limits.share_of_budget(_SHARE), limits.time_budget(_SECONDS):
         for _ in search.steps():
@@ -31,12 +31,12 @@ def _kept_measure(rule: PCA) -> tuple[fmpq, ...] | None:
     return None
 
 
-def resampling_on(rule: PCA, box: Box) -> Resampling | None:
-    measure = _kept_measure(rule) if all(x for row in rule.rows for x in row) else None
-    mixture = None if measure is None else mixture_on(rule, box)
-    if measure is None or mixture is None:
+def resampling_on(rule: MeasureMap, box: Box) -> Resampling | None:
+    measure = _kept_measure(rule) if all(x for row in rule.stages[-1].rows for x in row) else None
+    stages = None if measure is None else stages_on(rule, box)
+    if measure is None or stages is None:
         return None
-    kappa = kappa_of(mixture, measure)
+    kappa = kappa_of(stages, measure)
     if not kappa:
         return None
     scale = fmpq(10) ** (_DIGITS - decimal_exponent(kappa) - 1)

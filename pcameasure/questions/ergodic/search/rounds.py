@@ -11,7 +11,7 @@ from flint import fmpq
 
 from pcameasure import limits
 from pcameasure.errors import InputError, LimitError, Refuted
-from pcameasure.model.pca import PCA
+from pcameasure.model.pca import MeasureMap
 from pcameasure.questions.ergodic.check.boxes import Box, is_rule_at
 from pcameasure.questions.ergodic.check.certificate import ErgodicityCertificate
 from pcameasure.questions.ergodic.check.patterns import TwoPatterns
@@ -25,7 +25,7 @@ from pcameasure.questions.ergodic.search.outcomes import Part
 from pcameasure.questions.ergodic.search.points import QUICK_COST, attempts, pieces_from
 from pcameasure.questions.ergodic.search.regions import RegionSearch, Workers
 from pcameasure.questions.ergodic.search.resamplings import resampling_on
-from pcameasure.questions.ergodic.search.survival import SMALL_CELL, WallSearch, with_wall
+from pcameasure.questions.ergodic.search.survival import SMALL_CELL, WallSearch, wall_symbols, with_wall
 from pcameasure.questions.ergodic.search.weights import LISTED_ENTRIES, Trial
 from pcameasure.questions.invariant.search.measures import InvariantSearch
 
@@ -37,13 +37,13 @@ _SMALL_SIDE = fmpq(1, 100)
 Progress: TypeAlias = Callable[[str], None]  # is told what is being tried
 
 
-def _by_patterns(rule: PCA) -> TwoPatterns | None:
+def _by_patterns(rule: MeasureMap) -> TwoPatterns | None:
     with suppress(LimitError), limits.share_of_budget(_PATTERNS_SHARE):
         return find_two_patterns(rule)
     return None
 
 
-def _by_measures(rule: PCA) -> TwoMeasures | None:
+def _by_measures(rule: MeasureMap) -> TwoMeasures | None:
     search = InvariantSearch(rule, 2)
     with suppress(LimitError), limits.share_of_budget(_MEASURES_SHARE):
         for _ in search.steps():
@@ -74,8 +74,8 @@ def _at_point(
     known: ErgodicityCertificate, window: int | None, tell: Progress
 ) -> Iterator[ErgodicityCertificate]:
     """A short simulation says which of the two phases to try first."""
-    rule, listed = known.rule, attempts(known.rule, window)
-    walls = [WallSearch(rule, known.box, a, window) for a in rule.absorbing_symbols[:1]]
+    rule, listed = known.rule.on_cells, attempts(known.rule.on_cells, window)
+    walls = [WallSearch(rule, known.box, a, window) for a in wall_symbols(rule)]
 
     def by_weights(least: int, most: float) -> Iterator[ErgodicityCertificate]:
         some = [attempt for attempt in listed if least < attempt.cost <= most]
@@ -117,7 +117,7 @@ def _on_box(
 ) -> Iterator[ErgodicityCertificate]:
     settled = 0.0
     tell("0.0% of the box is settled")
-    with closing(RegionSearch(known.rule, known.box, window).parts(workers)) as parts:
+    with closing(RegionSearch(known.rule.on_cells, known.box, window).parts(workers)) as parts:
         for part in parts:
             known = _with_part(known, part)
             settled += float(part.box.volume / known.box.volume)
@@ -127,13 +127,13 @@ def _on_box(
 
 def _around_center(known: ErgodicityCertificate, window: int | None, tell: Progress) -> Piece | None:
     """For a small box: the weights that prove its center may prove all of it."""
-    rule, box = known.rule, known.box
+    rule, box = known.rule.on_cells, known.box
     if max(side.width for side in box.sides) > _SMALL_SIDE or not is_rule_at(rule, box.center):
         return None
     with suppress(LimitError), limits.share_of_budget(_CENTER_SHARE):
         center = rule.subs(box.center)
         listed = [a for a in attempts(center, window) if len(a.trial.bad) ** a.window <= LISTED_ENTRIES]
-        if any(WallSearch(center, Box(), a).is_promising(_SHORT_TRIAL) for a in rule.absorbing_symbols[:1]):
+        if any(WallSearch(center, Box(), a).is_promising(_SHORT_TRIAL) for a in wall_symbols(rule)):
             return None
         for attempt in listed:
             tell(f"{attempt.trial.process.name} at the center, window {attempt.window}")
@@ -150,7 +150,7 @@ def findings(
     known: ErgodicityCertificate, window: int | None, tell: Progress, workers: Workers = None
 ) -> Generator[ErgodicityCertificate, None, None]:
     """Each is checked, and says more than the one before."""
-    if (patterns := _by_patterns(known.rule)) is not None:
+    if (patterns := _by_patterns(known.rule.on_cells)) is not None:
         yield _with_obstacle(known, patterns)
     elif not known.box.names:
         yield from _at_point(known, window, tell)

@@ -7,7 +7,7 @@ from math import inf
 
 from flint import fmpq
 
-from pcameasure.model.pca import PCA
+from pcameasure.model.pca import MeasureMap
 from pcameasure.questions.ergodic.check.boxes import Box
 from pcameasure.questions.ergodic.check.bricks import Brick
 from pcameasure.questions.ergodic.check.certificate import ErgodicityCertificate
@@ -26,10 +26,15 @@ _CLOSE = 0.25  # a miss
 _SHAPES = {SMALL_CELL: 12, 2**18: 4, inf: 2}  # that are tried at each size, up to so many entries
 
 
+def wall_symbols(rule: MeasureMap) -> list[int]:
+    """The absorbing symbol for which a wall is sought, if any. Bricks are for one table."""
+    return [] if rule.stages[1:] else rule.absorbing_symbols[:1]
+
+
 class WallSearch:
     """It goes on from the size that it has reached. No cell has more than `widest` sites."""
 
-    def __init__(self, rule: PCA, box: Box, absorbing: int, widest: int | None = None) -> None:
+    def __init__(self, rule: MeasureMap, box: Box, absorbing: int, widest: int | None = None) -> None:
         self._rule, self._box, self._absorbing, self._widest = rule, box, absorbing, widest or inf
         self.floors = floors_on(rule, box)
         skipped = next(size for size in count() if self._entries(size + 1) > _FIRST_ENTRIES)

@@ -13,7 +13,7 @@ from pcameasure import limits
 from pcameasure.algebra.field import value_at
 from pcameasure.algebra.intervals import Interval
 from pcameasure.arrays import Array
-from pcameasure.model.pca import PCA
+from pcameasure.model.pca import MeasureMap
 from pcameasure.questions.ergodic.check.boxes import Box
 from pcameasure.questions.ergodic.check.couplings import ENVELOPE
 from pcameasure.questions.ergodic.check.pieces import Piece
@@ -78,13 +78,16 @@ def _candidates(box: Box, symbols: int) -> Iterator[BoxSymmetry]:
         yield BoxSymmetry(box, *choice)
 
 
-def symmetries_of(rule: PCA, box: Box) -> list[BoxSymmetry]:
-    """The identity comes first. They are tested at one point, since a wrong one could only waste time."""
+def symmetries_of(rule: MeasureMap, box: Box) -> list[BoxSymmetry]:
+    """The identity comes first. They are tested at one point, since a wrong one could only waste time.
+
+    For stages, no other is sought.
+    """
 
     @cache
     def rows_at(point: tuple[fmpq, ...]) -> Array:
         values = dict(zip(box.names, point, strict=True))
-        return np.array([[value_at(x, values) for x in row] for row in rule.table], object)
+        return np.array([[value_at(x, values) for x in row] for row in rule.stages[0].table], object)
 
     def holds(symmetry: BoxSymmetry) -> bool:
         limits.tick()
@@ -98,4 +101,4 @@ def symmetries_of(rule: PCA, box: Box) -> list[BoxSymmetry]:
 
     somewhere = tuple(side.low + side.width * part for side, part in zip(box.sides, _SOMEWHERE, strict=False))
     identity, *others = _candidates(box, len(rule.alphabet))
-    return [identity, *filter(holds, others)]
+    return [identity] if rule.stages[1:] else [identity, *filter(holds, others)]

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from itertools import product
 
 import numpy as np
 from flint import fmpq
@@ -14,8 +15,8 @@ from pcameasure.algebra.field import ONE
 from pcameasure.arrays import Array
 from pcameasure.errors import OutOfTime, Refuted
 from pcameasure.interrupts import load
-from pcameasure.model.pca import PCA
-from pcameasure.questions.ergodic.check.boxes import Box, Mixture, Powers, mixture_on
+from pcameasure.model.pca import MeasureMap
+from pcameasure.questions.ergodic.check.boxes import Box, Powers, Stage, stages_on
 from pcameasure.questions.ergodic.check.couplings import ENVELOPE, EXTINCTION, TWO_COPIES, Process
 from pcameasure.questions.ergodic.check.pieces import LARGEST_WEIGHT, Piece
 from pcameasure.questions.ergodic.check.recipes import START_BITS, Recipe, folded_tables, shortened
@@ -35,7 +36,7 @@ _RATES = [
 ]
 
 
-def processes_of(rule: PCA) -> list[Process]:
+def processes_of(rule: MeasureMap) -> list[Process]:
     """Extinction comes first, if it can apply."""
     return [
         *(Process(EXTINCTION, a) for a in rule.absorbing_symbols[:1]),
@@ -44,11 +45,16 @@ def processes_of(rule: PCA) -> list[Process]:
     ]
 
 
+def _at_corner(stage: Stage, corner: Powers) -> Stage:
+    powers = tuple(end * degree for end, degree in zip(corner, max(stage.mixture), strict=True))
+    return stage._replace(mixture={(): stage.mixture[powers]})
+
+
 @dataclass(frozen=True)
 class Trial:
     """One process on one box. The rule has a value for every other parameter."""
 
-    rule: PCA
+    rule: MeasureMap
     process: Process
     box: Box = Box()
 
@@ -57,13 +63,17 @@ class Trial:
         return self.process.bad(self.rule)
 
     @cached_property
-    def derived(self) -> Mixture | None:
-        mixture = mixture_on(self.rule, self.box)
-        return None if mixture is None else self.process.derived(self.rule, mixture)
+    def most_symbols(self) -> int:
+        return self.process.most_symbols(self.rule)
+
+    @cached_property
+    def derived(self) -> list[Stage] | None:
+        stages = stages_on(self.rule, self.box)
+        return None if stages is None else self.process.derived(self.rule, stages)
 
     def entries(self, window: int) -> int:
         """Of the pull-back of a table."""
-        return int(len(self.bad) ** (window + self.rule.span - 1))
+        return int(self.most_symbols ** (window + self.rule.span - 1))
 
     def window_for(self, entries: int) -> int:
         """The widest whose pull-back has no more entries, or 0."""
@@ -75,7 +85,7 @@ class Trial:
         The later half of a sum is near the slowest mode, and has the best rate. The whole has the most slack.
         """
         assert self.derived is not None
-        tables = folded_tables(self.derived[()], self.bad, self.rule.span, window)
+        tables = folded_tables(self.derived, self.bad, window)
         total = half = np.zeros(len(self.bad) ** window, np.int64)
         test, earlier = _FIRST_TEST, 0
         for count, table in zip(range(1, most_steps + 1), tables, strict=False):
@@ -115,14 +125,12 @@ class Trial:
         return drift.shrinks((), _RATES[-1], self._sweeps(window)) and dominates(table, self.bad, window)
 
     def failing_corners(self, table: Array, window: int) -> list[Powers]:
-        """Those of the box at which these weights do not shrink."""
+        """Those of the box at which these weights do not shrink, with 1 for the high end of a side."""
         failing = []
-        degrees = max(self.derived or [()])
-        for powers, rows in (self.derived or {}).items():
-            if all(k in (0, degree) for k, degree in zip(powers, degrees, strict=True)):
-                drift = Drift.of({(): table}, {(): rows}, window)
-                if not drift.shrinks((), _RATES[-1], self._sweeps(window)):
-                    failing.append(powers)
+        for corner in product((0, 1), repeat=len(self.box.names)) if self.derived else ():
+            stages = [_at_corner(stage, corner) for stage in self.derived or ()]
+            if not Drift.of({(): table}, stages, window).shrinks((), _RATES[-1], self._sweeps(window)):
+                failing.append(corner)
         return failing
 
     def _least_rate(self, drift: Drift, strict: list[Powers], sweeps: int) -> fmpq | None:

@@ -12,7 +12,7 @@ from pcameasure.algebra.intervals import ANY_PROBABILITY
 from pcameasure.algebra.loci import Locus, irreducible_factors
 from pcameasure.algebra.radicals import roots_in, split
 from pcameasure.errors import InputError
-from pcameasure.model.pca import PCA
+from pcameasure.model.rule import Rule
 from pcameasure.questions.ergodic.check.certificate import ERGODIC, ErgodicityCertificate
 from pcameasure.questions.invariant.check.measures import KeptMeasure
 
@@ -27,13 +27,13 @@ def _turning(x: Scalar) -> Iterator[Scalar]:
     yield from (numerator(x), denominator(x))
 
 
-def has_unit_range(rule: PCA) -> bool:
+def has_unit_range(rule: Rule) -> bool:
     """Whether the rule has one parameter, and makes sense only where that lies in [0, 1]."""
-    unit = Locus.everywhere(x for row in rule.rows for x in row).unit
+    unit = Locus.everywhere(rule.probabilities()).unit
     return len(rule.parameters) == 1 and rule.parameters[0] in unit
 
 
-def is_measure_inside(kept: KeptMeasure, rule: PCA) -> bool:
+def is_measure_inside(kept: KeptMeasure, rule: Rule) -> bool:
     """Whether it is an invariant probability measure at every value of the parameter, but perhaps at 0 and 1."""
     if kept.when or not set(kept.measure.parameters) <= set(rule.parameters):
         return False

@@ -10,7 +10,7 @@ from pcameasure.algebra.radicals import sign
 from pcameasure.errors import InputError, LimitError
 from pcameasure.formulas.scalars import substituted
 from pcameasure.interrupts import pass_on
-from pcameasure.model.pca import PCA
+from pcameasure.model.rule import Rule
 from pcameasure.model.targets import Target, target_parameters
 from pcameasure.questions.bound.answer import quick_bounds
 from pcameasure.questions.ergodic.answer import decide_ergodicity
@@ -26,9 +26,9 @@ _SECONDS = 5.0  # the most for either search of a limit; `invariant` and `ergodi
 _WINDOW = 12
 
 
-def _attractor(rule: PCA, word: Target) -> KeptMeasure | None:
+def _attractor(rule: Rule, word: Target) -> KeptMeasure | None:
     """The measure that every start converges to, at every value of the parameter but perhaps 0 and 1."""
-    if (rule.parameters and not has_unit_range(rule)) or find_two_patterns(rule):
+    if (rule.parameters and not has_unit_range(rule)) or find_two_patterns(rule.on_cells):
         return None
     with limits.share_of_budget(_MEASURES_SHARE):
         found = find_invariants(rule, word, timeout=_SECONDS)
@@ -41,7 +41,7 @@ def _attractor(rule: PCA, word: Target) -> KeptMeasure | None:
     return kept if is_ergodic_inside(decision.claim) else None
 
 
-def _exceptions(rule: PCA, word: Target, limit: Scalar) -> Iterator[LongRun]:
+def _exceptions(rule: Rule, word: Target, limit: Scalar) -> Iterator[LongRun]:
     """Each end of the range is a rule of its own."""
     for name in rule.parameters:
         for end in (ZERO, ONE):
