@@ -1,7 +1,8 @@
 """Site updates per second for a generic binary radius-1 PCA, against two baselines measured in the same run.
 
 Run `python benchmarks/simulation.py`; it needs the `benchmark` extra. Each figure is the best of three, and
-includes the initial configuration and the density at every step.
+includes the initial configuration and the density at every step. Rules in stages and on pairs are compared with
+tables by CPU time, on one thread.
 """
 
 import random
@@ -19,6 +20,7 @@ from pcameasure.writing.tables import markdown_table
 TABLE = ["1/7", "2/3", "3/11", "4/5", "5/13", "6/7", "7/17", "8/9"]
 CHANCES = [float(Fraction(x)) for x in TABLE]
 SITES = 2**16
+MOST_FOR_STAGES = 3  # times as many steps of one such table
 
 
 def with_cellpylib(sites=2000, steps=100):
@@ -56,6 +58,36 @@ def rate(work):
     return best, density
 
 
+def seconds(F, steps, sites):
+    symbols = len(F.alphabet)
+    mu, times = pm.Bernoulli([Fraction(1, symbols + 1)] * (symbols - 1)), []
+    for _ in range(3):
+        start = time.process_time()
+        pm.simulate(F, mu, "1", steps, sites=sites, threads=1)
+        times.append(time.process_time() - start)
+    return min(times)
+
+
+def stages_against_tables():
+    """A step is set against as many steps of a table as it has stages. The table has their largest alphabet."""
+    generic, noisy = pm.rules.table(TABLE), pm.rules.asynchronous(238, "1/2")
+    three = pm.PCA(lambda a, b: ["1/3", "1/6", "1/2"] if a + b > 1 else ["1/5", "3/5", "1/5"], 3, [0, 1])
+    hops = pm.Pairs({"10": {"01": "1/3", "10": "2/3"}})
+    cases = [
+        ("generic binary, twice", generic @ generic, "generic binary", generic, 2, 400, SITES),
+        ("the same, on 4096 sites", generic @ generic, "generic binary", generic, 2, 1000, 4096),
+        ("async:238 then async:252", pm.rules.asynchronous(252, "1/2") @ noisy, "async:238", noisy, 2, 2000, SITES),
+        ("tasep", pm.load_rule("tasep").subs(p="1/3"), "three states", three, 2, 30, SITES),
+        ("hops in pairs", hops, "three states", three, 1, 60, SITES),
+    ]  # fmt: skip
+    rows = []
+    for name, F, table_name, table, stages, steps, sites in cases:
+        ratio = seconds(F, steps, sites) / seconds(table, stages * steps, sites)
+        rows.append((name, table_name, str(stages), f"{ratio:.2f}"))
+    print(markdown_table(("one step of", "table", "its steps", "ratio of CPU times"), rows))
+    print(f"\nThe target is a ratio of at most {MOST_FOR_STAGES}.")
+
+
 def main():
     generic = partial(with_pcameasure, pm.rules.table(TABLE), pm.Bernoulli("1/3"), 2000)
     three = pm.PCA(lambda *block: ["1/3", "1/6", "1/2"] if sum(block) > 2 else ["1/5", "3/5", "1/5"], 3)
@@ -87,7 +119,8 @@ def main():
             )
         )
     print(markdown_table(("program", "rule", "million updates/s", "times CellPyLib", "times NumPy"), rows))
-    print(f"\n{psutil.cpu_count()} cores. The targets are 1000 times CellPyLib and 10 times NumPy.")
+    print(f"\n{psutil.cpu_count()} cores. The targets are 1000 times CellPyLib and 10 times NumPy.\n")
+    stages_against_tables()
 
 
 if __name__ == "__main__":

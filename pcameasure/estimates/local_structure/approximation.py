@@ -156,11 +156,11 @@ class Approximation(Typeset):
         problem, digits = self._problem, self._digits or _SHOWN_DIGITS
         if problem.parameters:
             return None
-        precise = self._digits is not None or operations(problem.rule, self.order) <= _SMALL_MAP
+        precise = self._digits is not None or operations(problem.pca, self.order) <= _SMALL_MAP
         # At a multiple root, only a fraction of the working digits are right.
         with decimal.localcontext(decimal.Context(prec=6 * max(digits, _SHOWN_DIGITS) + 30)) as context:
             ten: Real = decimal.Decimal(10) if precise else 10.0
-            f = LocalMap(problem.rule, self.order, _decimal if precise else float)
+            f = LocalMap(problem.pca, self.order, _decimal if precise else float)
             start = f.array(block_probabilities(problem.measure, self.order))
             rounding = ten ** (2 - context.prec if precise else -15)
             blocks, error, approached = find_fixed_point(
@@ -178,7 +178,7 @@ class Approximation(Typeset):
     @property
     def fixed_point_is_quick(self) -> bool:
         cost = 1 if self._digits is None else _BALL_COST * max(1, self._digits // 50) ** 2
-        return operations(self._problem.rule, self.order) * cost <= _QUICK_STEP
+        return operations(self._problem.pca, self.order) * cost <= _QUICK_STEP
 
     def to_json(
         self, *, every: int = 1, fixed_point: bool | None = None, equations: bool | None = None
@@ -244,7 +244,7 @@ def _weight(x: Scalar) -> int:
 
 def _orbit(problem: Problem, order: int) -> Iterator[Real]:
     """In double precision, or exactly if parameters are left."""
-    f = LocalMap(problem.rule, order, (lambda x: x) if problem.parameters else float)
+    f = LocalMap(problem.pca, order, (lambda x: x) if problem.parameters else float)
     for blocks in _states(f, block_probabilities(problem.measure, order)):
         value = f.mean(blocks, problem.terms)
         yield value if problem.parameters else float(value)
@@ -257,7 +257,7 @@ def _orbit_to_digits(problem: Problem, order: int, digits: int) -> Iterator[str]
     start, needed, done = block_probabilities(problem.measure, order), digits * 10 // 3 + 64, 0
     for doubling in count(1):
         with precision(needed << doubling):
-            f = LocalMap(problem.rule, order, arb)
+            f = LocalMap(problem.pca, order, arb)
         states = _states(f, start)
         for t in count():
             with precision(needed << doubling):
@@ -279,14 +279,14 @@ def _orbit_to_digits(problem: Problem, order: int, digits: int) -> Iterator[str]
 
 
 def _refuse_what_cannot_fit(problem: Problem, steps: int, order: int, digits: int | None) -> None:
-    n, margin = len(problem.alphabet), problem.rule.span - 1
+    n, margin = len(problem.alphabet), problem.pca.span - 1
     cost = 1 if digits is None and not problem.parameters else _BALL_COST
     room = APPROXIMATION_BLOCKS.value
     highest = next(k for k in count() if n ** (k + 1 + margin) * min(cost, 16) > room)
     APPROXIMATION_BLOCKS.check(
         n ** min(order + margin, 200) * min(cost, 16), f"the highest order that fits is {highest}"
     )
-    per_step = operations(problem.rule, order) * cost + _STEP_OVERHEAD
+    per_step = operations(problem.pca, order) * cost + _STEP_OVERHEAD
     APPROXIMATION_WORK.check(
         steps * per_step,
         f"the largest t that fits is {APPROXIMATION_WORK.value // per_step}: ask for fewer steps",

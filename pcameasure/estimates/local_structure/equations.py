@@ -42,7 +42,7 @@ def _namer(problem: Problem) -> Callable[[Letters], str]:
 
 def equations(problem: Problem, order: int) -> dict[Expression, Expression]:
     """Each coordinate after a step, in the coordinates before it."""
-    check_order(problem.rule, order)
+    check_order(problem.pca, order)
     basis, name = bases(problem.alphabet)[0], _namer(problem)
     expression = partial(to_sympy, symbols=problem.given_symbols)
 
@@ -60,7 +60,7 @@ def equations(problem: Problem, order: int) -> dict[Expression, Expression]:
         for word in product(range(len(problem.alphabet)), repeat=length):
             if basis.holds(word):
                 limits.tick()
-                terms = problem.rule.adjoint.word(word, basis)
+                terms = problem.pca.adjoint.word(word, basis)
                 result[probability(word)] = sympy.Add(
                     *(expression(c) * probability(w) for w, c in terms.items())
                 )
@@ -72,10 +72,10 @@ def mean_field_fixed_points(problem: Problem) -> tuple[Expression, ...]:
     name = _namer(problem)((1,))
     x, symbol = variable(name), sympy.Symbol(name)
     expression = partial(to_sympy, symbols=problem.given_symbols)
-    by_ones = [ZERO] * (problem.rule.span + 1)
-    for block, row in enumerate(problem.rule.table):
+    by_ones = [ZERO] * (problem.pca.span + 1)
+    for block, row in enumerate(problem.pca.table):
         by_ones[block.bit_count()] += row[1]
-    change = sum((w * x**i * (1 - x) ** (problem.rule.span - i) for i, w in enumerate(by_ones)), -x)
+    change = sum((w * x**i * (1 - x) ** (problem.pca.span - i) for i, w in enumerate(by_ones)), -x)
     if not change:
         return (sympy.Eq(symbol, symbol, evaluate=False),)
     roots, unsolved = [], []

@@ -128,7 +128,7 @@ def command(
     if equations:
         from pcameasure.estimates.local_structure.equations import check_order
 
-        check_order(problem.rule, order)
+        check_order(problem.pca, order)
     with limits.time_budget(timeout and watch.left_of(timeout)), progress_bar("t =", steps or 10) as progress:
         result = approximate_problem(problem, steps, order, digits, None, progress, keep)
         point, stopped = None, result.stopped
