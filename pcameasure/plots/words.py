@@ -62,24 +62,26 @@ def word_graph(
 ) -> Axes:
     """The words that `word` leads to, by length, with an arrow to each word of a reduced pull-back.
 
-    If a complete set is found within `timeout`, each of its families has a row and a color.
+    If a complete set is found within `timeout`, each of its families has a row and a color. Under a rule on
+    pairs, the symbols of these words are pairs.
 
     >>> from pcameasure import rules
     >>> "1 0^n 1" in word_graph(rules.adoption(), "101").get_legend().get_texts()[0].get_text()
     True
     """
     rule, length = rule_of(F), whole(length, "the length", 1)
-    problem = problem_of(rule, None, word)
-    found = find_set(rule.adjoint, problem.target, basis, timeout)
+    problem = problem_of(rule, None, word).on_cells
+    operator = problem.rule.adjoint
+    found = find_set(operator, problem.target, basis, timeout)
     if isinstance(found, FoundSet):
         graph, what = set_graph(found, length), "a complete set"
     else:
-        graph, what = pull_back_graph(rule.adjoint, problem.target, basis, length), "no complete set found"
+        graph, what = pull_back_graph(operator, problem.target, basis, length), "no complete set found"
     PLOT_WORDS.check(len(graph), "use a smaller length")
     if not len(graph):
         raise InputError(f"the graph has no word of up to {length} symbols; use a greater length")
     families = dict(graph.nodes(data="family"))
-    places = positions({w: len(rule.alphabet.letters(w, signs=True)) for w in graph}, families)
+    places = positions({w: len(problem.alphabet.letters(w, signs=True)) for w in graph}, families)
     labels = list(dict.fromkeys(filter(None, families.values())))
     colors = {label: _pale(COLORS[i % len(COLORS)]) for i, label in enumerate(labels)}
     columns, rows = zip(*places.values(), strict=True)
@@ -113,7 +115,8 @@ def word_graph(
                 _Arrow(boxes[source], boxes[target], connectionstyle=f"arc3,rad={-bend}", color=shade)
             )
     ax.set(xlim=(min(columns) - 0.6, max(columns) + 0.6), ylim=(max(rows) + 1.2, -1.4), yticks=[])
-    ax.set(xticks=range(min(columns), max(columns) + 1), xlabel="length of the word")
+    unit = "" if rule.on_cells is rule else ", in pairs"
+    ax.set(xticks=range(min(columns), max(columns) + 1), xlabel=f"length of the word{unit}")
     ax.spines[["left", "top", "right"]].set_visible(False)
     set_title(ax, rule, about=what)
     handles = [Patch(fc=color, ec="black", lw=0.5, label=short(label, 30)) for label, color in colors.items()]
