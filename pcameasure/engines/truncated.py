@@ -13,7 +13,7 @@ from typing import NamedTuple
 from pcameasure import limits
 from pcameasure.algebra.field import ONE, ZERO, Scalar
 from pcameasure.algebra.linear import Span
-from pcameasure.algebra.vectors import Vector
+from pcameasure.algebra.vectors import Vector, collect
 from pcameasure.model.bases import Basis
 from pcameasure.model.measures import Measure
 from pcameasure.model.operators import FieldMap, Operator
@@ -92,16 +92,18 @@ class Truncation:
             self._rows[word] = row
         return self._rows[word]
 
-    def expressed(self, word: Letters) -> KeptRow:
-        """Any word, as a combination of the kept ones."""
-        if self.listed is not None and self._keeps(word):
-            return KeptRow({word: ONE}, False)
+    def expressed(self, terms: Vector) -> KeptRow:
+        """Any combination of words, as one of the kept words."""
+        if self.listed is not None and all(map(self._keeps, terms)):
+            return KeptRow(terms, False)
         if self.basis is not None:
-            return self._in_kept_words(reduce_terms({word: ONE}, self.basis))
-        symbols = len(self.operator.alphabet)
-        MATRIX_WORDS.check(symbols ** word.count(ANY))
-        choices = (range(symbols) if x == ANY else [x] for x in word)
-        return self._split(dict.fromkeys(product(*choices), ONE))
+            return self._in_kept_words(reduce_terms(terms, self.basis))
+        symbols, blocks = len(self.operator.alphabet), []
+        for word, c in terms.items():
+            MATRIX_WORDS.check(symbols ** word.count(ANY))
+            choices = (range(symbols) if x == ANY else [x] for x in word)
+            blocks += [(block, c) for block in product(*choices)]
+        return self._split(collect(blocks))
 
     @cached_property
     def words(self) -> tuple[Letters, ...]:
@@ -158,7 +160,7 @@ class Truncation:
                 result[source] = result.get(source, 0) + c * number(x)
         return result
 
-    def values(self, measure: Measure, start: Vector, steps: int, number: FieldMap) -> Vector:
+    def values(self, measure: Measure, number: FieldMap, start: Vector, steps: int) -> Vector:
         """The row vector `start` times M^t times P_0, for t = 0 to `steps`."""
         terms = {word: number(c) for word, c in start.items()}
         initial: Vector = {}
@@ -171,7 +173,7 @@ class Truncation:
             values[t] = sum((c * initial[word] for word, c in terms.items()), number(ZERO))
         return values
 
-    def iterated(self, measure: Measure, steps: int, number: FieldMap) -> Vector:
+    def iterated(self, measure: Measure, number: FieldMap, steps: int) -> Vector:
         """The column vector M^steps P_0, at the words where it is still exact."""
         vector = {word: number(measure.expectation({word: ONE})) for word in self.words}
         for _ in range(steps):

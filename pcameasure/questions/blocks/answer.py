@@ -12,7 +12,7 @@ from pcameasure.io.arguments import GivenMeasure, GivenRule, problem_of
 from pcameasure.model.images import image_chain
 from pcameasure.model.problem import Problem
 from pcameasure.questions.blocks.entropy import entropies
-from pcameasure.questions.blocks.halves import Halves
+from pcameasure.questions.blocks.halves import Halves, on_sites
 from pcameasure.questions.blocks.result import Blocks
 from pcameasure.questions.correlate.digits import outward
 from pcameasure.questions.series.search import WORK_SECONDS, term_at
@@ -23,15 +23,15 @@ BLOCK_WORDS = limits.Limit("BLOCK_WORDS", 2**16, "words of that length")
 
 def _halves(problem: Problem, time: int) -> Halves | None:
     """None if the measure at that time has no chain, or too large a one."""
-    rule = problem.rule
-    growth = len(rule.alphabet) ** min((rule.span - 1) * time, 64)
-    if not problem.measure.has_chain or problem.measure.automaton.size * growth > limits.HIDDEN_STATES.value:
+    rule, measure = problem.rule.on_cells, problem.on_cells.measure
+    growth = rule.adjoint.states ** min(time, 64)
+    if not measure.has_chain or measure.automaton.size * growth > limits.HIDDEN_STATES.value:
         return None
-    chain = problem.measure.automaton
+    chain = measure.automaton
     for _ in range(time):
         limits.tick()
         chain = image_chain(rule, chain)
-    return Halves(chain)
+    return Halves(chain if rule is problem.rule else on_sites(chain, len(problem.alphabet)))
 
 
 def _word_by_word(problem: Problem, length: int, time: int) -> list[Scalar]:

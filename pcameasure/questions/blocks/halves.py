@@ -11,10 +11,29 @@ from flint import fmpq_mat
 
 from pcameasure import limits
 from pcameasure.algebra.automata import Automaton
-from pcameasure.algebra.field import Scalar, is_number
-from pcameasure.algebra.vectors import Matrix, Vector, dot, entries_of, times, transpose
+from pcameasure.algebra.field import ONE, Scalar, is_number
+from pcameasure.algebra.vectors import Matrix, Vector, collect, dot, entries_of, matrix_of, times, transpose
+from pcameasure.model.measures import hidden_chain
 
 _DENSE_UP_TO = 1024  # states, for FLINT's own matrices of numbers
+
+
+def on_sites(cells: Automaton[int], symbols: int) -> Automaton[int]:
+    """The sites of a stationary chain of pairs. The first is the left or the right half of one, with equal chances.
+
+    The old states lie between two pairs. A new one lies within a pair, and holds its right half and the next old state.
+    """
+    moves: list[list[tuple[int, int, Scalar]]] = [[] for _ in range(symbols)]
+    within: dict[tuple[int, int], int] = {}
+    initial = [(i, x / 2) for i, x in cells.initial.items()]
+    for i, pair, j, x in cells.moves():
+        left, right = divmod(pair, symbols)
+        state = within.setdefault((right, j), cells.size + len(within))
+        moves[left].append((i, state, x))
+        initial.append((state, cells.initial.get(i, 0) * x / 2))
+    for (right, j), state in within.items():
+        moves[right].append((state, j, ONE))
+    return hidden_chain(cells.size + len(within), collect(initial), map(matrix_of, moves))
 
 
 class Halves:

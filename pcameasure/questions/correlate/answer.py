@@ -10,8 +10,8 @@ from pcameasure.interrupts import OnInterrupt, check_choice, pass_on, why_stoppe
 from pcameasure.io.arguments import Event, GivenMeasure, GivenRule, problem_of, target_of
 from pcameasure.model.observables import Observable
 from pcameasure.model.problem import Problem
+from pcameasure.questions.correlate.covariances import Covariances
 from pcameasure.questions.correlate.digits import outward
-from pcameasure.questions.correlate.pairs import Pairs
 from pcameasure.questions.correlate.result import Correlations
 from pcameasure.questions.correlate.sums import geometric_tail, whole_series
 
@@ -22,24 +22,24 @@ _FEW_STATES = 8  # of a hidden chain; the recurrence of a larger one can cost mo
 _OUT_OF_REACH = "give every parameter a value to get proved intervals, or raise the timeout"
 
 
-def _exact(found: Correlations, pairs: Pairs) -> Correlations:
+def _exact(found: Correlations, covariances: Covariances) -> Correlations:
     """With parameters, far values are long polynomials, so a formula for them is sought first."""
     measure, tail = found.problem.measure, None
-    is_far = found.distance >= pairs.apart_from(1)
+    is_far = found.distance >= covariances.apart_from(1)
     if found.problem.parameters and is_far and measure.has_chain and measure.automaton.size <= _FEW_STATES:
         with limits.unless_too_large():
-            tail = geometric_tail(pairs)
+            tail = geometric_tail(covariances)
     count = found.distance + 1 if tail is None else min(tail.start, found.distance + 1)
     # The longest word first: if that is out of reach, no time goes to the others.
-    values = [pairs.exact(d) for d in reversed(range(count))]
+    values = [covariances.exact(d) for d in reversed(range(count))]
     return replace(found, exact=tuple(reversed(values)), tail=tail)
 
 
-def _intervals(found: Correlations, pairs: Pairs, report: Callable[[Correlations], None]) -> None:
-    needed = 2 + sum(not pairs.is_zero(d) for d in range(found.distance + 1))
+def _intervals(found: Correlations, covariances: Covariances, report: Callable[[Correlations], None]) -> None:
+    needed = 2 + sum(not covariances.is_zero(d) for d in range(found.distance + 1))
     for d in range(found.distance + 1):
         seconds = min(_SECONDS_A_BOUND, max(limits.seconds_left(), 1e-3) / max(needed - d, 2))
-        interval = outward(pairs.interval(d, seconds), found.digits)
+        interval = outward(covariances.interval(d, seconds), found.digits)
         found = replace(found, intervals=(*found.intervals, interval))
         report(found)
 
@@ -59,7 +59,7 @@ def correlations_of(
         raise InputError("a covariance is between two words, since a combination of words has no place")
     time, distance = checked_time(time), whole(distance, "the distance", 0)
     limits.WORD_LENGTH.check(distance + len(v), "ask for a shorter distance")
-    pairs = Pairs(problem, v, time)
+    covariances = Covariances(problem, v, time)
     best = Correlations(problem, v, time, distance, digits=checked_digits(digits, problem.parameters))
     has_bounds = not problem.parameters and problem.measure.has_chain
 
@@ -71,13 +71,13 @@ def correlations_of(
         try:
             try:
                 with limits.share_of_budget(_EXACT_SHARE if has_bounds else 1):
-                    keep(_exact(best, pairs))
+                    keep(_exact(best, covariances))
             except (LimitError, MemoryError) as error:
                 if not has_bounds:
                     raise LimitError(f"{why_stopped(error)}; {_OUT_OF_REACH}") from None
-                _intervals(best, pairs, keep)
+                _intervals(best, covariances, keep)
                 return best
-            return replace(best, series=whole_series(pairs))
+            return replace(best, series=whole_series(covariances))
         except (LimitError, MemoryError, KeyboardInterrupt) as error:
             if not (best.exact or best.tail or best.intervals):
                 raise

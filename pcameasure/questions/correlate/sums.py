@@ -3,6 +3,9 @@
 Once two light cones lie apart, only the hidden chain links them: C(d) is a T^d b less a constant, for its matrix T. So
 from there on C obeys the recurrence of T, and a few values give the whole tail as a rational function. C is bounded, so
 it decays, and the sum converges, wherever no pole of that function lies on the unit circle.
+
+Under a rule on pairs, a and b depend on the parity of d. So the even and the odd distances each obey the recurrence of
+T^2, which is the matrix of the chain on cells.
 """
 
 from math import prod
@@ -27,7 +30,7 @@ from pcameasure.algebra.vectors import combine, entries_of, times
 from pcameasure.formulas.tree import Formula, Name, Number, add, call, number
 from pcameasure.formulas.writing import formula_of, weighted_sum
 from pcameasure.model.measures import Measure
-from pcameasure.questions.correlate.pairs import Pairs
+from pcameasure.questions.correlate.covariances import Covariances
 from pcameasure.questions.series.search import term_formula
 from pcameasure.sequences.long_run.asymptotics import crossings, is_inside_circle
 from pcameasure.sequences.spectra import PartialFractions, spectrum
@@ -90,17 +93,19 @@ def _has_recurrence(measure: Measure) -> bool:
     return measure.has_chain and not (measure.has_roots and measure.automaton.size > 1)
 
 
-def _far_series(pairs: Pairs, side: int) -> Scalar:
+def _far_series(covariances: Covariances, side: int) -> Scalar:
     """The sum of C z^n, at n sites past the distance from which the cones lie apart."""
-    start, recurrence = pairs.apart_from(side), _recurrence(pairs.problem.measure)
-    far = [pairs.exact(side * d) for d in range(start, start + len(recurrence))]
+    start, recurrence = covariances.apart_from(side), []
+    for c in _recurrence(covariances.problem.on_cells.measure):
+        recurrence += [c, *[ZERO] * (covariances.period - 1)]
+    far = [covariances.exact(side * d) for d in range(start, start + len(recurrence))]
     return with_recurrence(far, recurrence)
 
 
-def _one_side(pairs: Pairs, side: int) -> Scalar:
-    start = pairs.apart_from(side)
-    near = [pairs.exact(side * d) for d in range(1, start)]
-    return Z * horner(near, Z) + Z**start * _far_series(pairs, side)
+def _one_side(covariances: Covariances, side: int) -> Scalar:
+    start = covariances.apart_from(side)
+    near = [covariances.exact(side * d) for d in range(1, start)]
+    return Z * horner(near, Z) + Z**start * _far_series(covariances, side)
 
 
 class _Geometric(NamedTuple):
@@ -130,13 +135,13 @@ class Tail(NamedTuple):
         return add(term.at(d) for term in self.terms)
 
 
-def geometric_tail(pairs: Pairs) -> Tail | None:
+def geometric_tail(covariances: Covariances) -> Tail | None:
     """None unless the far values are a sum of geometric sequences, with no pole that the problem lacks."""
-    if not _has_recurrence(pairs.problem.measure):
+    if not _has_recurrence(covariances.problem.measure):
         return None
-    fractions = PartialFractions.of(_far_series(pairs, 1))
-    start = pairs.apart_from(1) + fractions.start
-    poles = set(Locus.everywhere(pairs.problem.probabilities()).poles)
+    fractions = PartialFractions.of(_far_series(covariances, 1))
+    start = covariances.apart_from(1) + fractions.start
+    poles = set(Locus.everywhere(covariances.problem.probabilities()).poles)
 
     def is_defined(term: _Geometric) -> bool:
         return poles.issuperset(irreducible_factors(denominator(term.first) * denominator(term.ratio)))
@@ -155,19 +160,19 @@ def geometric_tail(pairs: Pairs) -> Tail | None:
         return None
     # The formula may hold at some distances where the cones still meet.
     for d in reversed(range(max(term.start for term in terms), start)):
-        if pairs.exact(d) != sum((c * r ** (d - k) for c, r, k in terms), ZERO):
+        if covariances.exact(d) != sum((c * r ** (d - k) for c, r, k in terms), ZERO):
             break
         start = d
     return Tail(start, tuple(terms))
 
 
-def whole_series(pairs: Pairs) -> Series | None:
+def whole_series(covariances: Covariances) -> Series | None:
     """None unless C provably decays."""
-    if not _has_recurrence(pairs.problem.measure):
+    if not _has_recurrence(covariances.problem.measure):
         return None
-    right, left = _one_side(pairs, 1), _one_side(pairs, -1)
+    right, left = _one_side(covariances, 1), _one_side(covariances, -1)
     factors = [*spectrum(right), *spectrum(left)]
     if not all(parameters_of(m) or is_inside_circle(m) for m in factors):
         return None
-    unless = crossings(filter(parameters_of, factors), Locus.everywhere(pairs.problem.probabilities()))
-    return None if unless is None else Series(right, left, pairs.exact(0), tuple(unless))
+    unless = crossings(filter(parameters_of, factors), Locus.everywhere(covariances.problem.probabilities()))
+    return None if unless is None else Series(right, left, covariances.exact(0), tuple(unless))

@@ -8,16 +8,19 @@ from pcameasure.errors import InputError, quoted
 from pcameasure.io.arguments import Event, GivenRule, problem_of
 from pcameasure.limits import time_budget
 from pcameasure.model.bases import Basis, basis_named
-from pcameasure.model.observables import Observable
+from pcameasure.model.observables import Observable, combination_of
 from pcameasure.model.problem import Problem
+from pcameasure.writing.definitions import show_cells
 from pcameasure.writing.displayed import Displayed
-from pcameasure.writing.notation import basis_sentence, row_of
+from pcameasure.writing.notation import EQUALS, basis_sentence
 from pcameasure.writing.prose import Prose
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Expansion(Displayed):
     """P_{t+1}(word) as a combination of words at the time t: `unreduced`, and the `observable` in the `basis`.
+
+    Under a rule on pairs, these are words of cells.
 
     >>> expansion = expand("eca:184", "1", reduce=True)
     >>> expansion.unreduced, expansion.basis, expansion.observable
@@ -41,11 +44,13 @@ class Expansion(Displayed):
 
     def to_json(self) -> dict[str, Json]:
         """The JSON of `pcameasure expand`."""
+        cells = self._problem.on_cells
         return {
             "word": self.word,
+            **({} if cells is self._problem else {"cells": list(cells.alphabet)}),
             "basis": self.basis,
-            "terms": combination_json(self.observable.vector, self._problem.alphabet),
-            "unreduced": combination_json(self.unreduced.vector, self._problem.alphabet),
+            "terms": combination_json(self.observable.vector, cells.alphabet),
+            "unreduced": combination_json(self.unreduced.vector, cells.alphabet),
             "status": self.status,
             "stopped": self.stopped,
         }
@@ -54,19 +59,23 @@ class Expansion(Displayed):
         return self._prose().latex()
 
     def _prose(self) -> Prose:
-        word, alphabet = self._problem.word, self._problem.alphabet
-        prose = Prose(self._problem.parameters)
-        prose.show(*row_of(word, self.unreduced.vector, alphabet))
+        cells, prose = self._problem.on_cells, Prose(self._problem.parameters)
+        if cells is not self._problem:
+            show_cells(prose, self._problem)
+        prose.show(cells.mean_at("t+1"), EQUALS, combination_of(self.unreduced.vector, cells.alphabet, "t"))
         if self._basis is not None:
             prose.say(f"Reduced to the basis of {basis_sentence(self._basis)}:")
-            prose.show(*row_of(word, self.observable.vector, alphabet))
+            prose.show(
+                cells.mean_at("t+1"), EQUALS, combination_of(self.observable.vector, cells.alphabet, "t")
+            )
         return prose
 
 
 def expansion_of(problem: Problem, basis: str | None, reduce: bool) -> Expansion:
-    chosen = basis_named(basis, problem.alphabet) if reduce or basis is not None else None
-    rows = (problem.rule.adjoint.word(problem.word, each) for each in (None, chosen))
-    unreduced, reduced = (Observable.from_vector(row, problem.alphabet, problem.rule) for row in rows)
+    cells = problem.about(problem.word).on_cells
+    chosen = basis_named(basis, cells.alphabet) if reduce or basis is not None else None
+    rows = (cells.rule.adjoint.terms(cells.terms, each) for each in (None, chosen))
+    unreduced, reduced = (Observable.from_vector(row, cells.alphabet, problem.rule) for row in rows)
     return Expansion(unreduced, reduced, problem, chosen)
 
 

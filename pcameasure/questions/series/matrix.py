@@ -10,7 +10,7 @@ from flint import arb, ctx
 
 from pcameasure import limits
 from pcameasure.algebra.decimals import Decimal, Undecided, decimal_text, to_mpf
-from pcameasure.algebra.field import Scalar, as_number
+from pcameasure.algebra.field import ONE, Scalar, as_number
 from pcameasure.algebra.precision import precision
 from pcameasure.algebra.radicals import ball
 from pcameasure.algebra.vectors import Key, Vector, collect
@@ -30,9 +30,10 @@ from pcameasure.model.bases import bases, basis_named
 from pcameasure.model.measures import Measure
 from pcameasure.model.observables import Observable
 from pcameasure.model.operators import FieldMap, Operator
-from pcameasure.model.pca import PCA
 from pcameasure.model.problem import Problem
 from pcameasure.model.pullbacks import unchanged
+from pcameasure.model.rule import Rule
+from pcameasure.model.targets import target_terms
 from pcameasure.model.words import ANY, Alphabet, GivenWord, Letters, trimmed
 
 if TYPE_CHECKING:
@@ -98,6 +99,8 @@ class TruncatedMatrix(Typeset):
     may instead be a list, or a complete set from `discover`, cut at `length`. The empty word, whose probability
     is 1, is put first if a row needs it.
 
+    Under a rule on pairs, the rows and columns are words of cells. But `series` and `horizon` take a word of sites.
+
     >>> from pcameasure import Bernoulli, rules
     >>> M = TruncatedMatrix(rules.eca(136), length=3, basis="words:0")
     >>> M
@@ -119,7 +122,8 @@ class TruncatedMatrix(Typeset):
         words: Iterable[GivenWord] | _CompleteSet | None = None,
     ) -> None:
         self.rule = F if isinstance(F, Operator) else rule_of(F)
-        self.alphabet = alphabet = self.rule.alphabet
+        operator = operator_of(self.rule)
+        self.alphabet = alphabet = operator.alphabet
         if length is not None:
             length = whole(length, "length", 1)
             limits.WORD_LENGTH.check(length)
@@ -136,13 +140,19 @@ class TruncatedMatrix(Typeset):
             chosen = next(fitting, bases(alphabet)[0])
         self.length: int = length or max(map(len, listed or ()))
         self.basis = None if chosen is None else chosen.name
-        self.truncation = Truncation(operator_of(self.rule), self.length, chosen, listed, known_row)
+        self.truncation = Truncation(operator, self.length, chosen, listed, known_row)
 
-    def _letters(self, word: GivenWord) -> Letters:
-        return trimmed(self.alphabet.letters(word, signs=self.basis is not None))
+    def _letters(self, word: GivenWord, alphabet: Alphabet) -> Letters:
+        return trimmed(alphabet.letters(word, signs=self.basis is not None))
 
     def _start(self, word: GivenWord) -> Vector:
-        start = self.truncation.expressed(self._letters(word))
+        """For a word of sites."""
+        letters = self._letters(word, self.rule.alphabet)
+        target = self.rule.target_on_cells(letters) if isinstance(self.rule, Rule) else letters
+        return self._in_kept_words(target_terms(target), word)
+
+    def _in_kept_words(self, terms: Vector, word: GivenWord) -> Vector:
+        start = self.truncation.expressed(terms)
         if start.cut:
             raise InputError(f"the words of this matrix do not determine the probability of {quoted(word)}")
         return start.kept
@@ -154,7 +164,7 @@ class TruncatedMatrix(Typeset):
 
     def row(self, word: GivenWord) -> Observable:
         """P_{t+1}(word) in terms of P_t, without the words that are cut off."""
-        row = self.truncation.stepped(self._start(word))
+        row = self.truncation.stepped(self._in_kept_words({self._letters(word, self.alphabet): ONE}, word))
         return Observable.from_vector(collect(row.items()), self.alphabet)
 
     def pattern(self) -> list[tuple[int, int]]:
@@ -197,7 +207,7 @@ class TruncatedMatrix(Typeset):
         Going past the horizon raises LimitError, unless `approximate` is set. The digits are then those of the
         truncated iteration, not of the rule.
         """
-        start, letters = self._start(word), self._letters(word)
+        start, letters = self._start(word), self._letters(word, self.rule.alphabet)
         measure, digits = self._request(mu, digits)
         horizon = self.truncation.horizon(start)
         if steps is None and horizon == inf:
@@ -209,15 +219,15 @@ class TruncatedMatrix(Typeset):
                 "keep longer words, or pass approximate=True"
             )
         is_uncut = 0 < steps <= self.truncation.assured_horizon(start)
-        if is_uncut and isinstance(self.rule, PCA) and letters and min(letters) >= ANY:
-            # No cut row is in reach, so a table can be applied site by site, and M need not be built.
+        if is_uncut and isinstance(self.rule, Rule) and letters and min(letters) >= ANY:
+            # No cut row is in reach, so the rule can be applied site by site, and M need not be built.
             problem = Problem(self.rule, measure, letters)
             race = Race([*entrants(problem, "matrix"), *entrants(problem, "sweep")])
             race.run(steps + 1)
             return Iterates.of(
                 [exact_or_rounded(x, digits, problem.given_symbols) for x in race.terms], horizon
             )
-        values = self._evaluated(partial(self.truncation.values, measure, start, steps), measure, digits)
+        values = self._evaluated(partial(self.truncation.values, start=start, steps=steps), measure, digits)
         return Iterates.of(values.values(), horizon)
 
     def iterate(
@@ -226,20 +236,21 @@ class TruncatedMatrix(Typeset):
         """The vector M^steps P_0, at those of the words where it is still exact."""
         measure, digits = self._request(mu, digits)
         vector = self._evaluated(
-            partial(self.truncation.iterated, measure, checked_steps(steps)), measure, digits
+            partial(self.truncation.iterated, steps=checked_steps(steps)), measure, digits
         )
         return {self.alphabet.text(word): x for word, x in vector.items()}
 
     def _request(self, mu: GivenMeasure, digits: int | None) -> tuple[Measure, int | None]:
-        measure = measure_of(mu, self.alphabet)
+        measure = measure_of(mu, self.rule.alphabet)
         return measure, checked_digits(digits, sorted({*self.rule.parameters, *measure.parameters}))
 
     def _evaluated(
-        self, values: Callable[[FieldMap], Vector], measure: Measure, digits: int | None
+        self, values: Callable[[Measure, FieldMap], Vector], measure: Measure, digits: int | None
     ) -> dict[Key, Expression | Decimal]:
         """SymPy values, or mpmath numbers from ball arithmetic. `values` takes the map from scalars to numbers."""
+        cells = self.rule.measure_on_cells(measure) if isinstance(self.rule, Rule) else measure
         if digits is not None:
-            balls = cache(lambda bits: values(lambda x: arb(ball(x))))
+            balls = cache(lambda bits: values(cells, lambda x: arb(ball(x))))
             with precision(_FEW_BITS):
                 keys = list(balls(_FEW_BITS))
 
@@ -250,7 +261,7 @@ class TruncatedMatrix(Typeset):
             with suppress(Undecided):
                 return {key: to_mpf(text(key), digits) for key in keys}
         symbols = symbols_in(self.rule, measure)
-        return {key: exact_or_rounded(x, digits, symbols) for key, x in values(unchanged).items()}
+        return {key: exact_or_rounded(x, digits, symbols) for key, x in values(cells, unchanged).items()}
 
     def _corner(
         self, label: Callable[[Letters], str], entry: Callable[[Scalar], str], zero: str, cut: str
@@ -276,6 +287,8 @@ class TruncatedMatrix(Typeset):
         lines = ["  ".join(map(str.ljust, line, widths)).rstrip() for line in cells]
         if len(self.truncation.words) > _SHOWN:
             lines.append(f"(the first {_SHOWN} of {len(self.truncation.words)} rows and columns)")
+        if self.alphabet != self.rule.alphabet:
+            lines.append("(words of cells: each symbol is one of the pairs of the last cut)")
         return "\n".join(lines)
 
     def _repr_latex_(self) -> str | None:

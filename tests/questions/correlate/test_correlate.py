@@ -10,7 +10,7 @@ from starts import exact, problems
 
 import pcameasure as pm
 from pcameasure.algebra.intervals import Interval
-from pcameasure.questions.correlate.pairs import Pairs
+from pcameasure.questions.correlate.covariances import Covariances
 
 K = sympy.Symbol("k")
 
@@ -109,8 +109,8 @@ def test_digits_round_bounds_outward(cli, monkeypatch):
     def out_of_reach(*_):
         raise pm.LimitError("out of reach")
 
-    monkeypatch.setattr(Pairs, "exact", out_of_reach)
-    monkeypatch.setattr(Pairs, "interval", lambda *_: Interval(fmpq(-1, 30), fmpq(1, 3)))
+    monkeypatch.setattr(Covariances, "exact", out_of_reach)
+    monkeypatch.setattr(Covariances, "interval", lambda *_: Interval(fmpq(-1, 30), fmpq(1, 3)))
     arguments = ["correlate", "eca:110", "--at", 1, "--distance", 0, "--set", "rho=1/2", "--digits", 3]
     assert "-0.0334 <= C(0) <= 0.334" in cli(*arguments).out
     assert cli(*arguments, "--format", "csv").out == "d,low,high\n0,-0.0334,0.334\n"

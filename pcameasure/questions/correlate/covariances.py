@@ -1,4 +1,7 @@
-"""C(d) = P_T(u begins at 0, and v at d) - P_T(u) P_T(v), exactly or as an interval."""
+"""C(d) = P_T(u begins at 0, and v at d) - P_T(u) P_T(v), exactly or as an interval.
+
+Under a rule on pairs, all sites share the first cut. So C need not decay, even from independent sites.
+"""
 
 from pcameasure import limits
 from pcameasure.algebra.field import ZERO, Scalar
@@ -26,11 +29,12 @@ def joined(u: Letters, v: Letters, d: int) -> Letters | None:
     return trimmed(tuple(letters)) or (ANY,)
 
 
-class Pairs:
+class Covariances:
     """For the word u of the problem, the word v and the time T. Each word is computed once."""
 
     def __init__(self, problem: Problem, v: Letters, time: int) -> None:
         self.problem, self.u, self.v, self.time = problem, problem.word, v, time
+        self.period = 1 if problem.on_cells is problem else 2  # the sites in a cell
         self._exact: dict[Letters | None, Scalar] = {None: ZERO}
         self._bounds: dict[Letters | None, Interval] = {}
 
@@ -39,10 +43,11 @@ class Pairs:
         return len(self.u if sign > 0 else self.v) + (self.problem.rule.span - 1) * self.time
 
     def is_zero(self, d: int) -> bool:
-        """Whether C(d) is 0 because the start has independent sites."""
+        """Whether C(d) is 0 because the start has independent sites, and no cut links them."""
         measure = self.problem.measure
         return (
-            measure.has_chain
+            self.period == 1
+            and measure.has_chain
             and measure.automaton.size == 1
             and abs(d) >= self.apart_from(1 if d > 0 else -1)
         )
