@@ -53,6 +53,7 @@ _RULES = (TABLE, STAGES, PAIRS)
 # Searches of equal cost run in this order.
 KINDS = (
     Kind("additive", "additive", version=1),
+    Kind("regular growth", "growth", version=4, takes=_MAPS),
     Kind("complete set", "complete_sets", version=1, takes=_MAPS),
     Kind("preimage automaton", "preimages", version=1),
     Kind("finite orbit", "orbits", version=1, takes=_MAPS),

@@ -10,6 +10,7 @@ import oracle
 
 import pcameasure as pm
 from pcameasure.model.problem import Problem
+from pcameasure.model.seeds import Seed
 
 SHARDS = 8
 MOST_BLOCKS, MOST_TERMS = 32, 6  # for the oracle: of a light cone that goes one step further, and in all
@@ -35,6 +36,7 @@ class Drawn(NamedTuple):
             "bernoulli": pm.Bernoulli,
             "markov": pm.Markov,
             "periodic": lambda w: pm.Periodic(w, self.symbols),
+            "seed": lambda w: Seed(w, rule.alphabet),
         }
         target = self.word if isinstance(self.word, str) else pm.Observable(dict(self.word), self.symbols)
         return Problem.of(rule, measures[kind](*entries), target)
@@ -46,7 +48,7 @@ class Drawn(NamedTuple):
         rows = [[numeric.exactly(x, point) for x in row] for row in self.rows]
         blocks = product(range(self.symbols), repeat=sites)
         rule = {block: [1 - sum(row), *row] for block, row in zip(blocks, rows, strict=True)}
-        values = entries if kind == "periodic" else [numeric.exactly(x, point) for x in entries]
+        values = entries if kind in ("periodic", "seed") else [numeric.exactly(x, point) for x in entries]
         return rule, getattr(oracle, kind)(*values)
 
     def oracle_terms(self, point):
@@ -107,6 +109,15 @@ def recurring(rng):
     if rng.random() < 0.8:
         return Drawn(elementary(rng), periodic(rng), rng.choice(WORDS))
     return Drawn(binary(rng.choices([*NOISE, "0", "1"], k=2)), start(rng), rng.choice(WORDS))
+
+
+def growing(rng):
+    """A seed, under a deterministic rule that keeps the background."""
+    symbols, sites = rng.choice([(2, 3), (2, 3), (2, 4), (3, 2)])
+    outputs = [0, *rng.choices(range(symbols), k=symbols**sites - 1)]
+    rows = tuple(tuple(str(int(new == a)) for a in range(1, symbols)) for new in outputs)
+    seed = "1" + "".join(rng.choices("012"[:symbols], k=rng.randrange(5)))
+    return Drawn(rows, ("seed", seed), rng.choice([word for word in WORDS if "1" in word]))
 
 
 def parity(rng):
