@@ -57,7 +57,7 @@ KINDS = (
     Kind("complete set", "complete_sets", version=1, takes=_MAPS),
     Kind("preimage automaton", "preimages", version=1),
     Kind("finite orbit", "orbits", version=1, takes=_MAPS),
-    Kind("resolvent automaton", "resolvents", version=1),
+    Kind("resolvent automaton", "resolvents", version=1, takes=_MAPS),
     Kind("complete set modulo 2", "parities"),
     Kind("counter automaton", "counters"),
     Kind("free constant", "free_constants", takes=_MAPS),

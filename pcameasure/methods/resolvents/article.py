@@ -3,14 +3,16 @@
 from pcameasure.certificates.evidence import Evidence
 from pcameasure.methods.resolvents.check import ResolventProof
 from pcameasure.model.problem import Problem
+from pcameasure.model.words import Alphabet
 from pcameasure.writing.article import Article
 from pcameasure.writing.matrices import displayed_matrices, show_data
 
 
-def lemmas(article: Article, proof: ResolventProof, evidence: Evidence, problem: Problem) -> None:
-    series, label = proof.series, problem.alphabet.label
+def resolvent_lemma(article: Article, proof: ResolventProof, alphabet: Alphabet) -> None:
+    """The text before it says what f is."""
+    series, label = proof.series, alphabet.label
     article.write(
-        "Let $f$ be the indicator of the word. Let $S$ be the sum of the indicators of all words, in which "
+        "Let $S$ be the sum of the indicators of all words, in which "
         r"$x_1 \dots x_k$ has the weight $u\,M[x_1] \cdots M[x_k]\,v$. These weights are power series in $z$, and "
         "a matrix that is not listed is 0"
     )
@@ -33,8 +35,13 @@ def lemmas(article: Article, proof: ResolventProof, evidence: Evidence, problem:
         first=label((0,)),
         test=test,
     )
+
+
+def lemmas(article: Article, proof: ResolventProof, evidence: Evidence, problem: Problem) -> None:
+    article.write("Let $f$ be the observable whose mean is #p.", p=problem.mean_at(""))
+    resolvent_lemma(article, proof, problem.alphabet)
     article.write(
         r"Compare the powers of $z$: the mean of the coefficient of $z^t$ in $S$ is #p. The mean of $S$ under $\mu$ "
         "is a geometric series of matrices.",
-        p=article.math("P_t(#w)", w=label(problem.word)),
+        p=problem.mean_at(),
     )

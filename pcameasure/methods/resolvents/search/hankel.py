@@ -11,8 +11,9 @@ from flint import nmod, nmod_mat
 
 from pcameasure.algebra.automata import START, Automaton
 from pcameasure.algebra.field import PRIME
+from pcameasure.algebra.linear import Span
 from pcameasure.algebra.minors import pivot_columns
-from pcameasure.algebra.vectors import Key
+from pcameasure.algebra.vectors import Key, collect
 from pcameasure.errors import NotFound
 from pcameasure.limits import tick
 
@@ -64,6 +65,17 @@ class Hankel:
         for start in self._starts:
             letters.setdefault(start, {})[START] = at[start,]
         return Hypothesis(list(self._prefixes), Automaton({START: nmod(1, PRIME)}, letters, final))
+
+    def telling_apart(self, prefixes: Sequence[Spelling]) -> list[Spelling]:
+        """The shortest suffixes whose columns are independent on these prefixes."""
+        columns = Span()
+        return [
+            suffix
+            for suffix in sorted(self.suffixes, key=len)
+            if columns.add(
+                collect((prefix, nmod(self._value(prefix + suffix), PRIME)) for prefix in prefixes)
+            )
+        ]
 
     def learn(self, counterexample: Callable[[Hypothesis], Spelling | None], most: int) -> Hypothesis:
         """A hypothesis with at most `most` states to which there is no counterexample."""

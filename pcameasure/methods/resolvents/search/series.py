@@ -9,32 +9,29 @@ from functools import cache
 from itertools import product
 from random import Random
 
-from flint import fmpq_poly, nmod, nmod_poly
+from flint import fmpq_poly, nmod_poly
 
-from pcameasure.algebra.automata import Automaton
-from pcameasure.algebra.field import ONE, PRIME, ZERO, Scalar, denominator, horner, numerator, substitute
-from pcameasure.algebra.generating import Z_NAME, Z, lowest_term
-from pcameasure.algebra.linear import Span
-from pcameasure.algebra.vectors import Matrix, Vector, add_scaled, collect, dot, matrix_of, times
-from pcameasure.errors import Inapplicable, NotFound, Refuted
+from pcameasure.algebra.field import PRIME, Scalar, horner
+from pcameasure.algebra.generating import Z
+from pcameasure.algebra.vectors import Vector, dot
+from pcameasure.errors import NotFound, Refuted
 from pcameasure.limits import tick
 from pcameasure.methods.resolvents.check import ResolventProof
 from pcameasure.methods.resolvents.search.hankel import Hankel, Hypothesis, Spelling
+from pcameasure.methods.resolvents.search.lifting import MISFIT, MOST_STATES, lifted
+from pcameasure.methods.resolvents.search.word_systems import resolvent_of
 from pcameasure.model.deterministic import BlockMap
+from pcameasure.model.pca import PCA
+from pcameasure.model.power_series import sum_series
 from pcameasure.model.problem import Problem
 from pcameasure.model.words import ANY
-from pcameasure.sequences.walks.branches import degree_in
 
 _PERIOD = 12
 _POINT = 0x1234567890ABCDE  # the value of z modulo the prime
-MOST_STATES = 24
-_HIGHEST_DEGREE = 100  # in z, while a lattice is reduced. Where there is none, the degrees grow without end.
 _QUERIES = 12_000
 _ROUNDS = 2
 _LONGEST_LISTED, _MOST_LISTED = 11, 512  # every word of a length is tested, while they are this short and few
 _RANDOM_TESTS = 100  # longer words, of 10 to 19 symbols
-_DIVERGES = "the automaton is not a power series"
-_MISFIT = "the automaton that fits the short words is not the resolvent"
 
 
 class _Orbit:
@@ -99,97 +96,6 @@ class _Orbit:
         return horner(self.numerator(word[1:]).coeffs(), Z)
 
 
-def _valuation(x: Scalar) -> int:
-    return lowest_term(numerator(x), Z_NAME)[0] - lowest_term(denominator(x), Z_NAME)[0]
-
-
-def _degree(x: Scalar) -> int:
-    return max(degree_in(p, Z_NAME) for p in (numerator(x), denominator(x)))
-
-
-def _lattice(series: Automaton[int]) -> list[Vector]:
-    """A basis of the reachable vectors over the ring of fractions that have no pole at z = 0."""
-    basis: dict[int, Vector] = {}
-    queue = [series.initial]
-    for _ in range(100 * MOST_STATES):
-        if not queue:
-            return list(basis.values())
-        vector, is_new = queue.pop(0), False
-        rest = dict(vector)
-        while rest:
-            pivot = max(rest)
-            if pivot not in basis or _valuation(rest[pivot]) < _valuation(basis[pivot][pivot]):
-                basis[pivot], rest, is_new = rest, dict(basis.get(pivot, {})), True
-            if pivot in rest:
-                factor = -rest[pivot] / basis[pivot][pivot]
-                if _degree(factor) > _HIGHEST_DEGREE:
-                    raise NotFound(_DIVERGES)
-                add_scaled(rest, basis[pivot], factor)
-        if is_new:
-            queue += [times(vector, matrix) for matrix in series.matrices.values()]
-    raise NotFound(_DIVERGES)
-
-
-def _in_basis(series: Automaton[int], basis: list[Vector]) -> Automaton[int]:
-    span = Span(coordinates=True)
-    for vector in basis:
-        span.add(vector)
-    matrices = (
-        matrix_of(
-            (i, j, x) for i, vector in enumerate(basis) for j, x in span.reduce(times(vector, m))[1].items()
-        )
-        for m in series.matrices.values()
-    )
-    final = collect((i, dot(vector, series.final)) for i, vector in enumerate(basis))
-    return Automaton(span.reduce(series.initial)[1], dict(enumerate(matrices)), final)
-
-
-def _convergent(series: Automaton[int]) -> Automaton[int]:
-    """The same series in coordinates that show that it converges: regular, and triangular at z = 0."""
-    basis = _lattice(series)
-    series = _in_basis(series, basis)
-    at_zero: list[Matrix] = [
-        {i: collect((j, substitute(x, {Z_NAME: ZERO})) for j, x in row.items()) for i, row in matrix.items()}
-        for matrix in series.matrices.values()
-    ]
-    levels = [[{i: ONE} for i in range(len(basis))]]
-    for _ in basis:
-        span = Span()
-        levels.append(
-            [image for v in levels[-1] for matrix in at_zero if span.add(image := times(v, matrix))]
-        )
-    span = Span()
-    return _in_basis(
-        series, [vector for level in reversed(levels) for vector in level if span.add(vector)][::-1]
-    )
-
-
-def _exact(orbit: _Orbit, h: Hypothesis, suffixes: list[Spelling]) -> Automaton[int]:
-    """The automaton over Q(z) on the prefixes that were found modulo the prime."""
-    independent = Span()
-    suffixes = [
-        suffix
-        for suffix in sorted(suffixes, key=len)
-        if independent.add(
-            collect((i, nmod(orbit.residue(p + suffix), PRIME)) for i, p in enumerate(h.prefixes))
-        )
-    ]
-
-    def row(prefix: Spelling) -> Vector:
-        return collect((k, orbit.exact(prefix + suffix)) for k, suffix in enumerate(suffixes))
-
-    span = Span(coordinates=True)
-    for prefix in h.prefixes:
-        span.add(row(prefix))
-    matrices = (
-        {i: span.reduce(row((*prefix, a)))[1] for i, prefix in enumerate(h.prefixes)}
-        for a in range(orbit.step.symbols)
-    )
-    scale = horner(orbit.denominator.coeffs(), Z)
-    final = collect((i, orbit.exact(prefix) / scale) for i, prefix in enumerate(h.prefixes))
-    return Automaton(span.reduce(row((None,)))[1], dict(enumerate(matrices)), final)
-
-
 def _learn(problem: Problem, reference: int, most_states: int) -> ResolventProof:
     orbit, letters, rng = _Orbit(problem, reference), range(len(problem.alphabet)), Random(0)
     short = [
@@ -200,6 +106,7 @@ def _learn(problem: Problem, reference: int, most_states: int) -> ResolventProof
     ]
     tests = [*short, *(tuple(rng.choices(letters, k=10 + i % 10)) for i in range(_RANDOM_TESTS))]
     hankel = Hankel([None], letters, orbit.residue, _QUERIES)
+    f, scale = sum_series(problem.terms, len(letters)), horner(orbit.denominator.coeffs(), Z)
     proofs: list[ResolventProof] = []
 
     def counterexample(h: Hypothesis) -> Spelling | None:
@@ -221,27 +128,29 @@ def _learn(problem: Problem, reference: int, most_states: int) -> ResolventProof
             if is_wrong(word):
                 return word
         if len(proofs) == _ROUNDS:
-            raise NotFound(_MISFIT)
-        proofs.append(ResolventProof(_convergent(_exact(orbit, h, hankel.suffixes))))
-        if (wrong := proofs[-1].wrong_word(problem, reference)) is None:
+            raise NotFound(MISFIT)
+        proofs.append(ResolventProof(lifted(hankel, h, letters, orbit.exact, scale)))
+        if (wrong := proofs[-1].wrong_word(f, problem.rule.adjoint, reference)) is None:
             return None
         width = orbit.step.margin
         for word in ((None, *wrong[i : len(wrong) - j]) for i in range(width + 1) for j in range(width + 1)):
             if is_wrong(word):
                 return word
-        raise NotFound(_MISFIT)
+        raise NotFound(MISFIT)
 
     hankel.learn(counterexample, most_states)
     return proofs[-1]
 
 
 def find_resolvent(problem: Problem, most_states: int = MOST_STATES) -> ResolventProof:
-    if not problem.pca.is_deterministic:
-        raise Inapplicable("the rule is not deterministic")
+    """Simulation reaches far longer words than a system of equations does, so it is used where it can be."""
+    if not (isinstance(problem.rule, PCA) and problem.rule.is_deterministic):
+        f = sum_series(problem.terms, len(problem.alphabet))
+        return resolvent_of(f, problem.rule.adjoint, most_states)
     reasons = []
     for reference in range(min(len(problem.alphabet), 4)):
         try:
             return _learn(problem, reference, most_states)
         except (NotFound, Refuted) as error:
-            reasons.append(_MISFIT if isinstance(error, Refuted) else str(error))
+            reasons.append(MISFIT if isinstance(error, Refuted) else str(error))
     raise NotFound("; ".join(dict.fromkeys(reasons)))
