@@ -140,7 +140,7 @@ def show_start(prose: Prose, problem: Problem) -> None:
             r"The start $\mu$ is the word #seed on a background of #zero, which the rule keeps. For a word $u$ with "
             "another symbol, read its probability below as the mean number of places at which it stands. These "
             "numbers obey the consistency conditions of a measure, and at $t = 0$ they are the values of a weighted "
-            "automaton. The proof uses no more than that.",
+            "automaton.",
             seed=label(problem.measure.word),
             zero=label((0,)),
         )

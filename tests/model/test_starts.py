@@ -240,7 +240,7 @@ def test_the_background_of_a_seed_is_0_however_the_numerals_are_listed(number, o
 
 def test_a_stored_seed_still_lies_on_the_first_symbol():
     """A rule that lists 1 first, under which a 0 spreads to the left: the count of 0s from one 0 is t + 1."""
-    renamed = pm.solve("table:0,1,1,1", "seed:1").certificate
+    renamed = pm.solve("table:0,1,1,1", "seed:1", methods="complete set").certificate
     renamed["rule"] |= {"alphabet": ["1", "0"], "table": {"11": ["0"], "10": ["1"], "01": ["1"], "00": ["1"]}}
     renamed |= {"word": "0", "measure": {"type": "seed", "word": "0"}}
     family = renamed["proof"]["families"][0]

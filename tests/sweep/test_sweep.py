@@ -30,6 +30,7 @@ SWEEPS = {
     "complete set": Sweep(problems.tame, 12, 1200),
     "preimage automaton": Sweep(problems.deterministic, 4, 320),
     "finite orbit": Sweep(problems.recurring, 8, 240),
+    "regular growth": Sweep(problems.growing, 6, 160),
     "additive": Sweep(problems.parity, 3, 240),
     "resolvent automaton": Sweep(problems.deterministic, 1, 80),
     "closed language": Sweep(problems.spreading, 2, 48),

@@ -29,7 +29,8 @@ from pcameasure.questions.solve.article.derivations import derivation_prose
 
 # For each kind: the generator, and how many of the 200.
 DRAWS = [
-    ("complete set", problems.tame, 70),
+    ("complete set", problems.tame, 62),
+    ("regular growth", problems.growing, 8),
     ("complete set", problems.eroding, 30),
     ("preimage automaton", problems.deterministic, 20),
     ("finite orbit", problems.recurring, 12),

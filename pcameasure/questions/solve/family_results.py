@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from types import ModuleType
+from typing import TYPE_CHECKING
 
 from pcameasure.certificates.documents import Json
 from pcameasure.formulas.symbolic import Expression, to_sympy
@@ -11,7 +12,9 @@ from pcameasure.questions.solve.formula_results import Result
 from pcameasure.questions.solve.solution import Solution, solution_of
 from pcameasure.questions.solve.stated import ClusterAnswer, FamilyAnswer
 from pcameasure.sequences.statements import Statement
-from pcameasure.writing.prose import Prose
+
+if TYPE_CHECKING:
+    from pcameasure.writing.prose import Prose
 
 
 def _words() -> ModuleType:
@@ -50,10 +53,10 @@ class FamilySolution(Result[FamilyAnswer], Certified):
     def _early_values(self, statement: Statement) -> tuple[Expression, ...]:
         return ()
 
-    def _prose(self) -> Prose:
+    def _prose(self) -> "Prose":
         return _words().family_prose(self._data)
 
-    def _article(self, with_proof: bool = True) -> Prose:
+    def _article(self, with_proof: bool = True) -> "Prose":
         return _words().family_article(self._data, with_proof)
 
 
@@ -76,7 +79,7 @@ class ClusterExpansion(Result[ClusterAnswer]):
     def to_json(self) -> dict[str, Json]:
         return _words().cluster_json(self._data)
 
-    def _prose(self) -> Prose:
+    def _prose(self) -> "Prose":
         return _words().cluster_prose(self._data)
 
 
