@@ -3,15 +3,23 @@
 from itertools import product
 
 from pcameasure.algebra.field import ONE
-from pcameasure.algebra.vectors import Matrix, collect
+from pcameasure.algebra.vectors import Matrix, add_scaled
 from pcameasure.model.bases import bases
-from pcameasure.model.pca import MeasureMap
+from pcameasure.model.reduction import reduce_terms
+from pcameasure.model.rule import Rule
+from pcameasure.model.targets import target_terms
 
 
-def change_matrix(rule: MeasureMap, length: int) -> Matrix:
-    """D, with a row for each word of up to that length in the first basis, the shortest first."""
-    basis, symbols, matrix = bases(rule.alphabet)[0], range(len(rule.alphabet)), {}
+def change_matrix(rule: Rule, length: int) -> Matrix:
+    """D, with a row for each word of up to that length in the first basis, the shortest first.
+
+    The rows are words of sites, and the columns are words of cells.
+    """
+    cells, symbols, matrix = rule.on_cells, range(len(rule.alphabet)), {}
+    of_sites, of_cells = bases(rule.alphabet)[0], bases(cells.alphabet)[0]
     for sites in range(1, length + 1):
-        for word in filter(basis.holds, product(symbols, repeat=sites)):
-            matrix[word] = collect([*rule.adjoint.word(word, basis).items(), (word, -ONE)])
+        for word in filter(of_sites.holds, product(symbols, repeat=sites)):
+            f = reduce_terms(target_terms(rule.target_on_cells(word)), of_cells)
+            matrix[word] = cells.adjoint.terms(f, of_cells)
+            add_scaled(matrix[word], f, -ONE)
     return matrix

@@ -7,7 +7,7 @@ from pcameasure.engines.requests import whole
 from pcameasure.errors import LimitError
 from pcameasure.interrupts import OnInterrupt, check_choice, pass_on, why_stopped
 from pcameasure.io.arguments import GivenRule, rule_of
-from pcameasure.model.pca import PCA
+from pcameasure.model.rule import Rule
 from pcameasure.questions.conserved.check.certificate import ConservationCertificate, sites_of_change
 from pcameasure.questions.conserved.result import ConservedSums
 from pcameasure.questions.conserved.search import certificates
@@ -16,7 +16,7 @@ TIMEOUT = 30.0
 
 
 def find_conserved(
-    rule: PCA, length: int, timeout: float | None, report: Callable[[ConservedSums], None] = lambda _: None
+    rule: Rule, length: int, timeout: float | None, report: Callable[[ConservedSums], None] = lambda _: None
 ) -> ConservedSums:
     """`report` is given what would stand if the work ended now."""
     length = whole(length, "the length", 1)

@@ -6,10 +6,11 @@ from pcameasure.formulas.writing import text_of
 from pcameasure.model.bases import bases
 from pcameasure.model.observables import combination_of
 from pcameasure.questions.conserved.check.certificate import ConservationCertificate, independent_laws
-from pcameasure.questions.conserved.check.currents import first_site, locus_of
+from pcameasure.questions.conserved.check.currents import first_site, locus_of, period
 from pcameasure.questions.conserved.result import ConservedSums
 from pcameasure.writing.article import Article
 from pcameasure.writing.blocks import Part
+from pcameasure.writing.definitions import show_cells
 from pcameasure.writing.notation import EQUALS, basis_sentence, conditions, counted
 from pcameasure.writing.prose import Prose
 from pcameasure.writing.titles import say_of
@@ -34,6 +35,7 @@ def to_json(found: ConservedSums) -> dict[str, Json]:
         "quantities": quantities,
         "observable_from": 0,
         "current_from": first_site(rule),
+        "period": period(rule),
         "unsettled": [list(map(text_of, when)) for when in claim.unsettled],
         "stopped": found.stopped,
     }
@@ -50,7 +52,13 @@ def _show_laws(prose: Prose, claim: ConservationCertificate, most: int | None) -
         last = law.when
     if most is not None and claim.laws[most:]:
         prose.say(f"{len(claim.laws) - most} more are in the JSON.")
-    if claim.laws:
+    if claim.laws and period(claim.rule) > 1:
+        prose.say(
+            "In a step that updates the sites -1 and 0 together, the mean of ", f, " at the site 0 plus ", f, " at the "
+            "site 1 gains ", current, " and loses ", current, " two sites further right. The words of ", current,
+            f" begin at the site {first_site(claim.rule)}.",
+        )  # fmt: skip
+    elif claim.laws:
         prose.say(
             "In one step, the mean of ", f, " gains ", current, " and loses ", current, " one site further right. The "
             "words of ", f, " begin at the site 0, and those of ", current, f" at the site {first_site(claim.rule)}.",
@@ -109,9 +117,15 @@ def summary(found: ConservedSums) -> Prose:
 
 
 def state(article: Article, claim: ConservationCertificate) -> None:
+    meaning = r"that has the same mean under $\mu$ and $F\,\mu$, for every shift-invariant measure $\mu$"
+    if period(claim.rule) > 1:
+        meaning = (
+            "a step with either cut keeps the sum of its means at two adjacent sites, under every measure that the "
+            "shift by two sites keeps"
+        )
     article.write(
         "Consider this rule, wherever its table holds probabilities. We say that it keeps the sum of an observable "
-        r"if that has the same mean under $\mu$ and $F\,\mu$, for every shift-invariant measure $\mu$."
+        f"if {meaning}."
     )
     _show_laws(article, claim, None)
     _show_completeness(article, claim, None)
@@ -133,6 +147,11 @@ def prove(article: Article, claim: ConservationCertificate) -> None:
                 f"{', unless the theorem excepts them' if claim.unsettled else ''}. "
                 f"The certificate lists {len(claim.cases)} cases in all."
             )
+    if period(claim.rule) > 1 and () not in claim.unsettled:
+        show_cells(article)
+        article.add(
+            " The observables, their basis and the laws stay in the old sites; only the change is read in cells."
+        )
     with article.conclusion("the identities and the minors"):
         basis = basis_sentence(bases(claim.rule.alphabet)[0])
         article.write(proof, sites=counted(claim.length, "site"), basis=basis)

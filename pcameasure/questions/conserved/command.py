@@ -36,8 +36,8 @@ def command(
     from pcameasure.questions.conserved.answer import find_conserved
     from pcameasure.questions.printing import Output
 
-    output, pca = (
+    output, loaded = (
         Output(format_, certificate, rule, derivation, fragment),
         load_rule_at(rule, settings, question="conserved"),
     )
-    output.finish(find_conserved(pca, length, watch.left_of(timeout), output.keep))
+    output.finish(find_conserved(loaded, length, watch.left_of(timeout), output.keep))

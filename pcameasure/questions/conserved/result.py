@@ -15,6 +15,7 @@ class Quantity(NamedTuple):
     """Where all of `when` vanish, F* f - f is the `current` J, less J one site further right.
 
     Every word of the `observable` f begins at the site 0, and every word of J at the site `current_from`.
+    On pairs, the step updates the sites -1 and 0 together, f counts at the sites 0 and 1, and J moves by two sites.
     """
 
     observable: Observable

@@ -10,7 +10,7 @@ from pcameasure.algebra.minors import Minor, largest_minor
 from pcameasure.algebra.vectors import Matrix, Vector, collect
 from pcameasure.errors import Refuted, require
 from pcameasure.model.changes import change_matrix
-from pcameasure.model.pca import PCA
+from pcameasure.model.rule import Rule
 from pcameasure.questions.conserved.check.certificate import (
     Case,
     ConservationCertificate,
@@ -18,7 +18,7 @@ from pcameasure.questions.conserved.check.certificate import (
     laws_on,
     on_locus,
 )
-from pcameasure.questions.conserved.check.currents import Law, change_of, locus_of, moved_right
+from pcameasure.questions.conserved.check.currents import Law, change_of, locus_of, moved_right, period
 
 _MOST_CASES = 400
 
@@ -40,21 +40,20 @@ def _shortened(terms: Vector, symbols: int) -> Vector:
     return terms
 
 
-def _current(rule: PCA, f: Vector, locus: Locus) -> Vector:
-    """In the basis, the change has J[a u] - J[u] as its coefficient of the word a u."""
+def _current(rule: Rule, f: Vector, locus: Locus) -> Vector:
+    """In the basis, the change has J[a u] - J[u] as its coefficient of the word a u, where a is one period long."""
     symbols, change = len(rule.alphabet), change_of(rule, f)
     current: Vector = {}
-    shorter: Vector = {}
     for length in range(1, max(map(len, change), default=0)):
         own = [(word, c) for word, c in change.items() if len(word) == length]
-        sums = collect([*own, *moved_right(shorter, 1, symbols).items()])
-        shorter = {word: locus.restrict(c) for word, c in sums.items() if not locus.vanishes(c)}
-        current |= shorter
+        shorter = {word: c for word, c in current.items() if len(word) == length - period(rule)}
+        sums = collect([*own, *moved_right(shorter, period(rule), symbols).items()])
+        current |= {word: locus.restrict(c) for word, c in sums.items() if not locus.vanishes(c)}
     return _shortened(current, symbols)
 
 
 def _settled(
-    rule: PCA, changes: Matrix, laws: tuple[Law, ...], when: Conditions
+    rule: Rule, changes: Matrix, laws: tuple[Law, ...], when: Conditions
 ) -> tuple[Case, tuple[Law, ...]]:
     """A case, and the laws with those that it needs."""
     locus = locus_of(rule, when)
@@ -74,7 +73,7 @@ def _settled(
     return Case(when, of_changes, Minor(rows, of_laws.columns)), (*laws, *new)
 
 
-def certificates(rule: PCA, length: int) -> Iterator[ConservationCertificate]:
+def certificates(rule: Rule, length: int) -> Iterator[ConservationCertificate]:
     """Each settles one more case. Its laws and its minors have passed the checker."""
     changes, found = change_matrix(rule, length), ConservationCertificate(rule, length)
     waiting: list[Conditions] = [()]

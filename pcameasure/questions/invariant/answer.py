@@ -8,8 +8,8 @@ from pcameasure.engines.requests import whole
 from pcameasure.errors import LimitError
 from pcameasure.interrupts import OnInterrupt, check_choice, pass_on, why_stopped
 from pcameasure.io.arguments import Event, GivenRule, rule_of, target_of
-from pcameasure.model.pca import PCA
 from pcameasure.model.problem import Problem
+from pcameasure.model.rule import Rule
 from pcameasure.model.targets import Target
 from pcameasure.questions.invariant.check.measures import InvarianceCertificate
 from pcameasure.questions.invariant.result import InvariantMeasures
@@ -20,7 +20,7 @@ _GAPS = "some special cases of the equations are too large or too degenerate to 
 
 
 def find_invariants(
-    rule: PCA,
+    rule: Rule,
     target: Target,
     order: int = 2,
     timeout: float | None = TIMEOUT,
@@ -30,7 +30,7 @@ def find_invariants(
     CHAIN_BLOCKS.check(
         len(rule.alphabet) ** min(whole(order, "the order", 1) - 1, 100), "ask for a lower order"
     )
-    search = InvariantSearch(rule, order)
+    search = InvariantSearch(rule, order, by_density=True)
 
     def found(stopped: str | None = None) -> InvariantMeasures:
         return InvariantMeasures(InvarianceCertificate(rule, target, tuple(search.measures)), stopped, order)
@@ -64,6 +64,8 @@ def invariant(
     >>> (kept,) = invariant(load_rule("table:1/2,0,0,0")).measures
     >>> kept.value
     1/2 - sqrt(5)/10
+
+    A family of chains with one free entry is given by its density, where that takes at most a square root.
     """
     check_choice(on_interrupt)
     rule = rule_of(F, question="invariant")

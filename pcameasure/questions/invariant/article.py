@@ -6,19 +6,22 @@ from pcameasure.formulas.text import to_text
 from pcameasure.formulas.tree import Formula, Label, number
 from pcameasure.formulas.writing import formula_of
 from pcameasure.model.measures import Measure
-from pcameasure.model.pca import PCA
+from pcameasure.model.rule import Rule
 from pcameasure.model.targets import Target, mean_of
 from pcameasure.model.words import Alphabet, Letters
 from pcameasure.questions.invariant.check.measures import InvarianceCertificate, KeptMeasure
+from pcameasure.questions.invariant.check.poles import shown
 from pcameasure.questions.invariant.result import InvariantMeasures
 from pcameasure.writing.article import Article
 from pcameasure.writing.blocks import Part
+from pcameasure.writing.definitions import show_cells
 from pcameasure.writing.notation import EQUALS, UNEQUAL, conditions
 from pcameasure.writing.prose import Prose
 from pcameasure.writing.titles import say_of, spec_title
 
 TITLE = "Invariant measures of"
 _WIDEST_MATRIX = 72  # characters; so many fit on a page, and in a terminal
+_EACH_CUT = "Each is a measure on the sites, and a step with either cut keeps it."
 
 
 def to_json(found: InvariantMeasures) -> dict[str, Json]:
@@ -45,7 +48,7 @@ def _transitions(measure: Measure) -> dict[Letters, list[Formula]]:
     rows = {}
     for block in blocks:
         if share := reduced(chain(block)):
-            rows[block] = [formula_of(chain((*block, a)) / share) for a in symbols]
+            rows[block] = [shown(reduced(chain((*block, a)) / share)) for a in symbols]
     return rows
 
 
@@ -69,7 +72,7 @@ def _show_matrix(prose: Prose, measure: Measure) -> None:
             prose.show(chance(a, block), EQUALS, entry)
 
 
-def show_kept(prose: Prose, kept: KeptMeasure, rule: PCA, target: Target) -> None:
+def show_kept(prose: Prose, kept: KeptMeasure, rule: Rule, target: Target) -> None:
     parts: list[Part] = conditions(kept.when)
     for p in kept.provided:
         parts += [" and ", formula_of(p), UNEQUAL, number(0)]
@@ -82,7 +85,7 @@ def show_kept(prose: Prose, kept: KeptMeasure, rule: PCA, target: Target) -> Non
         prose.say(*keeps, " the Bernoulli measure" if is_bernoulli else " the Markov chain")
         _show_matrix(prose, kept.measure)
         prose.say("under which")
-    prose.show(mean_of(target, rule.alphabet), EQUALS, formula_of(kept.value(target)))
+    prose.show(mean_of(target, rule.alphabet), EQUALS, shown(kept.value(target)))
 
 
 def summary(found: InvariantMeasures) -> Prose:
@@ -96,18 +99,27 @@ def summary(found: InvariantMeasures) -> Prose:
         say_of(prose, rule, f": proved to keep these {kinds} measures{wherever}.")
     for kept in measures:
         show_kept(prose, kept, rule, found.claim.target)
+    if measures and rule.on_cells is not rule:
+        prose.say(_EACH_CUT)
     if found.stopped:
         prose.say(f"The search is not complete: {found.stopped}.")
     return prose
 
 
-def prove_invariance(article: Article, has_conditions: bool) -> None:
+def prove_invariance(article: Article, has_conditions: bool, rule: Rule | None = None) -> None:
+    if rule is not None and rule.on_cells is not rule:
+        show_cells(article)
+        article.add(
+            " A shift-invariant measure gives the cells of both cuts one law, which is Markov if the measure is. So a "
+            "step with either cut keeps the measure if the rule on cells keeps that law."
+        )
+    stages = ", once for each stage" if rule is not None and rule.on_cells.stages[1:] else ""
     test = article.zero_test()
     modulo = " The test runs modulo the conditions, each of which is solved for a name of its own."
     with article.conclusion("the test of invariance"):
         article.write(
             "Under a Markov measure, the probability of a word is the value of a weighted automaton. So is that under "
-            "its image: add the last old symbols to the state. Their difference passes the test of #test."
+            f"its image: add the last old symbols to the state{stages}. Their difference passes the test of #test."
             + (modulo if has_conditions else ""),
             test=test,
         )
@@ -118,6 +130,8 @@ def state(article: Article, certificate: InvarianceCertificate) -> None:
         "This rule keeps the following measures, wherever their entries are probabilities. A chain is taken with its "
         "stationary law, wherever it has just one."
     )
+    if certificate.rule.on_cells is not certificate.rule:
+        article.add(f" {_EACH_CUT}")
     if _is_listed(certificate.rule.alphabet):
         article.add(
             " Bernoulli gives the probability of the second symbol. Markov gives that of a change from the first "
@@ -133,5 +147,5 @@ def state(article: Article, certificate: InvarianceCertificate) -> None:
 
 
 def prove(article: Article, certificate: InvarianceCertificate) -> None:
-    prove_invariance(article, any(kept.when for kept in certificate.measures))
+    prove_invariance(article, any(kept.when for kept in certificate.measures), certificate.rule)
     article.account_for_machine()

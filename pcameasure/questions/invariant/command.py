@@ -47,5 +47,5 @@ def command(
     from pcameasure.questions.printing import Output
 
     output = Output(format_, certificate, rule, derivation, fragment)
-    pca, target = load_rule_and_target(rule, asked(word, observable), settings, question="invariant")
-    output.finish(find_invariants(pca, target, order, watch.left_of(timeout), output.keep))
+    loaded, target = load_rule_and_target(rule, asked(word, observable), settings, question="invariant")
+    output.finish(find_invariants(loaded, target, order, watch.left_of(timeout), output.keep))

@@ -4,10 +4,11 @@ from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
-from pcameasure.formulas.symbolic import Expression, to_sympy
+from pcameasure.formulas.symbolic import Expression, expression_of, to_sympy
 from pcameasure.model.measures import Measure
 from pcameasure.questions.findings import Finding
 from pcameasure.questions.invariant.check.measures import InvarianceCertificate
+from pcameasure.questions.invariant.check.poles import shown
 
 
 class InvariantMeasure(NamedTuple):
@@ -44,7 +45,7 @@ class InvariantMeasures(Finding[InvarianceCertificate]):
                 tuple(map(expression, kept.provided)),
                 kept.initial,
                 Measure(kept.measure.automaton, rule.alphabet, repr(kept.measure), rule),
-                expression(kept.value(target)),
+                expression_of(shown(kept.value(target)), rule.given_symbols),
             )
             for kept in self.claim.measures
         )

@@ -4,6 +4,8 @@ Modulo constants and differences of shifts, the observables of up to K sites hav
 nor end with the first symbol. A sum is kept if and only if it lies in the kernel of D: f -> F* f - f, modulo
 differences of shifts. Take a minor of D, and one of the matrix of some laws, whose sizes add up to the number of those
 words. Wherever neither is zero, the laws span the kernel. Where one is zero, another case takes over.
+
+On pairs, f is a function of sites, and D f is one of cells.
 """
 
 from collections.abc import Iterable, Sequence
@@ -20,18 +22,24 @@ from pcameasure.certificates.headers import header_json, read_rule, rule_json
 from pcameasure.errors import require
 from pcameasure.formulas.writing import text_of
 from pcameasure.model.changes import change_matrix
-from pcameasure.model.pca import PCA
+from pcameasure.model.rule import Rule
 from pcameasure.model.words import Alphabet, Letters
-from pcameasure.questions.conserved.check.currents import Law, first_site, locus_of, require_polynomials
+from pcameasure.questions.conserved.check.currents import (
+    Law,
+    first_site,
+    locus_of,
+    period,
+    require_polynomials,
+)
 
 CONSERVED_BLOCKS = limits.Limit(
     "CONSERVED_BLOCKS", 2**13, "blocks that the change of a sum depends on", "K = 11 for an elementary rule"
 )
 
 
-def sites_of_change(rule: PCA, length: int) -> int:
+def sites_of_change(rule: Rule, length: int) -> int:
     """Those that F* f - f depends on."""
-    sites = length + max(0, rule.left + rule.span - 1) - first_site(rule)
+    sites = length + period(rule) - 1 + max(0, rule.left + rule.span - 1) - first_site(rule)
     CONSERVED_BLOCKS.check(len(rule.alphabet) ** min(sites, 100), "ask for a shorter length")
     return sites
 
@@ -60,7 +68,7 @@ class Case:
     of_changes: Minor
     of_laws: Minor
 
-    def exceptions(self, rule: PCA, changes: Matrix, laws: Sequence[Law]) -> list[Conditions]:
+    def exceptions(self, rule: Rule, changes: Matrix, laws: Sequence[Law]) -> list[Conditions]:
         """Lists of conditions that cover the points of this case at which the laws may not span the kernel."""
         locus, product_of_both = locus_of(rule, self.when), ONE
         require(len(self.of_changes.rows) + len(self.of_laws.rows) == len(changes), "the ranks do not add up")
@@ -74,24 +82,27 @@ class Case:
         require(product_of_both, "a minor is zero")
         return [self.when + more for more in locus.zeros(product_of_both)]
 
-    def to_json(self, alphabet: Alphabet) -> dict[str, Json]:
-        def texts(words: Sequence[Letters]) -> list[str]:
+    def to_json(self, rule: Rule) -> dict[str, Json]:
+        def texts(words: Sequence[Letters], alphabet: Alphabet = rule.alphabet) -> list[str]:
             return list(map(alphabet.text, words))
 
         return {
             "when": list(map(text_of, self.when)),
-            "changes": {"rows": texts(self.of_changes.rows), "columns": texts(self.of_changes.columns)},
+            "changes": {
+                "rows": texts(self.of_changes.rows),
+                "columns": texts(self.of_changes.columns, rule.on_cells.alphabet),
+            },
             "laws": {"rows": list(self.of_laws.rows), "columns": texts(self.of_laws.columns)},
         }
 
     @classmethod
-    def from_json(cls, field: Field, alphabet: Alphabet) -> "Case":
-        def words(matrix: str, key: str) -> tuple[Letters, ...]:
+    def from_json(cls, field: Field, rule: Rule) -> "Case":
+        def words(matrix: str, key: str, alphabet: Alphabet = rule.alphabet) -> tuple[Letters, ...]:
             return tuple(word.letters(alphabet) for word in field[matrix][key])
 
         return cls(
             tuple(p.number() for p in field["when"]),
-            Minor(words("changes", "rows"), words("changes", "columns")),
+            Minor(words("changes", "rows"), words("changes", "columns", rule.on_cells.alphabet)),
             Minor(tuple(i.integer(0, 10**6) for i in field["laws"]["rows"]), words("laws", "columns")),
         )
 
@@ -105,14 +116,14 @@ def is_left_to(when: Conditions, others: Iterable[Conditions], more_than: int) -
 class ConservationCertificate:
     """At each point, the laws that hold there span all those of up to `length` sites, but on the `unsettled` loci."""
 
-    rule: PCA
+    rule: Rule
     length: int
     laws: tuple[Law, ...] = ()
     cases: tuple[Case, ...] = ()
     unsettled: tuple[Conditions, ...] = ((),)
 
     @property
-    def subject(self) -> PCA:
+    def subject(self) -> Rule:
         return self.rule
 
     @property
@@ -153,11 +164,11 @@ class ConservationCertificate:
 
     def to_json(self) -> dict[str, Json]:
         return {
-            **header_json("conservation", 3),
+            **header_json("conservation", 3, self.rule),
             "rule": rule_json(self.rule),
             "length": self.length,
             "laws": [law.to_json(self.rule.alphabet) for law in self.laws],
-            "cases": [case.to_json(self.rule.alphabet) for case in self.cases],
+            "cases": [case.to_json(self.rule) for case in self.cases],
             "unsettled": [list(map(text_of, when)) for when in self.unsettled],
         }
 
@@ -169,7 +180,7 @@ class ConservationCertificate:
             rule,
             document["length"].integer(1),
             tuple(Law.from_json(field, rule.alphabet) for field in document["laws"]),
-            tuple(Case.from_json(field, rule.alphabet) for field in document["cases"]),
+            tuple(Case.from_json(field, rule) for field in document["cases"]),
             tuple(tuple(p.number() for p in when) for when in document["unsettled"]),
         )
         document.refuse_unread_keys()

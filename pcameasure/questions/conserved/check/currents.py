@@ -2,19 +2,24 @@
 
 Here shifts matter. All words of a combination begin at one site, and a word is the indicator that it stands there.
 Those that do not end with the first symbol, with the empty one, are a basis of all functions of the later sites.
+
+A step on pairs commutes only with the shift by two sites. Let it update the sites -1 and 0 together. Then f
+stands for the sum of f at the sites 0 and 1, and J moves by two sites. The other cut is a shift of this one.
 """
 
 from dataclasses import dataclass
 from itertools import product
+from math import prod
 
-from pcameasure.algebra.field import ONE, Scalar, denominator, is_number
+from pcameasure.algebra.field import ONE, ZERO, Scalar, denominator, is_number
 from pcameasure.algebra.loci import Conditions, Locus, irreducible_factors
 from pcameasure.algebra.vectors import Vector, add_scaled, collect
 from pcameasure.certificates.documents import Field, Json, combination_json
 from pcameasure.errors import require
 from pcameasure.formulas.writing import text_of
-from pcameasure.model.pca import PCA
-from pcameasure.model.words import Alphabet
+from pcameasure.model.pairs import Pairs
+from pcameasure.model.rule import Rule
+from pcameasure.model.words import Alphabet, Letters
 
 
 def in_basis(terms: Vector, symbols: int) -> Vector:
@@ -33,16 +38,44 @@ def moved_right(terms: Vector, sites: int, symbols: int) -> Vector:
     return {(*prefix, *word): c for word, c in terms.items() for prefix in prefixes}
 
 
-def first_site(rule: PCA) -> int:
+def first_site(rule: Rule) -> int:
     """Where the current begins, if f begins at the site 0."""
     return min(0, rule.left)
 
 
-def change_of(rule: PCA, f: Vector) -> Vector:
+def period(rule: Rule) -> int:
+    """The least shift that commutes with a step."""
+    return 2 if isinstance(rule, Pairs) else 1
+
+
+def _before_pairs(rule: Pairs, terms: Vector) -> Vector:
+    """F* of words that begin in the left half of a pair."""
+
+    def sources(new: Letters) -> list[tuple[Letters, Scalar]]:
+        """Each old pair, with its chance to become one that begins so."""
+        fitting = [k for k, pair in enumerate(rule.pairs) if pair[: len(new)] == new]
+        chances = (sum((row[k] for k in fitting), ZERO) for row in rule.rows)
+        return list(collect(zip(rule.pairs, chances, strict=True)).items())
+
+    blocks = []
+    for word, c in terms.items():
+        for choice in product(*(sources(word[i : i + 2]) for i in range(0, len(word), 2))):
+            block = tuple(x for old, _ in choice for x in old)
+            blocks.append((block, prod((chance for _, chance in choice), start=c)))
+    return collect(blocks)
+
+
+def change_of(rule: Rule, f: Vector) -> Vector:
     """F* f - f, from the first site on."""
     symbols, first = len(rule.alphabet), first_site(rule)
-    change = moved_right(rule.adjoint.terms(f, None), rule.left - first, symbols)
-    add_scaled(change, moved_right(f, -first, symbols), -ONE)
+    placed: Vector = {}
+    for site in range(period(rule)):
+        add_scaled(placed, moved_right(f, site - first, symbols), ONE)
+    if isinstance(rule, Pairs):
+        change = _before_pairs(rule, placed)
+    else:
+        change = moved_right(rule.adjoint.terms(f, None), rule.left - first, symbols)
+    add_scaled(change, placed, -ONE)
     return in_basis(change, symbols)
 
 
@@ -51,9 +84,9 @@ def require_polynomials(when: Conditions) -> None:
     require(not any(map(is_number, when)), "a condition must hold a parameter")
 
 
-def locus_of(rule: PCA, when: Conditions) -> Locus:
+def locus_of(rule: Rule, when: Conditions) -> Locus:
     require_polynomials(when)
-    locus = Locus.everywhere(x for row in rule.rows for x in row).where(when)
+    locus = Locus.everywhere(rule.probabilities()).where(when)
     require(all(map(locus.restrict, locus.poles)), "the rule is not defined where the conditions hold")
     return locus
 
@@ -73,7 +106,7 @@ class Law:
     current: Vector
     when: Conditions = ()
 
-    def check(self, rule: PCA) -> None:
+    def check(self, rule: Rule) -> None:
         locus, symbols = locus_of(rule, self.when), len(rule.alphabet)
         require(not locus.is_empty(), "no probabilities meet the conditions of a law")
         require(() not in self.current, "a current has no constant term")
@@ -81,7 +114,7 @@ class Law:
             require(_is_defined(c, locus), "a coefficient is not seen to be defined")
         rest = change_of(rule, self.observable)
         add_scaled(rest, in_basis(self.current, symbols), -ONE)
-        add_scaled(rest, in_basis(moved_right(self.current, 1, symbols), symbols), ONE)
+        add_scaled(rest, in_basis(moved_right(self.current, period(rule), symbols), symbols), ONE)
         require(all(map(locus.vanishes, rest.values())), "the change of a sum is not that of its current")
 
     def to_json(self, alphabet: Alphabet) -> dict[str, Json]:

@@ -24,7 +24,7 @@ from pcameasure.algebra.field import (
     ordered_terms,
 )
 from pcameasure.algebra.radicals import free_parameters, roots_in
-from pcameasure.model.pca import PCA
+from pcameasure.model.rule import Rule
 
 Point: TypeAlias = dict[str, float]
 
@@ -65,9 +65,9 @@ def _sample(rng: Random, attempt: int) -> float:
 
 
 def has_admissible_point(
-    rule: PCA, weights: Iterable[Scalar], chain: Sequence[tuple[str, Scalar]], is_thorough: bool = False
+    rule: Rule, weights: Iterable[Scalar], chain: Sequence[tuple[str, Scalar]], is_thorough: bool = False
 ) -> bool:
-    probabilities = [x for x in {*(x for row in rule.rows for x in row), *weights} if not is_number(x)]
+    probabilities = [x for x in {*rule.probabilities(), *weights} if not is_number(x)]
     links = [(name, coefficients(p, name)) for name, p in chain]
     free = [
         name for name in free_parameters([*probabilities, *dict(chain).values()]) if name not in dict(chain)

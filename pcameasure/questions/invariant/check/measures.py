@@ -2,6 +2,9 @@
 
 The test runs in the tower of the conditions. With its denominators cleared, the value of each word then vanishes
 wherever the conditions do, their leading coefficients do not, and the measure is defined.
+
+It runs on cells. A shift-invariant measure gives the pairs of both cuts one law, so a rule on pairs keeps that law if
+and only if a step with either cut keeps the measure.
 """
 
 from dataclasses import dataclass
@@ -17,20 +20,22 @@ from pcameasure.certificates.headers import header_json, read_rule, rule_json
 from pcameasure.certificates.problems import read_target, target_json
 from pcameasure.errors import Refuted, require
 from pcameasure.formulas.scalars import scalar
+from pcameasure.formulas.text import to_text
 from pcameasure.formulas.writing import text_of
 from pcameasure.io.measures import load_measure
 from pcameasure.model.images import image_chain
 from pcameasure.model.measures import Measure
 from pcameasure.model.observables import Observable
-from pcameasure.model.pca import PCA
+from pcameasure.model.rule import Rule
 from pcameasure.model.targets import Target, target_terms
 from pcameasure.model.words import Letters
+from pcameasure.questions.invariant.check.poles import shown
 
 
-def changed_word(rule: PCA, measure: Measure, tower: Tower) -> Letters | None:
-    """A shortest word whose probability the rule changes, or None."""
-    chain = measure.automaton
-    difference = linear_combination([(ONE, image_chain(rule, chain)), (-ONE, chain)])
+def changed_word(rule: Rule, measure: Measure, tower: Tower) -> Letters | None:
+    """A shortest word of cells whose probability the rule changes, or None."""
+    chain = rule.measure_on_cells(measure).automaton
+    difference = linear_combination([(ONE, image_chain(rule.on_cells, chain)), (-ONE, chain)])
     return difference.mapped(tower).nonzero_word()
 
 
@@ -61,7 +66,7 @@ class KeptMeasure:
     def value(self, target: Target) -> Scalar:
         return reduced(self.measure.expectation(target_terms(target)))
 
-    def check(self, rule: PCA) -> None:
+    def check(self, rule: Rule) -> None:
         for k, (p, name) in enumerate(zip(self.when, self.solved_for, strict=True)):
             require(denominator(p) == 1 and not roots_in([p]), "a condition must be a polynomial")
             is_fresh = name in parameters_of([p]) and name not in parameters_of(self.when[:k])
@@ -72,12 +77,12 @@ class KeptMeasure:
             raise Refuted("the proof of invariance divides by zero") from None
         if word is not None:
             raise Refuted(
-                f"the rule changes the probability of {rule.alphabet.text(word)} under {self.initial}"
+                f"the rule changes the probability of {rule.on_cells.alphabet.text(word)} under {self.initial}"
             )
         if self.when or self.measure.parameters:
             self._require_some_point(rule)
 
-    def _require_some_point(self, rule: PCA) -> None:
+    def _require_some_point(self, rule: Rule) -> None:
         from pcameasure.questions.invariant.check.admissible import has_admissible_point  # it loads NumPy
 
         chain = list(zip(self.solved_for, self.when, strict=True))
@@ -91,15 +96,15 @@ class KeptMeasure:
             "when": list(map(text_of, self.when)),
             "provided": list(map(text_of, self.provided)),
             "initial": self.initial,
-            "value": text_of(self.value(target)),
+            "value": to_text(shown(self.value(target))),
         }
 
     @classmethod
-    def read_initial(cls, field: Field, rule: PCA) -> "KeptMeasure":
+    def read_initial(cls, field: Field, rule: Rule) -> "KeptMeasure":
         return cls(field.text(), field.read(partial(load_measure, alphabet=rule.alphabet)))
 
     @classmethod
-    def from_json(cls, field: Field, rule: PCA, target: Target) -> "KeptMeasure":
+    def from_json(cls, field: Field, rule: Rule, target: Target) -> "KeptMeasure":
         when = tuple(p.number() for p in field["when"])
         names = tuple(name.text() for name in field["solved_for"].row(len(when)))
         plain = cls.read_initial(field["initial"], rule)
@@ -116,12 +121,12 @@ class KeptMeasure:
 class InvarianceCertificate:
     """It claims that each of the measures is invariant, and not that there are no others."""
 
-    rule: PCA
+    rule: Rule
     target: Target
     measures: tuple[KeptMeasure, ...] = ()
 
     @property
-    def subject(self) -> PCA:
+    def subject(self) -> Rule:
         return self.rule
 
     @property
@@ -145,7 +150,7 @@ class InvarianceCertificate:
 
     def to_json(self) -> dict[str, Json]:
         return {
-            **header_json("invariance", 3 if self._is_new else 2),
+            **header_json("invariance", 3 if self._is_new else 2, self.rule),
             "rule": rule_json(self.rule),
             **target_json(self.target, self.rule.alphabet),
             "measures": [

@@ -29,14 +29,16 @@ from pcameasure.algebra.field import (
 from pcameasure.algebra.loci import Conditions, Locus, irreducible_factors
 from pcameasure.algebra.radicals import reduced, roots_in, square_root
 from pcameasure.errors import InputError, Refuted
+from pcameasure.formulas.text import to_text
 from pcameasure.formulas.tree import fresh_name
 from pcameasure.io.measures import load_measure, measure_spec
 from pcameasure.model.images import image_chain
 from pcameasure.model.measures import Measure
-from pcameasure.model.pca import PCA
+from pcameasure.model.rule import Rule
 from pcameasure.model.words import Letters
 from pcameasure.questions.invariant.check.admissible import has_admissible_point
 from pcameasure.questions.invariant.check.measures import KeptMeasure, changed_word
+from pcameasure.questions.invariant.check.poles import shown
 from pcameasure.questions.invariant.search.triangular import Branch, Decomposition
 
 Link = tuple[str, Scalar]  # a name, and the polynomial of which it is a root
@@ -59,7 +61,7 @@ def roots_of(p: Scalar, name: str) -> list[Scalar]:
     return [(-b + sign * root) / (2 * a) for sign in (1, -1)]
 
 
-def if_kept(rule: PCA, initial: str, links: Sequence[Link]) -> Iterator[KeptMeasure]:
+def if_kept(rule: Rule, initial: str, links: Sequence[Link]) -> Iterator[KeptMeasure]:
     """That MEASURE, if the checker accepts it under these conditions."""
     with suppress(InputError, Refuted):
         measure = load_measure(initial, rule.alphabet)
@@ -78,7 +80,7 @@ def _dependence(chain: Automaton[int], word: Letters) -> Scalar:
 class Ansatz:
     """A MEASURE whose `entries` are zeros, ones and `unknowns`."""
 
-    rule: PCA
+    rule: Rule
     kind: str
     entries: list[Scalar]
     unknowns: list[str]
@@ -89,15 +91,19 @@ class Ansatz:
         return load_measure(measure_spec(self.kind, self.entries), self.rule.alphabet)
 
     @cached_property
+    def on_cells(self) -> Automaton[int]:
+        return self.rule.measure_on_cells(self.measure).automaton
+
+    @cached_property
     def image(self) -> Automaton[int]:
-        return image_chain(self.rule, self.measure.automaton)
+        return image_chain(self.rule.on_cells, self.on_cells)
 
     def equation(self, word: Letters) -> Scalar:
-        return numerator(self.image(word) - self.measure.automaton(word))
+        return numerator(self.image(word) - self.on_cells(word))
 
     def start(self) -> Branch:
         """The image must be Bernoulli or Markov too. The equations that say so tend to factor."""
-        symbols, image = range(len(self.rule.alphabet)), self.image
+        symbols, image = range(len(self.rule.on_cells.alphabet)), self.image
         middles = list(product(symbols, repeat=self.memory))
         equations = [
             self.equation(word)
@@ -106,20 +112,21 @@ class Ansatz:
         ]
         for first, middle, last in product(symbols[1:], middles, symbols[1:]):
             equations.append(_dependence(image, (first, *middle, last)))
-        nonzero = [denominator(x) for row in self.rule.rows for x in row]
+        nonzero = [denominator(x) for x in self.rule.probabilities()]
         if self.memory:  # it is irreducible on its blocks
-            shares = list(map(self.measure.automaton, middles))
+            blocks = product(range(len(self.rule.alphabet)), repeat=self.memory)
+            shares = list(map(self.measure.automaton, blocks))
             nonzero += [part(x) for x in shares if x for part in (numerator, denominator)]
         return Branch(tuple(equations), tuple({f: None for x in nonzero for f in irreducible_factors(x)}))
 
-    def decomposition(self) -> Decomposition:
-        everywhere = Locus.everywhere([*(x for row in self.rule.rows for x in row), *self.entries])
+    def decomposition(self, *free: str) -> Decomposition:
+        everywhere = Locus.everywhere([*self.rule.probabilities(), *self.entries])
 
         @cache
         def zeros(p: Scalar) -> list[Conditions]:
             return list(everywhere.candidates(p)) if size(p) <= _SIGN_TESTED_UP_TO else [(p,)]
 
-        return Decomposition([*self.rule.parameters, *self.unknowns], zeros)
+        return Decomposition([*self.rule.parameters, *free, *self.unknowns], zeros)
 
     def remembers_less(self, branch: Branch) -> bool:
         """Whether the first and the last symbol are independent, given one site less between them."""
@@ -164,18 +171,39 @@ class Ansatz:
             for conditions, found in self._written(rest, values):
                 yield [(name, upright(numerator(condition))), *conditions], found
 
+    def _choices(self, branch: Branch) -> list[tuple[list[Link], dict[str, Scalar]]]:
+        with suppress(InputError, ZeroDivisionError):
+            return list(self._written(list(branch.chain), {}))
+        return []
+
     def measures(self, branch: Branch) -> Iterator[KeptMeasure]:
         """Those that the checker accepts as they are written. If there are none, the unknowns stay as names."""
-        chain = list(branch.chain)
-        choices = []
-        with suppress(InputError, ZeroDivisionError):
-            choices = list(self._written(chain, {}))
-        for conditions, values in choices or [(chain, {})]:
+        for conditions, values in self._choices(branch) or [(list(branch.chain), {})]:
             entries = [substitute(x, values) for x in self.entries]
             yield from if_kept(self.rule, measure_spec(self.kind, entries), conditions)
 
+    def by_density(self, branch: Branch) -> Iterator[KeptMeasure]:
+        """A solution with one free unknown, in terms of the share of the sites that are not empty.
 
-def ansatzes(rule: PCA, order: int) -> Iterator[Ansatz]:
+        It gives none if the density is constant, or if the entries are more than a square root away from it.
+        """
+        solved, alphabet = dict(branch.chain), self.rule.alphabet
+        if not self.memory or sum(name not in solved for name in self.unknowns) != 1:
+            return
+        rho = fresh_name("rho", self.rule.parameters)
+        empty = alphabet.index("0") if "0" in alphabet else 0
+        density = numerator(1 - self.measure.automaton([empty]) - variable(rho))
+        on_rule = [name for name in solved if name not in self.unknowns]
+        for part in self.decomposition(rho).solved(replace(branch, pending=(density,))):
+            if part is None or [name for name, _ in part.chain] != [*on_rule, *self.unknowns]:
+                continue  # it needs a special density, or special parameters
+            for conditions, values in self._choices(part):
+                if len(values) == len(self.unknowns):
+                    entries = (to_text(shown(reduced(substitute(x, values)))) for x in self.entries)
+                    yield from if_kept(self.rule, f"{self.kind}:{','.join(entries)}", conditions)
+
+
+def ansatzes(rule: Rule, order: int) -> Iterator[Ansatz]:
     """Bernoulli; a chain on each set of symbols, where any other symbol leads to the first; chains with more memory."""
     n = len(rule.alphabet)
     names = [fresh_name("rho" if n == 2 else f"rho{i}", rule.parameters) for i in range(1, n)]

@@ -15,6 +15,8 @@ from pcameasure.algebra.radicals import reduced
 from pcameasure.errors import InputError
 from pcameasure.io.measures import measure_spec
 from pcameasure.model.pca import PCA
+from pcameasure.model.rule import Rule
+from pcameasure.model.transitions import row_number
 from pcameasure.questions.invariant.check.measures import KeptMeasure
 from pcameasure.questions.invariant.search.equations import Ansatz, ansatzes, covers, if_kept
 from pcameasure.questions.invariant.search.pairwise import pairwise_chains
@@ -43,14 +45,21 @@ def _rows(kept: KeptMeasure) -> list[list[Scalar]]:
     ]
 
 
+def _on_one_sublattice(rule: Rule) -> tuple[Rule, int]:
+    """With the number of sublattices. Only a table is split."""
+    if not isinstance(rule, PCA):
+        return rule, 1
+    stride = gcd(*(offset - rule.left for offset in rule.neighborhood)) or 1
+    offsets = [(offset - rule.left) // stride for offset in rule.neighborhood]
+    return rule if stride == 1 else PCA(rule.rows, rule.alphabet, offsets, rule.name), stride
+
+
 class InvariantSearch:
     """`measures` grows as the search runs. `has_gaps` says that some solutions could not be tested."""
 
-    def __init__(self, rule: PCA, order: int) -> None:
-        self._whole, self._order = rule, order
-        self._stride = gcd(*(offset - rule.left for offset in rule.neighborhood)) or 1
-        offsets = [(offset - rule.left) // self._stride for offset in rule.neighborhood]
-        self._rule = rule if self._stride == 1 else PCA(rule.rows, rule.alphabet, offsets, rule.name)
+    def __init__(self, rule: Rule, order: int, by_density: bool = False) -> None:
+        self._whole, self._order, self._by_density = rule, order, by_density
+        self._rule, self._stride = _on_one_sublattice(rule)
         self._solved: list[tuple[Ansatz, Branch, list[KeptMeasure]]] = []
         self._pairwise: list[KeptMeasure] = []
         self.has_gaps = False
@@ -70,13 +79,15 @@ class InvariantSearch:
         else:
             memory = next(k for k in range(len(rows)) if n**k == len(rows))
             blocks = product(range(n), repeat=memory * self._stride)
-            spread = [rows[self._rule.row_number(block[:: self._stride])] for block in blocks]
+            spread = [rows[row_number(block[:: self._stride], n)] for block in blocks]
             yield from if_kept(self._whole, _spec(spread), list(zip(kept.solved_for, kept.when, strict=True)))
 
     def _lifted(self, ansatz: Ansatz, branch: Branch) -> list[KeptMeasure]:
+        found = list(ansatz.by_density(branch)) if self._by_density else []
+        found = found or list(ansatz.measures(branch))
         if ansatz.rule is self._whole:
-            return list(ansatz.measures(branch))
-        return [whole for kept in ansatz.measures(branch) for whole in self._on_all_sublattices(kept)]
+            return found
+        return [whole for kept in found for whole in self._on_all_sublattices(kept)]
 
     def _solve(self, ansatz: Ansatz) -> Iterator[None]:
         for branch in ansatz.solutions():
@@ -91,7 +102,7 @@ class InvariantSearch:
     def _find_pairwise(self) -> None:
         """The equations settle a binary rule on two sites, with all its special cases."""
         rule = self._rule
-        if self._order >= rule.span and len(rule.table) > 4:
+        if isinstance(rule, PCA) and self._order >= rule.span and len(rule.table) > 4:
             with suppress(InputError, ZeroDivisionError):
                 for rows, links in pairwise_chains(rule):
                     for kept in if_kept(rule, _spec(rows), links):
@@ -102,7 +113,7 @@ class InvariantSearch:
         self._find_pairwise()
         yield
         # With positive rates, an invariant Gibbs measure is the only shift-invariant one.
-        if self._pairwise and not self._rule.parameters and all(x for row in self._rule.rows for x in row):
+        if self._pairwise and not self._rule.parameters and all(self._rule.probabilities()):
             return
         _, *on_sublattices = ansatzes(self._rule, self._order if self._stride > 1 else 1)  # without Bernoulli
         bernoulli, *chains = ansatzes(self._whole, self._order)

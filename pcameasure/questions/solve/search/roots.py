@@ -19,6 +19,7 @@ from pcameasure.formulas.writing import formula_of
 from pcameasure.io.measures import load_measure, measure_spec
 from pcameasure.model.problem import Problem
 from pcameasure.questions.invariant.check.measures import InvarianceCertificate, KeptMeasure
+from pcameasure.questions.invariant.check.poles import without_poles
 from pcameasure.questions.solve.stated import Answer
 from pcameasure.sequences.long_run.asymptotics import (
     Asymptotics,
@@ -54,14 +55,15 @@ def constant_answer(problem: Problem) -> Answer | None:
             certificate = InvarianceCertificate(problem.rule, problem.target, (kept,))
             certificate.check()
             value = kept.value(problem.target)
-            everywhere = Locus.everywhere(x for row in problem.rule.rows for x in row)
-            poles = everywhere.zeros(denominator(value))
+            everywhere = Locus.everywhere(problem.rule.probabilities())
+            plain = without_poles(value)
+            poles = [] if plain else everywhere.zeros(denominator(value))
             return Answer(
                 problem=problem,
                 status="proved",
-                general=Statement((), formula_of(value)),
+                general=Statement((), plain or formula_of(value)),
                 cases=tuple(Statement(when, None) for when in poles),
-                asymptotics=with_undecided_cases(Finding((value,), poles)),
+                asymptotics=with_undecided_cases(Finding((plain or value,), poles)),
                 invariance=certificate,
             )
     return None
