@@ -24,6 +24,7 @@ NAMES = [
     "4_without_a_formula",
     "5_phase_transitions",
     "6_a_sequel",
+    "7_traffic",
 ]
 MACHINE_PATH = re.compile(r"(?<![\w)])/(home|Users|root|tmp|usr|var|work)/|site-packages")
 

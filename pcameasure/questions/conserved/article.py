@@ -10,7 +10,6 @@ from pcameasure.questions.conserved.check.currents import first_site, locus_of, 
 from pcameasure.questions.conserved.result import ConservedSums
 from pcameasure.writing.article import Article
 from pcameasure.writing.blocks import Part
-from pcameasure.writing.definitions import show_cells
 from pcameasure.writing.notation import EQUALS, basis_sentence, conditions, counted
 from pcameasure.writing.prose import Prose
 from pcameasure.writing.titles import say_of
@@ -148,9 +147,11 @@ def prove(article: Article, claim: ConservationCertificate) -> None:
                 f"The certificate lists {len(claim.cases)} cases in all."
             )
     if period(claim.rule) > 1 and () not in claim.unsettled:
-        show_cells(article)
-        article.add(
-            " The observables, their basis and the laws stay in the old sites; only the change is read in cells."
+        article.say(
+            "Call the pairs of the cut that a step does not use its cells. A measure that the shift by two sites keeps "
+            "is a shift-invariant measure on cells. The step makes each new pair from two adjacent cells, with its own "
+            "draw, and the other cut is a shift of this one. So below, the change of a sum is a function of "
+            "cells, and the measures and the shifts that act on it are those of cells."
         )
     with article.conclusion("the identities and the minors"):
         basis = basis_sentence(bases(claim.rule.alphabet)[0])

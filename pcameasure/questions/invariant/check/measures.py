@@ -9,12 +9,22 @@ and only if a step with either cut keeps the measure.
 
 from dataclasses import dataclass
 from functools import partial
+from math import prod
 
-from pcameasure.algebra.automata import linear_combination
+from pcameasure.algebra.automata import Automaton, linear_combination
 from pcameasure.algebra.extensions import Tower, ZeroDivisor
-from pcameasure.algebra.field import ONE, Scalar, coefficients, denominator, parameters_of
+from pcameasure.algebra.field import (
+    ONE,
+    Scalar,
+    coefficients,
+    denominator,
+    factor,
+    is_number,
+    parameters_of,
+    substitute,
+)
 from pcameasure.algebra.loci import Conditions, irreducible_factors
-from pcameasure.algebra.radicals import reduced, roots_in
+from pcameasure.algebra.radicals import reduced, roots_in, square_root
 from pcameasure.certificates.documents import Field, Json
 from pcameasure.certificates.headers import header_json, read_rule, rule_json
 from pcameasure.certificates.problems import read_target, target_json
@@ -32,11 +42,22 @@ from pcameasure.model.words import Letters
 from pcameasure.questions.invariant.check.poles import shown
 
 
+def nonzero_word(series: Automaton[int], tower: Tower) -> Letters | None:
+    """The root of a square e^2 would bring zero divisors into the tower. It is e or -e, so both are tested."""
+    for root, square in roots_in(series.weights()).items():
+        e = prod((f ** (exponent // 2) for f, exponent in factor(square)[1]), start=ONE)
+        if is_number(ratio := square / e**2) and ratio > 0 and is_number(scale := square_root(ratio)):
+            branches = (series.mapped(partial(substitute, values={root: c * e})) for c in (scale, -scale))
+            words = (nonzero_word(branch, tower) for branch in branches)
+            return next((word for word in words if word is not None), None)
+    return series.mapped(tower).nonzero_word()
+
+
 def changed_word(rule: Rule, measure: Measure, tower: Tower) -> Letters | None:
-    """A shortest word of cells whose probability the rule changes, or None."""
+    """A word of cells whose probability the rule changes, or None."""
     chain = rule.measure_on_cells(measure).automaton
     difference = linear_combination([(ONE, image_chain(rule.on_cells, chain)), (-ONE, chain)])
-    return difference.mapped(tower).nonzero_word()
+    return nonzero_word(difference, tower)
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ from pcameasure.formulas.tree import Formula, Name, Number, Power, children, fre
 from pcameasure.formulas.writing import formula_of
 from pcameasure.io.measures import load_measure, measure_spec
 from pcameasure.model.problem import Problem
-from pcameasure.questions.invariant.check.measures import InvarianceCertificate, KeptMeasure
+from pcameasure.questions.invariant.check.measures import InvarianceCertificate, KeptMeasure, nonzero_word
 from pcameasure.questions.invariant.check.poles import without_poles
 from pcameasure.questions.solve.stated import Answer
 from pcameasure.sequences.long_run.asymptotics import (
@@ -51,7 +51,7 @@ def constant_answer(problem: Problem) -> Answer | None:
     with suppress(Refuted, InputError, ZeroDivisionError, ZeroDivisor):
         kept = _as_markov(problem)
         difference = linear_combination([(ONE, kept.measure.automaton), (-ONE, problem.measure.automaton)])
-        if difference.mapped(Tower()).nonzero_word() is None:
+        if nonzero_word(difference, Tower()) is None:
             certificate = InvarianceCertificate(problem.rule, problem.target, (kept,))
             certificate.check()
             value = kept.value(problem.target)
