@@ -9,7 +9,7 @@ def test_the_resolvent_of_a_rule_that_wears_runs_down():
     assert_proves(search.find_resolvent(problem("table:0,0,0,1")), "table:0,0,0,1")
 
 
-@pytest.mark.parametrize(("rule", "reason"), [("eca:30", "."), ("voter", "lead to short")])
+@pytest.mark.parametrize(("rule", "reason"), [("eca:30", "."), ("async:110", "lead to short")])
 def test_it_gives_up_with_a_reason(rule, reason):
     with pytest.raises(NotFound, match=reason):
         search.find_resolvent(problem(rule))
