@@ -109,7 +109,14 @@ def reduced(x: Scalar) -> Scalar:
 def substitute_under_roots(x: Scalar, values: Mapping[str, Scalar]) -> Scalar:
     """`substitute`, also in the radicands."""
     roots = {name: square_root(substitute(square, values)) for name, square in roots_in([x]).items()}
-    return substitute(x, {**values, **roots})
+    try:
+        return substitute(x, {**values, **roots})
+    except ZeroDivisionError:  # `reduced` may have made the pole: (1 - sqrt(1 - p))/p is 1/(1 + sqrt(1 - p))
+        if len(roots) != 1:
+            raise
+        (root,) = roots
+        conjugate = substitute(x, {root: -variable(root)})
+        return substitute(reduced(x * conjugate) / conjugate, {**values, **roots})
 
 
 def sign(x: Scalar) -> int:

@@ -164,3 +164,11 @@ def test_a_measure_that_is_kept_only_in_the_mean_over_the_cuts_is_refused():
     forged = {"when": [], "provided": [], "solved_for": [], "initial": "markov:1,1", "value": "1/2"}
     with pytest.raises(Refuted, match="changes the probability"):
         pm.check(changed(certificate, ["measures"], [forged]))
+
+
+@pytest.mark.parametrize(
+    ("values", "density"), [({"p": 0, "rho": "1/3"}, "1/3"), ({"p": "1/2", "rho": 0}, 0)]
+)
+def test_the_chain_of_tasep_can_be_set_where_its_loaded_form_has_a_pole(values, density):
+    chain = tasep_family("1").measure
+    assert chain.subs(values) == pm.Bernoulli(density)

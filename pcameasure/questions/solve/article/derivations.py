@@ -38,7 +38,7 @@ def _prove(article: Article, answer: Answer) -> None:
     article.heading("Proof")
     if claim is None:
         article.write(r"It is enough to show that $F\,\mu = \mu$.")
-        prove_invariance(article, has_conditions=False)
+        prove_invariance(article, has_conditions=False, rule=answer.problem.rule)
         return
     if answer.roots:
         show_roots(article, answer)
