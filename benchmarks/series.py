@@ -3,7 +3,7 @@
     python benchmarks/series.py
 
 Each case runs in a process of its own, for its peak memory. Kernels are compiled and loaded before the clock
-starts, and the time of doing that is shown apart.
+starts, and the time of doing that is shown apart. A second table compares two stages with two steps of one table.
 """
 
 import os
@@ -32,6 +32,13 @@ RULES = {
     184: (lambda a, b, c: (a & ~b) | (b & c), "10"),
 }
 COMPARED = 13  # the t at which both do the same work
+# A rule in two stages, a table with the sites of one stage, the settings of both, rho, a word, and t.
+STAGED = [
+    ("noisy:110 then noisy:30", "noisy:110", {"epsilon": "1/5"}, "1/3", "1", 6),
+    ("noisy:110 then noisy:30", "noisy:110", {"epsilon": "1/5"}, "rho", "1", 5),
+    ("eca:110 then eca:30", "eca:110", {}, "rho", "1", 8),
+    ("tasep", "table:p,1,p,1-p", {"p": "1/3"}, "1/3", "10", 12),
+]
 
 
 def numpy_counts(rule, t):
@@ -48,13 +55,13 @@ def numpy_counts(rule, t):
     return counts[1:].tolist()  # the failures were counted at 0
 
 
-def best_of(work):
+def best_of(work, clock=time.perf_counter):
     """The least time of three runs, or of as many as start within 5 s, and the result."""
     times = []
     while len(times) < 3 and sum(times) < 5:
-        began = time.perf_counter()
+        began = clock()
         result = work()
-        times.append(time.perf_counter() - began)
+        times.append(clock() - began)
     return min(times), result
 
 
@@ -82,6 +89,30 @@ def measured(rule, rho, word, t):
     seconds, result = best_of(lambda: pm.series(pm.load_rule(rule), pm.Bernoulli(rho), word, t))
     assert result.stopped is None, result.stopped
     return seconds, peak_megabytes(), result.engine, result[-1].subs("rho", Fraction(1, 3))
+
+
+def cpu_seconds(rule, settings, rho, word, t):
+    """And the engine that ran."""
+    load_kernels()
+    seconds, result = best_of(
+        lambda: pm.series(pm.load_rule(rule).subs(settings), pm.Bernoulli(rho), word, t), time.process_time
+    )
+    assert result.stopped is None, result.stopped
+    return seconds, result.engine
+
+
+def compare_stages():
+    os.environ["NUMBA_NUM_THREADS"] = "1"
+    print("\n| stages | rho | t | engine | CPU seconds | table, to 2t | engine | CPU seconds | ratio |")
+    print("| --- " * 9 + "|")
+    for stages, table, settings, rho, word, t in STAGED:
+        seconds, engine = apart(cpu_seconds, stages, settings, rho, word, t)
+        base, base_engine = apart(cpu_seconds, table, settings, rho, word, 2 * t)
+        print(
+            f"| `{stages}` | {rho} | {t} | {engine} | {seconds:.3g} "
+            f"| `{table}` | {base_engine} | {base:.3g} | {seconds / base:.2f} |",
+            flush=True,
+        )
 
 
 def apart(function, *arguments):
@@ -118,6 +149,7 @@ def main():
             row(f"eca:{number}", "rho", "1", 17, cores)
         row(GENERIC, "1/3", "1", 12, cores)
         row(GENERIC, "rho", "1", 10, cores)
+        compare_stages()
 
 
 if __name__ == "__main__":

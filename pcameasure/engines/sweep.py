@@ -87,10 +87,14 @@ class Arithmetic(Protocol):
         """The sum of left[c, y] top[y, z] right[c, z]."""
 
 
-def _steps_above(cone: Cone, t: int, h: int) -> list[tuple[Stage, ...]]:
-    """The stages of each step above the cut, from the last step down."""
-    steps, done = divmod(h, len(cone.stages))
-    return [cone.stages[done if s == steps else 0 :] for s in reversed(range(steps, t))]
+def _groups_above(cone: Cone, t: int, h: int) -> Iterator[list[Stage]]:
+    """The stages above the cut, from the last group down. Within a group, rows have more symbols than the rule."""
+    group: list[Stage] = []
+    for row in reversed(range(h, t * len(cone.stages))):
+        group.insert(0, _at_cut(cone, row))
+        if row == h or group[0].symbols <= cone.symbols:
+            yield group
+            group = []
 
 
 def _at_cut(cone: Cone, h: int) -> Stage:
@@ -101,13 +105,13 @@ def _at_cut(cone: Cone, h: int) -> Stage:
 def _top(cone: Cone, operators: Operators, plan: Plan, arithmetic: Arithmetic) -> Array:
     """The word, pulled back to the cut.
 
-    A site goes through all stages of a step at once, so no table is over a whole row of the symbols in between,
-    which may be many more. The axes are the sites that are done, the context of each stage, and the other sites.
+    A site goes through all stages of a group at once, so no table is over a whole row of the many symbols in between.
+    The axes are the sites that are done, the context of each stage, and the other sites.
     """
     top, width = arithmetic.one(), len(cone.word)
     for letter in reversed(cone.word):
         top = arithmetic.apply(operators.letters[letter], top, 1)
-    for stages in _steps_above(cone, plan.t, plan.h):
+    for stages in _groups_above(cone, plan.t, plan.h):
         passes = []
         for k, stage in reversed(list(enumerate(stages))):
             top = arithmetic.apply(operators.stages[stage].spread, top, 1)
@@ -182,7 +186,7 @@ class Sweep(Direct):
     def _pulling(self, t: int, h: int) -> tuple[float, int]:
         """The updates of `_top`, and the entries of its largest table."""
         updates, width, largest = 0.0, len(self._cone.word), 0
-        for stages in _steps_above(self._cone, t, h):
+        for stages in _groups_above(self._cone, t, h):
             symbols = max(stages[0].symbols, stages[-1].written)
             largest = symbols**width * prod(stage.contexts for stage in stages)
             for stage in reversed(stages):
