@@ -71,7 +71,7 @@ def command(
         int | None, typer.Option(metavar="N", min=1, help="spacetime: sites in the ring (160).")
     ] = None,
     length: Annotated[
-        int | None, typer.Option(metavar="L", min=1, help="graph, matrix: the longest words (6).")
+        int | None, typer.Option(metavar="L", min=1, help="graph, matrix: the longest words (6 sites).")
     ] = None,
     basis: Annotated[
         str | None, typer.Option(metavar="NAME", help="graph, matrix: a basis, such as words:0.")
@@ -108,6 +108,7 @@ def command(
     from pcameasure import plots
     from pcameasure.io.arguments import load_problem
     from pcameasure.io.specs import load_rule, ranges_of
+    from pcameasure.plots.words import default_length
     from pcameasure.questions.series.matrix import TruncatedMatrix
 
     has_word = kind not in (Kind.spacetime, Kind.matrix, Kind.region)
@@ -124,7 +125,7 @@ def command(
         elif kind == Kind.band:
             ax = plots.band(F, mu, target, ranges_of(given.pop("over", None)), **given)
         elif kind == Kind.matrix:
-            ax = plots.matrix(TruncatedMatrix(F, given.pop("length", 6), given.pop("basis", None)))
+            ax = plots.matrix(TruncatedMatrix(F, length or default_length(F), basis))
         elif kind == Kind.response:
             ax = plots.response(F, mu, target, over=ranges_of(given.pop("over", None)), **given)
         else:

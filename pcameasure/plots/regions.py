@@ -12,7 +12,7 @@ from pcameasure.errors import InputError
 from pcameasure.formulas.scalars import Given
 from pcameasure.interrupts import pass_on
 from pcameasure.io.arguments import GivenRule, rule_of
-from pcameasure.model.pca import PCA
+from pcameasure.model.rule import Rule
 from pcameasure.questions.critical.estimate import estimate_in
 from pcameasure.questions.ergodic.answer import TIMEOUT, decide_ergodicity, workers_for
 from pcameasure.questions.ergodic.article.verdicts import percentage
@@ -40,7 +40,7 @@ def _rectangle(box: Box) -> Rectangle:
     return Rectangle((left, bottom), right - left, top - bottom)
 
 
-def _estimated_line(rule: PCA, box: Box) -> list[tuple[float, float]]:
+def _estimated_line(rule: Rule, box: Box) -> list[tuple[float, float]]:
     """Along a few rows of a plane, or along a range."""
     if not rule.absorbing_symbols:
         return []
@@ -57,7 +57,7 @@ def _estimated_line(rule: PCA, box: Box) -> list[tuple[float, float]]:
     return points
 
 
-def _has_row(rule: PCA, box: Box, y: fmpq) -> bool:
+def _has_row(rule: Rule, box: Box, y: fmpq) -> bool:
     return any(is_rule_at(rule, {box.names[0]: x, box.names[1]: y}) for x in box.sides[0])
 
 

@@ -13,6 +13,7 @@ from pcameasure.engines.requests import whole
 from pcameasure.errors import InputError, quoted
 from pcameasure.io.arguments import Event, GivenRule, problem_of, rule_of
 from pcameasure.limits import Limit
+from pcameasure.model.rule import Rule
 from pcameasure.plots.layout import positions
 from pcameasure.questions.discover.article import pull_back_graph, set_graph
 from pcameasure.questions.discover.check import FoundSet
@@ -22,6 +23,11 @@ from pcameasure.writing.figures.style import COLORS, PLAIN, add_legend, axes_or_
 
 PLOT_WORDS = Limit("PLOT_WORDS", 300, "words in a picture of the word graph")
 _LABELLED_ROWS, _PIXELS = 40, 512
+
+
+def default_length(rule: Rule) -> int:
+    """Six sites."""
+    return 6 if rule.on_cells is rule else 3
 
 
 def _pale(color: str) -> tuple[float, ...]:
@@ -55,7 +61,7 @@ def word_graph(
     F: GivenRule,
     word: Event = "1",
     *,
-    length: int = 6,
+    length: int | None = None,
     basis: str | None = None,
     timeout: float = 10,
     ax: Axes | None = None,
@@ -63,13 +69,14 @@ def word_graph(
     """The words that `word` leads to, by length, with an arrow to each word of a reduced pull-back.
 
     If a complete set is found within `timeout`, each of its families has a row and a color. Under a rule on
-    pairs, the symbols of these words are pairs.
+    pairs, the symbols of these words are pairs. The default `length` is that of six sites.
 
     >>> from pcameasure import rules
     >>> "1 0^n 1" in word_graph(rules.adoption(), "101").get_legend().get_texts()[0].get_text()
     True
     """
-    rule, length = rule_of(F), whole(length, "the length", 1)
+    rule = rule_of(F)
+    length = default_length(rule) if length is None else whole(length, "the length", 1)
     problem = problem_of(rule, None, word).on_cells
     operator = problem.rule.adjoint
     found = find_set(operator, problem.target, basis, timeout)

@@ -34,6 +34,7 @@ from pcameasure.questions.solve.plot.curves import (
 )
 from pcameasure.questions.solve.search.solver import solve_problem
 from pcameasure.questions.solve.stated import Answer
+from pcameasure.topics import question_named, require_taken
 from pcameasure.writing.figures.style import (
     COLORS,
     Handle,
@@ -129,6 +130,8 @@ def _density(
         )
     if scale not in _SCALES:
         raise InputError(f"unknown scale {quoted(scale)}; choose from {', '.join(_SCALES)}")
+    if order is not None:
+        require_taken(question_named("approximate"), problem.rule.kind)
     exactly, problem = problem, problem.for_estimates()
     marked, dense = (spread(steps, most, scale == "loglog") for most in (40, 200))
     estimate = simulated(problem, steps, seed) if simulation else None
