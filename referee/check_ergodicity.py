@@ -203,6 +203,8 @@ def main(path: str) -> None:
         certificate = json.load(file)
     if not certificate.get("pieces"):
         raise ValueError("the file holds no weight function")
+    if {"stages", "pairs"} & set(certificate["rule"]):
+        raise ValueError("the rule must be one table")
     print("rule:", json.dumps(certificate["rule"]))
     for piece in certificate["pieces"]:
         box = {name: list(map(Fraction, ends)) for name, ends in piece["box"].items()}

@@ -8,6 +8,8 @@ the adversary also spends what these leave. So one table of floors covers roundi
 import os
 import sys
 from collections.abc import Sequence
+from itertools import count
+from typing import TypeAlias
 
 import numpy as np
 from flint import fmpq
@@ -17,6 +19,8 @@ from pcameasure.arrays import Array
 from pcameasure.interrupts import load
 from pcameasure.windows.tables import MOST_SITES, WINDOW_MEGABYTES
 from pcameasure.windows.units import BITS, UNIT, Schedule
+
+Floors: TypeAlias = Sequence[Array]  # of each stage; all have equally many symbols
 
 _BYTES_AN_ENTRY = 64  # of a pull-back: three functions with their scratch, and the tables that are compared
 _WORTH_COMPILING = 2**25  # entries, over all passes
@@ -76,6 +80,19 @@ def worst_values(values: Sequence[Array], sites: int, floors: Array, schedule: S
     if os.environ.get("PCAMEASURE_PLAIN") or (work < _WORTH_COMPILING and _KERNELS not in sys.modules):
         return [plain_values(value, sites, floors, schedule) for value in values]
     return load(_KERNELS).worst_values(values, sites, floors, schedule)
+
+
+def staged_values(values: list[Array], sites: int, stages: Floors, schedule: Schedule) -> list[Array]:
+    """The adversary picks outside symbols at each stage. The last stages take all that they can of those on the left."""
+    if len(stages) == 1:
+        return worst_values(values, sites, stages[0], schedule)
+    for left in reversed(schedule):
+        for floors in reversed(stages):
+            blocks, symbols = floors.shape
+            margin = next(k for k in count() if symbols ** (k + 1) == blocks)
+            values = worst_values(values, sites, floors, [min(left, margin)])
+            left = max(0, left - margin)
+    return values
 
 
 def load_kernels() -> None:

@@ -29,7 +29,7 @@ from pcameasure.questions.ergodic.check.percolation import Chain
 from pcameasure.questions.ergodic.check.walls import Wall, floors_on
 from pcameasure.questions.ergodic.check.weight_functions import SWEEPS
 from pcameasure.windows import chains
-from pcameasure.windows.cells import worst_values
+from pcameasure.windows.cells import staged_values
 from pcameasure.windows.tables import MOST_SITES, Table, is_never_positive
 from pcameasure.windows.units import UNIT
 from pcameasure.windows.weights import MACHINE_BITS
@@ -41,14 +41,12 @@ _LARGEST = 2**44  # of lambda and of c, so that the sums along SWEEPS paths fit 
 def starting_weight(problem: Problem, wall: Wall) -> fmpq:
     """eta: at least the mean of H at each time r < T."""
     brick, symbols = wall.brick, len(problem.alphabet)
-    floors, start = (
-        floors_on(problem.rule.on_cells, wall.box),
-        chains.Chain(problem.measure.automaton, MACHINE_BITS),
-    )
+    floors = floors_on(problem.rule.on_cells, wall.box)
+    start = chains.Chain(problem.measure.automaton, MACHINE_BITS)
     value, eta = pairs(np.array(brick.right), np.array(brick.left)), ZERO
     for left in brick.schedule:
         eta = max(eta, start.mean(Table(value, symbols, 2 * brick.size, fmpq(1, UNIT))).high)
-        (value,) = worst_values([value], 2 * brick.size, floors, [left])
+        (value,) = staged_values([value], 2 * brick.size, floors, [left])
     return min(eta, ONE)
 
 

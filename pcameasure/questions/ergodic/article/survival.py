@@ -34,6 +34,12 @@ def _define_bricks(article: Article, rule: MeasureMap, absorbing: int) -> None:
         symbol=rule.alphabet.label((absorbing,)),
         margin=counted(rule.span - 1, "site"),
     )
+    if rule.stages[1:]:
+        article.say(
+            "Here a step has stages, and the cell has a row after each. The running value goes back through them one "
+            "by one, with the worst outside symbols at each. Of the outside sites to the left, the last stages take as "
+            "many as they can. Given the past, the sites of one stage are independent, which is all that is used below."
+        )
     article.write(
         "A brick with the base $s$ is a cell, with two functions $h_L$ and $h_R$ from the blocks of $K$ sites to "
         "$[0, 1]$. Both are 1 on the empty block. The weight of the left half of the last row is $h_L$, and that of "

@@ -25,7 +25,7 @@ from flint import fmpq
 from pcameasure.arrays import Array
 from pcameasure.certificates.documents import Field, Json
 from pcameasure.errors import require
-from pcameasure.windows.cells import require_memory, worst_values
+from pcameasure.windows.cells import Floors, require_memory, staged_values
 from pcameasure.windows.tables import MOST_SITES
 from pcameasure.windows.units import BITS, UNIT
 
@@ -59,11 +59,11 @@ class Brick:
         """At most the probability that a half is not empty."""
         return self.base * theta * (1 - eta)
 
-    def worst_cases(self, floors: Array) -> list[Array]:
+    def worst_cases(self, floors: Floors) -> list[Array]:
         """The left sides of the three lines."""
         left, right = np.array(self.left), np.array(self.right)
         values = [np.repeat(left, len(right)), np.tile(right, len(left)), pairs(left, right)]
-        return worst_values(values, 2 * self.size, floors, self.schedule)
+        return staged_values(values, 2 * self.size, floors, self.schedule)
 
     def allows(self, worst_cases: list[Array]) -> bool:
         """The right sides grow with q and with H, and both are rounded down."""
@@ -74,10 +74,9 @@ class Brick:
                 return False
         return True
 
-    def check(self, floors: Array, span: int, absorbing: int) -> None:
-        symbols = floors.shape[1]
-        keeps_it = floors[constant_block(absorbing, symbols, span), absorbing] == UNIT
-        require(keeps_it, "the rule does not keep the constant configuration")
+    def check(self, floors: Floors, span: int, absorbing: int) -> None:
+        """For a rule that keeps the constant configuration of the `absorbing` symbol."""
+        symbols = floors[0].shape[1]
         require(self.size > 0 and self.schedule, "a cell needs sites and steps")
         require(all(0 <= left < span for left in self.schedule), "the schedule does not fit the neighborhood")
         require(0 < self.base < 1, "the base must lie between 0 and 1")
@@ -86,7 +85,7 @@ class Brick:
             require(min(h) >= 0 and max(h) <= UNIT, "a weight lies outside [0, 1]")
             require(h[constant_block(absorbing, symbols, self.size)] == UNIT, "the empty block must weigh 1")
         require(self.eta < 1, "no start has a weight below 1")
-        require_memory(floors, 2 * self.size)
+        require_memory(max(floors, key=len), 2 * self.size)
         require(self.allows(self.worst_cases(floors)), "the cell is not seen to dominate percolation")
 
     def to_json(self) -> dict[str, Json]:

@@ -59,7 +59,7 @@ class Chain:
         for place, link in enumerate(self.links):
             require(0 < link.p <= 1, "the bonds of a link must be open with a probability")
             Chain(self.links[:place]).require_percolation(link.brick.base)
-            link.brick.check(floors_of_bonds(link.p), span=2, absorbing=0)
+            link.brick.check([floors_of_bonds(link.p)], span=2, absorbing=0)
 
     def require_percolation(self, p: fmpq) -> None:
         require(self.theta(p) > 0, f"the chain does not show that bonds percolate at {p}")

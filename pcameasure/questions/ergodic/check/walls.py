@@ -6,20 +6,23 @@ than the absorbing one have a density of at least base theta (1 - eta)/K. So the
 
 from dataclasses import dataclass
 
-from pcameasure.arrays import Array
 from pcameasure.certificates.documents import Field, Json
 from pcameasure.errors import require
 from pcameasure.model.pca import MeasureMap
 from pcameasure.questions.ergodic.check.boxes import Box, required_stages
 from pcameasure.questions.ergodic.check.bricks import Brick
-from pcameasure.windows.cells import floors_of
+from pcameasure.windows.cells import Floors, floors_of
 
 
-def floors_on(rule: MeasureMap, box: Box) -> Array:
-    """At each point of the box, the rule is a mixture of its coefficient rules, and so keeps these floors."""
-    require(len(rule.stages) == 1, "a wall needs one table, and no stages")
-    (stage,) = required_stages(rule, box)
-    return floors_of(list(stage.mixture.values()))
+def can_have_walls(rule: MeasureMap) -> bool:
+    """A cell has equally many symbols at every stage."""
+    return all(len(stage.alphabet) == len(rule.alphabet) for stage in rule.stages)
+
+
+def floors_on(rule: MeasureMap, box: Box) -> Floors:
+    """At each point of the box, a stage is a mixture of its coefficient rules, and so keeps these floors."""
+    require(can_have_walls(rule), "a wall needs equally many symbols at every stage")
+    return [floors_of(list(stage.mixture.values())) for stage in required_stages(rule, box)]
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,7 @@ class Wall:
 
     def check(self, rule: MeasureMap) -> None:
         """It is a proof once bonds are known to percolate at the base of the brick."""
+        require(self.absorbing in rule.absorbing_symbols, "the rule does not keep the constant configuration")
         self.brick.check(floors_on(rule, self.box), rule.span, self.absorbing)
 
     def to_json(self, rule: MeasureMap) -> dict[str, Json]:

@@ -9,6 +9,7 @@ from flint import fmpq
 
 from pcameasure.arrays import Array
 from pcameasure.questions.ergodic.check.bricks import Brick, constant_block
+from pcameasure.windows.cells import Floors
 from pcameasure.windows.units import UNIT
 
 _SLACK = 1 / 1000  # of q; weights that are raised for a slightly higher base come to pass for the true one
@@ -42,13 +43,13 @@ class Weights(NamedTuple):
 
 @dataclass(frozen=True)
 class Cell:
-    floors: Array
+    floors: Floors
     absorbing: int
     shape: Shape
 
     @property
     def _empty(self) -> int:
-        return constant_block(self.absorbing, self.floors.shape[1], self.shape.size)
+        return constant_block(self.absorbing, self.floors[0].shape[1], self.shape.size)
 
     def _brick(self, weights: Weights, base: fmpq) -> Brick:
         left, right = (tuple(np.ceil(h * UNIT).astype(int).tolist()) for h in weights)
@@ -58,7 +59,7 @@ class Cell:
         """The product of the two is at least the least H that the three lines allow."""
         one_half, both = np.maximum(*worst_cases[:2]) / UNIT, worst_cases[2] / UNIT
         needed = np.maximum((one_half - q) / (1 - q), (both - q * q) / (1 - q * q))
-        needed = needed.reshape(self.floors.shape[1] ** self.shape.size, -1)
+        needed = needed.reshape(self.floors[0].shape[1] ** self.shape.size, -1)
         right, left = (np.clip(h, _FLOOR * q, 1) for h in (needed[:, self._empty], needed[self._empty]))
         excess = needed / np.outer(right, left)
         right = np.minimum(1, right * np.sqrt(np.maximum(1, excess.max(axis=1))))
@@ -71,7 +72,7 @@ class Cell:
     def rounds(self, base: fmpq) -> Iterator[tuple[Weights, Brick | None]]:
         """The weights of each round, with the brick that they make if they pass."""
         q = float(1 - base) * (1 - _SLACK)
-        start = np.full(self.floors.shape[1] ** self.shape.size, _FLOOR * q)
+        start = np.full(self.floors[0].shape[1] ** self.shape.size, _FLOOR * q)
         start[self._empty] = 1
         weights = Weights(start, start)
         while True:

@@ -45,8 +45,8 @@ def links_under(base: fmpq) -> tuple[Link, ...]:
         return ()
     place = [rung.p for rung in _RUNGS].index(base)
     rung, higher = _RUNGS[place], _RUNGS[place - 1].p if place else _TOP
-    brick, _ = Cell(floors_of_bonds(base), 0, Shape(rung.size, rung.steps, 1 / 2)).settled(higher)
+    brick, _ = Cell([floors_of_bonds(base)], 0, Shape(rung.size, rung.steps, 1 / 2)).settled(higher)
     if brick is None:
         raise InternalFault(f"no link was found for percolation at {base}")
-    brick.check(floors_of_bonds(base), span=2, absorbing=0)
+    brick.check([floors_of_bonds(base)], span=2, absorbing=0)
     return (*links_under(higher), Link(base, brick))

@@ -6,10 +6,10 @@ from math import inf, log1p
 
 from flint import fmpq
 
-from pcameasure.arrays import Array
 from pcameasure.questions.ergodic.check.bricks import Brick
 from pcameasure.questions.ergodic.search.cells import Cell, Shape
 from pcameasure.questions.ergodic.search.trials import Cone
+from pcameasure.windows.cells import Floors
 
 _LONGER = 1.25  # the steps of two shapes that are compared differ by this factor
 _SIDEWAYS = 0.25  # and the ends of their cells by this part of the size
@@ -22,7 +22,7 @@ _MOST_STEPS = 2  # times the square of the size
 
 @dataclass
 class ShapeSearch:
-    floors: Array
+    floors: Floors
     span: int
     absorbing: int
     cone: Cone

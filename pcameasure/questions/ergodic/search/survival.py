@@ -12,7 +12,7 @@ from pcameasure.questions.ergodic.check.boxes import Box
 from pcameasure.questions.ergodic.check.bricks import Brick
 from pcameasure.questions.ergodic.check.certificate import ErgodicityCertificate
 from pcameasure.questions.ergodic.check.percolation import Chain
-from pcameasure.questions.ergodic.check.walls import Wall, floors_on
+from pcameasure.questions.ergodic.check.walls import Wall, can_have_walls, floors_on
 from pcameasure.questions.ergodic.search.cells import Cell
 from pcameasure.questions.ergodic.search.ladder import bases_for, links_under
 from pcameasure.questions.ergodic.search.shapes import ShapeSearch
@@ -27,8 +27,8 @@ _SHAPES = {SMALL_CELL: 12, 2**18: 4, inf: 2}  # that are tried at each size, up 
 
 
 def wall_symbols(rule: MeasureMap) -> list[int]:
-    """The absorbing symbol for which a wall is sought, if any. Bricks are for one table."""
-    return [] if rule.stages[1:] else rule.absorbing_symbols[:1]
+    """The absorbing symbol for which a wall is sought, if any."""
+    return rule.absorbing_symbols[:1] if can_have_walls(rule) else []
 
 
 class WallSearch:
@@ -53,7 +53,7 @@ class WallSearch:
         return self.shapes is not None and self.shapes.miss < _CLOSE and self._fits(self._size + 1, entries)
 
     def _fits(self, size: int, entries: float) -> bool:
-        has_memory = megabytes(self.floors, 2 * size) <= WINDOW_MEGABYTES.value
+        has_memory = megabytes(max(self.floors, key=len), 2 * size) <= WINDOW_MEGABYTES.value
         return self._entries(size) <= entries and 2 * size <= self._widest and has_memory
 
     def up_to(self, entries: float, tell: Callable[[str], None] = lambda _: None) -> Wall | None:

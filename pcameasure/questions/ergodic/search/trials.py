@@ -6,6 +6,7 @@ import numpy as np
 
 from pcameasure import limits
 from pcameasure.arrays import Array
+from pcameasure.windows.cells import Floors
 
 _RUNS, _STEPS, _SEED_SITES = 48, 160, 6
 _RING = 2**13
@@ -19,7 +20,7 @@ class Cone(NamedTuple):
     growth: float
 
 
-def _stepped(lines: Array, floors: Array, rng: np.random.Generator) -> Array:
+def _after_stage(lines: Array, floors: Array, rng: np.random.Generator) -> Array:
     """The new site i follows the old ones from i on, around a ring."""
     limits.tick()
     symbols = floors.shape[1]
@@ -32,11 +33,17 @@ def _stepped(lines: Array, floors: Array, rng: np.random.Generator) -> Array:
     return sum((draws >= bounds[:, y][blocks]).astype(np.int32) for y in range(symbols - 1))
 
 
-def cone_of(floors: Array, span: int, absorbing: int) -> Cone | None:
+def _stepped(lines: Array, floors: Floors, rng: np.random.Generator) -> Array:
+    for stage in floors:
+        lines = _after_stage(lines, stage, rng)
+    return lines
+
+
+def cone_of(floors: Floors, span: int, absorbing: int) -> Cone | None:
     """None if every cluster dies."""
     rng, reach = np.random.default_rng(0), (span - 1) * _STEPS
     lines = np.full((_RUNS, reach + _SEED_SITES + span), absorbing, np.int32)
-    lines[:, reach : reach + _SEED_SITES] = rng.integers(floors.shape[1], size=(_RUNS, _SEED_SITES))
+    lines[:, reach : reach + _SEED_SITES] = rng.integers(floors[0].shape[1], size=(_RUNS, _SEED_SITES))
     for _ in range(_STEPS):
         lines = _stepped(lines, floors, rng)
     clusters = [np.flatnonzero(line != absorbing) for line in lines if (line != absorbing).any()]
@@ -47,9 +54,9 @@ def cone_of(floors: Array, span: int, absorbing: int) -> Cone | None:
     return Cone(float(np.clip(drift, 0, span - 1)), float(last - first + 1) / _STEPS)
 
 
-def seems_to_survive(floors: Array, absorbing: int, steps: int) -> bool:
+def seems_to_survive(floors: Floors, absorbing: int, steps: int) -> bool:
     rng = np.random.default_rng(0)
-    line, counts = rng.integers(floors.shape[1], size=_RING, dtype=np.int32), list[int]()
+    line, counts = rng.integers(floors[0].shape[1], size=_RING, dtype=np.int32), list[int]()
     while len(counts) < steps and (not counts or counts[-1]):
         line = _stepped(line, floors, rng)
         counts.append(int(np.count_nonzero(line != absorbing)))
