@@ -83,7 +83,7 @@ def worst_values(values: Sequence[Array], sites: int, floors: Array, schedule: S
 
 
 def staged_values(values: list[Array], sites: int, stages: Floors, schedule: Schedule) -> list[Array]:
-    """The adversary picks outside symbols at each stage. The last stages take all that they can of those on the left."""
+    """The adversary picks outside symbols at each stage. Those on the left go to the last stages first."""
     if len(stages) == 1:
         return worst_values(values, sites, stages[0], schedule)
     for left in reversed(schedule):

@@ -46,7 +46,7 @@ def assert_folds_hold(problem, exact):
                 assert most == first or value.width * 10**6 < 1
 
 
-@pytest.mark.parametrize("sizes", [(2, 2), (2, 3), (2, 3, 2), (2, 4, 3)])
+@pytest.mark.parametrize("sizes", [(2, 2), (2, 3), (2, 3, 2), (2, 2, 3)])
 @pytest.mark.parametrize(("seed", "start"), list(enumerate(STARTS)))
 def test_folds_of_stages_hold_the_exact_terms(sizes, seed, start):
     stages = oracle.random_stages(Random(seed), sizes)

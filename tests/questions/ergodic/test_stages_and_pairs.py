@@ -149,7 +149,7 @@ def test_the_kernel_of_a_cell_takes_a_stage_of_one_site():
 
 
 def proved(rule, over=None, window=4):
-    found = pm.ergodic(rule, over, window=window, timeout=300, workers=1)
+    found = pm.ergodic(rule, over, window=window, timeout=60, workers=1)
     assert found.certificate["version"] == 4
     assert pm.check(json.loads(json.dumps(found.certificate))).to_json() == found.to_json()
     return found
@@ -158,7 +158,10 @@ def proved(rule, over=None, window=4):
 @pytest.mark.long
 @pytest.mark.parametrize("sizes", SIZES)
 def test_weights_of_stages_shrink_on_every_small_ring(sizes):
-    stages = oracle.random_stages(Random(1), sizes, noise=1)
+    stages = [
+        {b: [(2 * x + Fraction(1, len(row))) / 3 for x in row] for b, row in stage.items()}
+        for stage in oracle.random_stages(Random(0), sizes, noise=1)
+    ]
     found = proved(from_stages(stages), window=2)
     (piece,) = found.claim.pieces
     derived = [

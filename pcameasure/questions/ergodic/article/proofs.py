@@ -133,7 +133,7 @@ def weights_lemma(article: Article, pieces: list[Piece], rule: MeasureMap, means
 
 def _prove_obstacle(article: Article, obstacle: TwoPatterns | TwoMeasures, rule: MeasureMap) -> None:
     if isinstance(obstacle, TwoMeasures):
-        prove_invariance(article, has_conditions=False)
+        prove_invariance(article, has_conditions=False, rule=rule)
         article.say("So the rule has two invariant measures, and an ergodic rule has only one.")
         return
     known = "A new symbol is known if it has the probability 1 however the unknown sites are filled."

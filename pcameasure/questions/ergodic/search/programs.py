@@ -76,7 +76,7 @@ def _drift_matrices(stages: list[Stage], sites: int, dtype: type) -> Tables:
             _stage_matrices(stage, sites + margin, dtype), matrices, _matrix_product
         )
         margin += stage.span - 1
-    same = np.repeat(np.eye(symbols**sites, dtype=dtype), symbols**margin, axis=0)
+    same: Array = np.repeat(np.eye(symbols**sites, dtype=dtype), symbols**margin, axis=0)
     return {powers: matrix - same * matrix[0].sum() for powers, matrix in matrices.items()}
 
 
