@@ -5,8 +5,10 @@ from typing import NamedTuple
 
 from pcameasure import limits
 from pcameasure.errors import InputError, quoted
-from pcameasure.model.patterns import MOST_INDICES, Pattern
-from pcameasure.model.words import Alphabet, Letters
+from pcameasure.model.classes import pattern_of
+from pcameasure.model.patterns import Pattern
+from pcameasure.model.words import Alphabet
+from pcameasure.model.written_patterns import parse_pattern
 
 
 class Proposal(NamedTuple):
@@ -33,33 +35,4 @@ def read_family(text: str, alphabet: Alphabet) -> Proposal:
     for k, first in enumerate(firsts.values()):
         limits.WORD_LENGTH.check(first * len(parts[2 * k + 1]))
         parts[2 * k] += parts[2 * k + 1] * first
-    return Proposal(Pattern(tuple(parts)), names, list(firsts.values()))
-
-
-def parse_pattern(text: str, alphabet: Alphabet) -> tuple[Pattern, list[str]]:
-    """The pattern that text such as "1 0^n 1" or "(01)^n 0^3" spells, and the names of its indices."""
-    limits.WORD_LENGTH.check(len(text) // 8)
-    symbol = r"[^\s,()^]+" if alphabet.separator else r"[^\s,()^]"
-    power = r"\^\s*(?:[({]\s*([A-Za-z]|[0-9]{1,9})\s*[)}]|([A-Za-z]|[0-9]{1,9}))"
-    piece = re.compile(rf"[\s,]*(?:\(([^()^]+)\)|({symbol}))\s*(?:{power})?")
-    parts: list[Letters] = [()]
-    names: list[str] = []
-    rest = text.replace("ⁿ", "^n").replace("ᵐ", "^m").replace("**", "^").strip()
-    while rest:
-        if not (match := piece.match(rest)):
-            raise InputError(
-                f"cannot read the family {quoted(text)} at {quoted(rest)}; write it like '1 0^n 1'"
-            )
-        run, exponent = alphabet.letters(match[1] or match[2], signs=True), match[3] or match[4] or "1"
-        if exponent.isdigit():
-            limits.WORD_LENGTH.check(len(parts[-1]) + len(run) * int(exponent))
-            parts[-1] += run * int(exponent)
-        elif exponent in names or exponent == "t" or len(names) == MOST_INDICES or not run:
-            raise InputError(
-                f"in {quoted(text)}: use up to {MOST_INDICES} different indices, other than t, on words"
-            )
-        else:
-            parts += [run, ()]
-            names.append(exponent)
-        rest = rest[match.end() :]
-    return Pattern(tuple(parts)), names
+    return Proposal(pattern_of(parts), names, list(firsts.values()))

@@ -1,7 +1,7 @@
 """Families of words such as 1 0^n 1 or 0 1^m 0^n, and the language that several of them make."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from itertools import product
 from typing import TypeAlias
@@ -64,7 +64,7 @@ class Pattern:
             while parts[k + 1][: len(run)] == run:
                 parts[k + 1], n = parts[k + 1][len(run) :], n + 1
             counts.append(n)
-        return Pattern(tuple(parts)), counts
+        return replace(self, parts=tuple(parts)), counts
 
     def _spelled(self, spell: Callable[[Letters], str], powers: Iterable[str]) -> list[str]:
         runs = (

@@ -62,7 +62,7 @@ def members_from(pattern: Pattern, first: int, mark: Scalar, symbols: int) -> Au
     if not pattern.indices:
         return linear_combination([(ONE / (1 - mark), word_series(pattern.at(), symbols))])
     before, run, after = pattern.parts
-    return pattern_series(Pattern((before + run * first, run, after)), [mark], symbols)
+    return pattern_series(type(pattern)((before + run * first, run, after)), [mark], symbols)
 
 
 def reading_blocks(

@@ -23,13 +23,14 @@ GivenAlphabet: TypeAlias = int | Iterable[object]  # the symbols, or their numbe
 ANY, SIGN = -1, -2
 _MARKS = {"?": ANY, "~": SIGN}
 _RESERVED = re.compile(r"[\s?~,^();]")
-PROBABILITY = re.compile(r"(?<![^\W\d])P(?:_t)?\s*\(([^()]*)\)")  # of a word, in the text of an observable
+PROBABILITY = re.compile(r"(?<![^\W\d])P(?:_t)?\s*\(((?:[^()]|\([^()]*\))*)\)")  # of a word, in an observable
+CLASS = re.compile(r"\([^()|]*\|[^()]*\)")  # of symbols, such as (a|b)
 NOT_LINEAR = "an observable is linear in its words, with no product, power or quotient of them"
 
 
 def names_a_word(text: object) -> bool:
-    """No symbol holds a bracket, so such a text is no word itself."""
-    return isinstance(text, str) and PROBABILITY.search(text) is not None
+    """No symbol holds a bracket, so such a text is an observable: it holds P(...), or a class."""
+    return isinstance(text, str) and bool(PROBABILITY.search(text) or CLASS.search(text))
 
 
 def all_letters(symbols: int) -> list[int]:
@@ -190,8 +191,7 @@ class Alphabet(tuple[str, ...]):
         """A word for LaTeX's math mode."""
         names = [s if s.isascii() and s.isdigit() else rf"\text{{{latex_text(s)}}}" for s in self]
         names += [r"{\pm}", "{?}"]
-        separator = r"\," if self.separator else ""
-        return separator.join(names[letter] for letter in word)
+        return (r"\," if self.separator else "").join(names[letter] for letter in word)
 
 
 BINARY = Alphabet(("0", "1"))

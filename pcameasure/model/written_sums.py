@@ -2,27 +2,27 @@
 
 import re
 
-from pcameasure.algebra.field import ONE
 from pcameasure.algebra.vectors import Vector, collect
 from pcameasure.errors import InputError, quoted
 from pcameasure.formulas.parsing import parse
 from pcameasure.formulas.scalars import scalar
 from pcameasure.formulas.text import to_text
 from pcameasure.formulas.tree import Add, Formula, Mul, Name, Negative, Quotient, free_names, juxtaposed
-from pcameasure.io.families import parse_pattern
-from pcameasure.model.words import NOT_LINEAR, PROBABILITY, Alphabet, Letters, trimmed
+from pcameasure.model.classes import event_terms
+from pcameasure.model.words import NOT_LINEAR, PROBABILITY, Alphabet
+from pcameasure.model.written_patterns import parse_pattern
 
 _MISSPELLED = re.compile(r"P(_\w*)?\s*[(\[{]")  # as in pP(a) or P[a], which would be read as products
 
 
-def _word(text: str, alphabet: Alphabet) -> Letters:
+def _event(text: str, alphabet: Alphabet) -> Vector:
     pattern, indices = parse_pattern(text, alphabet)
     if indices or not pattern.at():
         raise InputError(f"in an observable, each P(...) holds one word; not {quoted(text)}")
-    return trimmed(pattern.at())
+    return event_terms(pattern.at(), len(alphabet))
 
 
-def _linear(formula: Formula, words: dict[str, Letters]) -> Vector:
+def _linear(formula: Formula, words: dict[str, Vector]) -> Vector:
     """`words` has the names that stand for probabilities."""
 
     def is_constant(part: Formula) -> bool:
@@ -36,7 +36,7 @@ def _linear(formula: Formula, words: dict[str, Letters]) -> Vector:
         return collect([((), scalar(to_text(formula)))])
     match formula:
         case Name(name):
-            return {words[name]: ONE}
+            return words[name]
         case Negative(operand):
             return {word: -c for word, c in _linear(operand, words).items()}
         case Add(terms):
@@ -56,13 +56,17 @@ def read_sum(text: str, alphabet: Alphabet) -> Vector:
     >>> read_sum("2(P(10) - 1/4) + P(?10)", Alphabet.of(2))
     {(1, 0): 3, (): -1/2}
     """
-    stem, words = "P_", dict[str, Letters]()
+    if not PROBABILITY.search(text):  # a word with classes
+        if parse_pattern(text, alphabet)[1]:
+            raise InputError(f"{quoted(text)} is a family; give one word, or ask solve_family for the family")
+        return _event(text, alphabet)
+    stem, words = "P_", dict[str, Vector]()
     while stem in text:
         stem += "_"
 
     def named(match: re.Match[str]) -> str:
         name = f"{stem}{len(words)}"
-        words[name] = _word(match[1], alphabet)
+        words[name] = _event(match[1], alphabet)
         return f" ({name})"
 
     with_names = PROBABILITY.sub(named, text)

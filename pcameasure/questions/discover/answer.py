@@ -187,7 +187,8 @@ def propose(
 ) -> CompleteSet | NoCompleteSet:
     """Test whether some words and families, with the constant 1, are a complete set.
 
-    An index starts at 1 unless a bound follows, as in "1 0^n 1 : n >= 2".
+    An index starts at 1 unless a bound follows, as in "1 0^n 1 : n >= 2". With a class, "(a|b)^n 1" is all words
+    of a's and b's before a 1.
 
     >>> from pcameasure import rules
     >>> bool(propose(rules.adoption(), "1 0^n 1"))

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 from pcameasure import limits
 from pcameasure.algebra.vectors import Vector
 from pcameasure.certificates.documents import Json
-from pcameasure.certificates.formulas import proof_json
 from pcameasure.errors import LimitError, NotFound
 from pcameasure.formulas.writing import text_of
 from pcameasure.interrupts import load
@@ -21,6 +20,7 @@ from pcameasure.model.reduction import reduce_terms
 from pcameasure.model.targets import Target, mean_of, target_terms
 from pcameasure.model.words import Alphabet, Letters, shortlex
 from pcameasure.questions.discover.check import FoundSet, NoSet
+from pcameasure.questions.discover.classes import ClassProof
 from pcameasure.writing.notation import EQUALS, basis_sentence, family_of, row_of, show_set
 from pcameasure.writing.prose import Prose
 
@@ -40,6 +40,14 @@ def single_word_texts(found: FoundSet) -> list[str]:
     return [found.operator.alphabet.text(p.at()) for p in found.patterns if not p.indices and p.at()]
 
 
+def _first_members(found: FoundSet) -> list[Letters]:
+    """A set with classes has too many longer ones to list."""
+    for length in range(1, 3 * found.operator.span + 1):
+        if len(members := found.members(length)) >= _SAMPLE_ROWS:
+            break
+    return members[:_SAMPLE_ROWS]
+
+
 def set_prose(found: FoundSet | NoSet) -> Prose:
     if isinstance(found, NoSet):
         prose = Prose()
@@ -47,12 +55,16 @@ def set_prose(found: FoundSet | NoSet) -> Prose:
         return prose
     operator, proof, alphabet = found.operator, found.proof, found.operator.alphabet
     prose = Prose(operator.parameters)
-    where = f", in the basis of {basis_sentence(proof.basis)}" if found.basis else ""
+    where = f", in the basis of {basis_sentence(found.basis)}" if found.basis else ""
     if found.is_on_cells:
         prose.say("These are words of cells: each symbol is one of the pairs of the last cut.")
     prose.say(f"A complete set for {operator.name}{where}; proved for all its words:")
     show_set(prose, found.patterns, alphabet)
-    if found.target is not None:
+    if isinstance(proof, ClassProof):
+        prose.say(
+            "The set holds every word that has, at each site of a class, any one of that class's symbols."
+        )
+    elif found.target is not None:
         terms = target_terms(found.target)
         if (normal := reduce_terms(terms, proof.basis)) != terms or found.is_on_cells:
             asked = found.asked or mean_of(found.target, alphabet, "t")
@@ -62,7 +74,7 @@ def set_prose(found: FoundSet | NoSet) -> Prose:
         show_rows(prose, proof.recursion, alphabet)
     else:
         prose.say("The row of each word is its reduced pull-back. The first rows:")
-        for word in found.members(3 * operator.span)[:_SAMPLE_ROWS]:
+        for word in _first_members(found):
             prose.show(*row_of(word, found.row(word), alphabet))
     return prose
 
@@ -78,7 +90,7 @@ def set_json(found: FoundSet | NoSet) -> dict[str, Json]:
         "words": single_word_texts(found),
         "families": family_texts(found),
         "recursion": rows,
-        "proof": proof_json(found.proof, found.operator.alphabet),
+        "proof": {"kind": found.proof.kind, **found.proof.to_json(found.operator.alphabet)},
     }
 
 

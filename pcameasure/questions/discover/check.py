@@ -14,11 +14,13 @@ from pcameasure.methods.complete_sets.check.proof import CompleteSetProof
 from pcameasure.model.bases import Basis
 from pcameasure.model.operators import Operator
 from pcameasure.model.patterns import Pattern
+from pcameasure.model.pullbacks import PullBack
 from pcameasure.model.rule import Rule
 from pcameasure.model.targets import Target, mean_of
 from pcameasure.model.words import Letters, shortlex
+from pcameasure.questions.discover.classes import ClassProof
 
-SetProof: TypeAlias = CompleteSetProof | ClosedLanguageProof
+SetProof: TypeAlias = CompleteSetProof | ClosedLanguageProof | ClassProof
 
 
 @dataclass(frozen=True)
@@ -55,6 +57,8 @@ class FoundSet:
     @property
     def basis(self) -> Basis | None:
         """The basis in whose normal form the words are; None for a proposed set that is in none."""
+        if isinstance(self.proof, ClassProof):
+            return None
         samples = (p.at(*[n] * p.indices) for p in self.patterns for n in (0, 1))
         return self.proof.basis if all(map(self.proof.basis.holds, samples)) else None
 
@@ -65,6 +69,8 @@ class FoundSet:
     def row(self, word: Letters) -> Vector:
         if isinstance(self.proof, CompleteSetProof) and word in self.proof.recursion:
             return self.proof.recursion.row(word)
+        if isinstance(self.proof, ClassProof):
+            return self.proof.reduced(self.operator.word(word, None))
         return self.operator.word(word, self.proof.basis)
 
 
@@ -79,6 +85,8 @@ def for_rule(
 
 
 def is_proved(operator: Operator, proof: SetProof) -> bool:
+    if isinstance(proof, ClassProof):
+        return isinstance(operator, PullBack) and proof.doubtful_member(operator) is None
     if isinstance(proof, ClosedLanguageProof):
         return proof.escaping_word(operator) is None
     try:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from contextlib import suppress
+from itertools import product
 
 from pcameasure import limits
 from pcameasure.algebra.automata import Automaton
@@ -17,12 +18,15 @@ from pcameasure.methods.complete_sets.check.recursions import Recursion
 from pcameasure.methods.complete_sets.search.families import LARGE_SLACK, complete_sets
 from pcameasure.methods.complete_sets.search.fitting import Fitter, decomposed
 from pcameasure.model.bases import Basis, bases, basis_named
+from pcameasure.model.classes import ClassPattern, spellings
 from pcameasure.model.operators import FieldMap, Operator
 from pcameasure.model.patterns import Language, Pattern
+from pcameasure.model.pullbacks import PullBack
 from pcameasure.model.reduction import reduce_terms
 from pcameasure.model.targets import Target, target_terms
 from pcameasure.model.words import Letters, shortlex
 from pcameasure.questions.discover.check import FoundSet, NoSet, SetProof, is_proved
+from pcameasure.questions.discover.classes import ClassProof
 
 
 class Escaped(Exception):
@@ -78,9 +82,30 @@ def _fitted(operator: _InMembers, patterns: list[Pattern], basis: Basis, reach: 
     return fitter.recursion(operator.members(2 * reach), families)
 
 
+def _close_classes(operator: Operator, patterns: list[Pattern]) -> ClassProof:
+    if not isinstance(operator, PullBack):
+        raise InputError("a family with a class of symbols needs a rule, and not an operator")
+    symbols = len(operator.alphabet)
+    proofs = (ClassProof(tuple(patterns), symbols, r, s) for r, s in product(range(symbols), repeat=2))
+    for proof in sorted(proofs, key=lambda proof: not proof.is_in_basis):
+        if (member := proof.doubtful_member(operator)) is None:
+            return proof
+        if proof.is_in_basis:
+            outside = [
+                word for word in proof.reduced(operator.word(member, None)) if word not in proof.language
+            ]
+            if outside:
+                raise Escaped(member, min(outside, key=shortlex))
+    raise NotFound("no normal form keeps the rows inside the set, and none shows a word that escapes it")
+
+
 def close_proposal(operator: Operator, families: Iterable[Pattern]) -> SetProof:
     """A proof that the words, with the constant 1, are complete. Raises Escaped if they are not."""
-    patterns = [Pattern(((),)), *families]
+    patterns = [Pattern(((),))]
+    for family in families:
+        patterns += [family] if family.indices else [Pattern((word,)) for word in spellings(family.at())]
+    if any(isinstance(pattern, ClassPattern) for pattern in patterns):
+        return _close_classes(operator, patterns)
     samples = [p.at(*[n] * p.indices) for p in patterns for n in (0, 1, 2)]
     basis = min(bases(operator.alphabet), key=lambda basis: sum(not basis.holds(word) for word in samples))
     in_members = _InMembers(operator, patterns)
@@ -134,6 +159,8 @@ def judge_set(operator: Operator, families: Iterable[str], timeout: float | None
             word = operator.alphabet.text(escape.word)
             reason = f"the word {word} escapes; it is in the reduced pull-back of {member or 'a long member'}"
             return NoSet(reason, member, word)
+        except NotFound as error:
+            return NoSet(str(error))
         if is_proved(operator, proof):
             return FoundSet(operator, proof)
     return NoSet("the rows that fit the short members do not hold for all of them")

@@ -154,7 +154,7 @@ def command(
         typer.Option(
             "--word",
             metavar="W",
-            help="The word, by default 1; ? is any symbol. Or a family, such as '1 0^n 1'.",
+            help="The word, by default 1; ? is any symbol, and (a|b) either of two. Or a family, such as '1 0^n 1'.",
         ),
     ] = None,
     observable: ObservableOption = None,
@@ -187,9 +187,10 @@ def command(
     watch.end_within(search_seconds)
     from pcameasure.io.arguments import load_problem
     from pcameasure.io.certificates import write_certificate
-    from pcameasure.io.families import parse_pattern
     from pcameasure.io.specs import load_rule
     from pcameasure.methods.method import checked_methods
+    from pcameasure.model.classes import WithClasses
+    from pcameasure.model.written_patterns import parse_pattern
     from pcameasure.questions.solve.search.solver import solve_problem
 
     layout = _Layout(format_, derivation, fragment, times_of(at))
@@ -212,7 +213,7 @@ def command(
                 certificate,
             )
             return
-        word = alphabet.text(pattern.at())
+        word = WithClasses(alphabet).text(pattern.at())
     problem = load_problem(rule, initial, word, settings, takes_seeds=True, question="solve")
     if digits is not None:
         limits.DIGITS.check(digits)

@@ -54,3 +54,20 @@ def test_proposals():
 def test_bad_families(text):
     with pytest.raises(pm.InputError):
         pm.propose(ADOPTION, text)
+
+
+def test_under_pairs_the_words_are_of_cells():
+    spreads = {"11": "p", "01": "1 - p"}, {"11": "p", "10": "1 - p"}
+    F = pm.Pairs(dict(zip(("01", "10"), spreads, strict=True)))
+    found = pm.discover(F, "0")
+    assert "00^n : n >= 1" in found.families and found.to_json()["cells"] == ["00", "01", "10", "11"]
+    assert "words of cells" in str(found) and "P_t(0) = P_t(00) + P_t(01)/2 + P_t(10)/2" in str(found)
+    assert {"00", "01", "10"} <= set(pm.word_graph(F, "0", "words:11", max_length=2))
+    assert pm.propose(F, "00^n").status == "incomplete"
+    with pytest.raises(pm.InputError, match="not on pairs"):
+        pm.solve_family(F, family="0^n")
+
+
+def test_a_family_under_stages_has_a_certificate_of_version_4():
+    found = pm.solve_family("async:238 then async:252", family="0^n")
+    assert (found.status, found.certificate["version"]) == ("proved", 4)

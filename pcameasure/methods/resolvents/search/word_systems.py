@@ -9,8 +9,10 @@ from collections.abc import Iterable
 from functools import cache
 from itertools import product
 
+from flint import nmod
+
 from pcameasure.algebra.automata import Automaton
-from pcameasure.algebra.field import ZERO, Scalar, modulo
+from pcameasure.algebra.field import PRIME, ZERO, Scalar, modulo
 from pcameasure.algebra.generating import Z
 from pcameasure.algebra.linear import star
 from pcameasure.algebra.vectors import Matrix, Vector, collect, combine, dot, entries_of, matrix_of, times
@@ -106,7 +108,7 @@ class _System:
         return self._solution
 
     def residue(self, word: Spelling) -> int:
-        return int(self.coefficients(len(word) - 1).get(word[1:], 0))
+        return int(nmod(self.coefficients(len(word) - 1).get(word[1:], 0), PRIME))
 
     def exact(self, word: Spelling) -> Scalar:
         if not self.residue(word):

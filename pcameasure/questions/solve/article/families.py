@@ -20,6 +20,9 @@ from pcameasure.methods.complete_sets.check.finite_sums import family_sum
 from pcameasure.methods.complete_sets.check.proof import CompleteSetProof
 from pcameasure.methods.complete_sets.check.toeplitz import FiniteSystem, thresholds
 from pcameasure.methods.orbits.article import orbit_lemma
+from pcameasure.methods.resolvents.article import resolvent_lemma
+from pcameasure.methods.resolvents.check import ResolventProof
+from pcameasure.model.classes import ClassPattern, WithClasses
 from pcameasure.model.observables import probability
 from pcameasure.questions.solve.article.documents import answer_json
 from pcameasure.questions.solve.article.statements import show_answer, show_stated
@@ -91,6 +94,8 @@ def _show_series(prose: Prose, answer: FamilyAnswer, series: Formula) -> None:
 
 
 def _show_claim(prose: Prose, answer: FamilyAnswer) -> None:
+    if isinstance(answer.pattern, ClassPattern):
+        prose.say("Each site of a class may hold any one of its symbols.")
     if answer.general.formula is not None:
         show_stated(prose, answer, partial(probability, _label(answer)))
     elif (series := series_formula(answer)) is not None:
@@ -103,7 +108,7 @@ def family_prose(answer: FamilyAnswer) -> Prose:
     problem = answer.problem
     prose = Prose([*problem.parameters, answer.index])
     if answer.status == "unsolved":
-        first = problem.alphabet.text(answer.pattern.at(answer.first))
+        first = WithClasses(problem.alphabet).text(answer.pattern.at(answer.first))
         prose.say(f"Unsolved: {answer.reason}.")
         prose.say("Nothing is claimed for the family ", _label(answer), ".")
         prose.add(
@@ -166,6 +171,19 @@ def _prove_across_gap(article: Article, claim: FamilyCertificate, proof: GapProo
     return "Solve that system for the series of the family."
 
 
+def _prove_by_resolvent(article: Article, answer: FamilyAnswer, proof: ResolventProof) -> str:
+    y, n = Name(_variables(answer)[0]), Name(answer.index)
+    article.write(
+        r"Let $f$ be the sum over $#n \ge 0$ of $(#y\,z)^{#n}$ times the indicator of #member.",
+        n=n, y=y, member=_label(answer),
+    )  # fmt: skip
+    resolvent_lemma(article, proof, answer.problem.alphabet)
+    return (
+        "Compare the powers of z: the mean of S holds the probabilities of all members at all times. It is a geometric "
+        f"series of matrices. Put {y.name}/z for {y.name} in it, to get the series of the family."
+    )
+
+
 def family_article(answer: FamilyAnswer, with_proof: bool = True) -> Prose:
     problem, claim = answer.problem, answer.certificate
     if claim is None:
@@ -185,6 +203,8 @@ def family_article(answer: FamilyAnswer, with_proof: bool = True) -> Prose:
             last_step = _prove_across_gap(article, claim, claim.proof)
         elif isinstance(claim.proof, CompleteSetProof):
             last_step = _prove_in_set(article, claim, claim.proof)
+        elif isinstance(claim.proof, ResolventProof):
+            last_step = _prove_by_resolvent(article, answer, claim.proof)
         else:
             orbit_lemma(article, claim.proof)
             last_step = (

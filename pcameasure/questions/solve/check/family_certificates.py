@@ -1,12 +1,13 @@
-"""The certificate of a family u v^n w: a complete set that holds it, a proof across a gap, or a finite orbit."""
+"""The certificate of a family u v^n w: a complete set that holds it, a gap, a finite orbit or a resolvent."""
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import islice
 from typing import TypeAlias, get_args
 
-from pcameasure.algebra.field import ZERO, Scalar, denominator, is_number
-from pcameasure.algebra.generating import Y, exchanged, from_corner, terms_of
+from pcameasure.algebra.automata import Automaton
+from pcameasure.algebra.field import ZERO, Scalar, denominator, is_number, substitute, variable
+from pcameasure.algebra.generating import Y, Z, exchanged, from_corner, terms_of
 from pcameasure.algebra.loci import Conditions, Locus
 from pcameasure.certificates.brute_force import compare_with_sums
 from pcameasure.certificates.documents import Field, Json, pattern_json
@@ -17,24 +18,27 @@ from pcameasure.formulas.evaluation import Unsupported
 from pcameasure.formulas.parsing import parse
 from pcameasure.formulas.rearrangements import is_rearrangement
 from pcameasure.formulas.text import to_text
-from pcameasure.formulas.tree import Formula, Name, free_names, number, with_values
+from pcameasure.formulas.tree import Formula, Name, free_names, fresh_name, number, with_values
 from pcameasure.formulas.writing import text_of
 from pcameasure.methods.complete_sets.check.finite_sums import family_sum
 from pcameasure.methods.complete_sets.check.proof import CompleteSetProof
 from pcameasure.methods.complete_sets.check.toeplitz import thresholds
 from pcameasure.methods.orbits.check import FiniteOrbitProof
+from pcameasure.methods.resolvents.check import ResolventProof
+from pcameasure.model.classes import ClassPattern, WithClasses, event_terms, is_class, pattern_of
 from pcameasure.model.measures import Measure
 from pcameasure.model.patterns import Pattern
 from pcameasure.model.power_series import members_from, series_expectation
 from pcameasure.model.problem import Problem
-from pcameasure.model.words import ANY
+from pcameasure.model.targets import sum_target
+from pcameasure.model.words import ANY, SIGN, Letters
 from pcameasure.questions.solve.check.families import CheckedFamily
 from pcameasure.questions.solve.check.gaps import GapProof
 from pcameasure.sequences.expansions import FamilyIndex
 from pcameasure.sequences.quadrants import piecewise_expansion
 from pcameasure.sequences.statements import Statement, require_covered
 
-FamilyProof: TypeAlias = CompleteSetProof | GapProof | FiniteOrbitProof
+FamilyProof: TypeAlias = CompleteSetProof | GapProof | FiniteOrbitProof | ResolventProof
 
 _PROOFS: dict[str, type[FamilyProof]] = {proof.kind: proof for proof in get_args(FamilyProof)}
 _COMPARED = 2  # members that are also compared with direct sums
@@ -49,6 +53,22 @@ def _series(proof: GapProof | FiniteOrbitProof, problem: Problem, pattern: Patte
         problem,
         lambda chain: series_expectation(members, Measure(chain, problem.alphabet, "a later measure")),
     )
+
+
+def mark_name(problem: Problem, index: str) -> str:
+    """The y that marks the index. In a resolvent it is one more parameter."""
+    return fresh_name("y", [*problem.parameters, index])
+
+
+def marked_members(problem: Problem, pattern: Pattern, index: str) -> Automaton[int]:
+    """The sum of (y z)^n times the members. The factor z makes it a power series in z, as a resolvent needs."""
+    return members_from(pattern, 0, variable(mark_name(problem, index)) * Z, len(problem.alphabet))
+
+
+def about_member(problem: Problem, word: Letters) -> Problem:
+    if not any(map(is_class, word)):
+        return problem.about(word)
+    return problem.about(sum_target(event_terms(word, len(problem.alphabet)), problem.alphabet))
 
 
 def leaving_out(times: int, formula: Formula | None, when: Conditions = ()) -> Statement:
@@ -68,14 +88,14 @@ class FamilyCertificate:
     general: Statement = leaving_out(0, None)
     cases: tuple[Statement, ...] = ()
 
-    @property
+    @cached_property
     def series(self) -> Scalar | None:
         """The sum over all n >= 0 and t of y^n z^t times P_t of the member, unless the proof is a complete set."""
-        return (
-            None
-            if isinstance(self.proof, CompleteSetProof)
-            else _series(self.proof, self.problem, self.pattern)
-        )
+        problem, proof = self.problem, self.proof
+        if isinstance(proof, ResolventProof):
+            g = proof.generating_function(marked_members(problem, self.pattern, self.index), problem)
+            return substitute(g, {mark_name(problem, self.index): Y / Z})
+        return None if isinstance(proof, CompleteSetProof) else _series(proof, problem, self.pattern)
 
     @property
     def everywhere(self) -> Locus:
@@ -84,7 +104,7 @@ class FamilyCertificate:
     def _compare_members(self, formula: Formula) -> None:
         """The second line of defense."""
         for n in range(self.first, self.first + _COMPARED):
-            member, start = self.problem.about(self.pattern.at(n)), self.general.valid_from
+            member, start = about_member(self.problem, self.pattern.at(n)), self.general.valid_from
             early: tuple[Scalar, ...] = ()
             if self.series is not None:
                 of_member = exchanged(next(islice(terms_of(exchanged(self.series)), n, None)))
@@ -131,8 +151,10 @@ class FamilyCertificate:
         require(problem.on_cells is problem, "a family needs a rule that has a pull-back")
         is_fresh = parse(self.index) == Name(self.index) and self.index not in ("t", *problem.parameters)
         require(is_fresh, "the index needs a name of its own")
-        is_word = self.pattern.indices and self.pattern.at(self.first) and min(self.pattern.at(1)) >= ANY
+        is_word = self.pattern.indices and self.pattern.at(self.first) and SIGN not in self.pattern.at(1)
         require(is_word, "the members are no words")
+        takes_classes = isinstance(self.proof, FiniteOrbitProof | ResolventProof)
+        require(takes_classes or not isinstance(self.pattern, ClassPattern), "this proof takes no class")
         require(formula is not None or not (self.cases or self.general.valid_from), "cases need a formula")
         for case in self.cases:
             require(
@@ -148,16 +170,17 @@ class FamilyCertificate:
 
     def to_json(self) -> dict[str, Json]:
         alphabet = self.problem.alphabet
+        version = 4 if isinstance(self.pattern, ClassPattern) or isinstance(self.proof, ResolventProof) else 3
 
         def stated(statement: Statement) -> dict[str, Json]:
             formula = statement.formula and to_text(statement.formula, [*self.problem.parameters, self.index])
             return {"formula": formula, "valid_from": statement.valid_from}
 
         return {
-            **header_json(FORMULA, 3, self.problem.rule),
+            **header_json(FORMULA, version, self.problem.rule),
             "rule": rule_json(self.problem.rule),
             "measure": measure_json(self.problem.measure),
-            "family": pattern_json(self.pattern, alphabet),
+            "family": pattern_json(self.pattern, WithClasses(alphabet)),
             "index": self.index,
             "first": self.first,
             **stated(self.general),
@@ -179,14 +202,19 @@ class FamilyCertificate:
                 field["formula"].require_parameters(free_names(formula) - {"t", index})
             return leaving_out(field["valid_from"].integer(0, 1000), formula, when)
 
+        general = statement(document)
+        cases = tuple(statement(case, tuple(p.number() for p in case["when"])) for case in document["cases"])
+        proof = _PROOFS[document["proof"]["kind"].choice(_PROOFS)]
+        if proof is ResolventProof:
+            document.reading.parameters.add(mark_name(problem, index))
         certificate = cls(
             problem,
-            document["family"].pattern(rule.alphabet, 1),
+            pattern_of(document["family"].pattern(WithClasses(rule.alphabet), 1).parts),
             index,
             document["first"].integer(0, 1000),
-            _PROOFS[document["proof"]["kind"].choice(_PROOFS)].from_json(document["proof"], rule.alphabet),
-            statement(document),
-            tuple(statement(case, tuple(p.number() for p in case["when"])) for case in document["cases"]),
+            proof.from_json(document["proof"], rule.alphabet),
+            general,
+            cases,
         )
         document.refuse_unread_keys()
         return certificate

@@ -17,12 +17,19 @@ from pcameasure.methods.complete_sets.check.proof import CompleteSetProof
 from pcameasure.methods.complete_sets.check.toeplitz import thresholds
 from pcameasure.methods.method import Method
 from pcameasure.methods.orbits.search import find_finite_orbit
-from pcameasure.model.patterns import Pattern
+from pcameasure.methods.resolvents.search.word_systems import resolvent_of
+from pcameasure.model.classes import ClassPattern, pattern_of, with_any
 from pcameasure.model.problem import Problem
 from pcameasure.model.reduction import reduce_terms
 from pcameasure.model.words import ANY
 from pcameasure.questions.solve.check.families import CheckedFamily
-from pcameasure.questions.solve.check.family_certificates import FamilyCertificate, FamilyProof, leaving_out
+from pcameasure.questions.solve.check.family_certificates import (
+    FamilyCertificate,
+    FamilyProof,
+    about_member,
+    leaving_out,
+    marked_members,
+)
 from pcameasure.questions.solve.search.gaps import find_gap_proof
 from pcameasure.questions.solve.search.solver import solve_problem
 from pcameasure.questions.solve.search.toeplitz import combined, sets_holding
@@ -34,6 +41,7 @@ from pcameasure.sequences.search.diagonals import piecewise_formula
 _NO_SET = (
     "each step back in time brings in new kinds of words, so no complete set was found that holds the family"
 )
+_NO_RESOLVENT = "a family with a class needs a finite orbit or a resolvent automaton, and neither was found"
 _NO_METHOD = "we have no method that solves a recursion of this kind in closed form"
 
 
@@ -51,7 +59,7 @@ def unsolved_family(problem: Problem, text: str, reason: str) -> FamilyAnswer:
     before, run, after = pattern.parts
     before = before[: len(before) - len(run) * firsts[0]]
     least = firsts[0] if before + after else max(firsts[0], 1)  # the empty word is no question
-    pattern = Pattern((before, run, after))
+    pattern = pattern_of(with_any(part, len(problem.alphabet)) for part in (before, run, after))
     return FamilyAnswer(
         problem=problem, status="unsolved", pattern=pattern, index=names[0], first=least, reason=reason
     )
@@ -86,19 +94,26 @@ def _by_series(asked: FamilyAnswer, find: Callable[[Problem], FamilyProof]) -> I
 
 
 def _searches(asked: FamilyAnswer) -> Iterator[Iterator[FamilyCertificate]]:
-    for proof in sets_holding(asked.problem, asked.pattern, asked.first):
-        yield _in_set(asked, proof)
+    problem, pattern = asked.problem, asked.pattern
+    is_plain = not isinstance(pattern, ClassPattern)
+    if is_plain:
+        for proof in sets_holding(problem, pattern, asked.first):
+            yield _in_set(asked, proof)
     with suppress(NotFound):
-        orbit = find_finite_orbit(asked.problem)
+        orbit = find_finite_orbit(problem)
         yield _by_series(asked, lambda _: orbit)
-    before, run, after = asked.pattern.parts
-    if run == (ANY,) and before and after:
-        yield _by_series(asked, partial(find_gap_proof, pattern=asked.pattern))
+    before, run, after = pattern.parts
+    if is_plain and run == (ANY,) and before and after:
+        yield _by_series(asked, partial(find_gap_proof, pattern=pattern))
+        return
+    with suppress(NotFound):
+        resolvent = resolvent_of(marked_members(problem, pattern, asked.index), problem.rule.adjoint)
+        yield _by_series(asked, lambda _: resolvent)
 
 
 def _member(answer: FamilyAnswer, n: int) -> Answer:
     """The family's own set is tried first."""
-    problem, own = answer.problem.about(answer.pattern.at(n)), []
+    problem, own = about_member(answer.problem, answer.pattern.at(n)), []
     if answer.certificate is not None and isinstance(proof := answer.certificate.proof, CompleteSetProof):
         target = (
             problem.terms if problem.word in proof.recursion else reduce_terms(problem.terms, proof.basis)
@@ -115,7 +130,7 @@ def solve_family_problem(
 ) -> FamilyAnswer:
     """`report` is given each answer that would stand if the work ended now."""
     best = asked = unsolved_family(problem, text, _NO_SET)
-    reason = _NO_SET
+    reason = _NO_RESOLVENT if isinstance(asked.pattern, ClassPattern) else _NO_SET
     with limits.time_budget(timeout):
         try:
             for search in _searches(asked):
