@@ -56,6 +56,8 @@ def test_the_formula_of_a_family_is_checked(wrong, monkeypatch):
         "pcameasure.questions.solve.search.toeplitz._times",
         lambda weight, formula: weight * formula * parse(wrong),
     )
+    # Else the resolvent would give the right formula.
+    monkeypatch.setattr("pcameasure.methods.resolvents.search.word_systems.bases", lambda alphabet: [])
     found = pm.solve_family(ADOPTION, pm.Bernoulli("rho"), "1 0^n 1")
     assert found.status == "recursion" and "the checker rejected" in found.to_json()["reason"]
 
