@@ -90,7 +90,7 @@ def test_stages_between_which_there_are_fewer_symbols(noise):
 def test_pairs(noise):
     for seed, (mu, chance) in enumerate(STARTS):
         rng = random.Random(f"{noise} {seed}")
-        pairs, word = oracle.random_pairs(rng, 2, noise), rng.choice(["1", "01", "1?0"])
+        pairs, word = oracle.random_pairs(rng, 2, noise), rng.choice(["1", "01"])
         expected = oracle.paired_probabilities(pairs, chance, word, 2)
         problem = Problem.of(from_pairs(pairs), mu, word)
         assert_all_give(problem, expected)

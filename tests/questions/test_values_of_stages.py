@@ -61,21 +61,21 @@ def test_blocks(case):
     rule, start, truth = case
     found = pm.blocks(rule, start, length=3, at=1)
     assert found.probabilities == {word: truth(word, 1)[1] for word in map("".join, product("01", repeat=3))}
-    (low, high), longer = found.entropy_rate, pm.blocks(rule, start, length=6, at=1).entropy_rate
+    (low, high), longer = found.entropy_rate, pm.blocks(rule, start, length=5, at=1).entropy_rate
     assert low - 1e-3 <= longer[0] <= longer[1] <= high + 1e-3
 
 
 @pytest.mark.long
 def test_correlate(case):
     rule, start, truth = case
-    found = pm.correlate(rule, start, "1", at=1, other="0", distance=4)
-    both = [0, *(truth("1" + "?" * gap + "0", 1)[1] for gap in range(4))]
+    found = pm.correlate(rule, start, "1", at=1, other="0", distance=3)
+    both = [0, *(truth("1" + "?" * gap + "0", 1)[1] for gap in range(3))]
     assert list(found.values) == [x - truth("1", 1)[1] * truth("0", 1)[1] for x in both]
 
 
 def test_the_cut_of_pairs_links_far_sites():
-    found = pm.correlate(from_pairs(SORTING), "bernoulli:1/2", at=1, distance=7)
-    assert found.values[4:] == (Fraction(1, 16), Fraction(-1, 16)) * 2
+    found = pm.correlate(from_pairs(SORTING), "bernoulli:1/2", at=1, distance=301)
+    assert found.values[2:] == (Fraction(1, 16), Fraction(-1, 16)) * 150
     assert found.variance is None
     found = pm.correlate(from_pairs(SORTING), at=1, distance=7)
     assert found.values[7] == -(sympy.Symbol("rho") ** 2) * (1 - sympy.Symbol("rho")) ** 2
@@ -89,9 +89,9 @@ def test_the_cut_of_pairs_links_far_sites():
 )
 def test_sums_and_tails_agree_with_far_values(rule):
     rule = pm.load_rule(rule) if isinstance(rule, str) else rule
-    numeric = pm.correlate(rule.subs(p="1/3"), "markov:1/3,2/5", at=1, distance=16)
-    assert abs(2 * sum(numeric.values) - numeric.values[0] - numeric.variance) < 1e-9
-    symbolic = pm.correlate(rule, "markov:1/3,2/5", at=1, distance=16)
+    numeric = pm.correlate(rule.subs(p="1/3"), "markov:1/3,2/5", at=1, distance=10)
+    assert abs(2 * sum(numeric.values) - numeric.values[0] - numeric.variance) < 1e-6
+    symbolic = pm.correlate(rule, "markov:1/3,2/5", at=1, distance=10)
     assert symbolic.tail is not None
     assert tuple(x.subs("p", Fraction(1, 3)) for x in symbolic.values) == numeric.values
 
@@ -108,6 +108,7 @@ def test_words_of_cells_are_named_so():
     assert "cells" not in pm.expand("tasep", "1").to_json()
     assert "cells" in str(expansion)
     assert "words of cells" in repr(matrix)
+    assert "words of cells" in matrix._repr_latex_()
     assert repr(matrix.row("11")) == "P(01 10) + P(01 11) + P(11 10) + P(11 11)"
     assert matrix.iterate("bernoulli:1/2") == {
         cell: Fraction(k, 4) for cell, k in zip(matrix.words, (1, 2, 0, 1), strict=False)

@@ -42,15 +42,20 @@ class Covariances:
         """From this distance on, to the right or to the left, the two light cones share no site."""
         return len(self.u if sign > 0 else self.v) + (self.problem.rule.span - 1) * self.time
 
-    def is_zero(self, d: int) -> bool:
-        """Whether C(d) is 0 because the start has independent sites, and no cut links them."""
+    def _is_independent(self, d: int) -> bool:
+        """Whether the two words are so, given the cut, because the start has independent sites."""
         measure = self.problem.measure
-        return (
-            self.period == 1
-            and measure.has_chain
-            and measure.automaton.size == 1
-            and abs(d) >= self.apart_from(1 if d > 0 else -1)
-        )
+        is_apart = abs(d) >= self.apart_from(1 if d > 0 else -1)
+        return measure.has_chain and measure.automaton.size == 1 and is_apart
+
+    def is_zero(self, d: int) -> bool:
+        return self.period == 1 and self._is_independent(d)
+
+    def _both(self, d: int) -> Letters | None:
+        """A word as likely as u at 0 with v at d. Between independent words, whole cells are left out."""
+        while d > self.period and self._is_independent(d - self.period):
+            d -= self.period
+        return joined(self.u, self.v, d)
 
     def _probability(self, word: Letters | None) -> Scalar:
         if word is not None and word not in self._exact:
@@ -62,7 +67,7 @@ class Covariances:
         """Raises LimitError if a word is forecast to take more than its share of the time that is left."""
         if self.is_zero(d):
             return ZERO
-        both = self._probability(joined(self.u, self.v, d))
+        both = self._probability(self._both(d))
         return both - self._probability(self.u) * self._probability(self.v)
 
     def _interval(self, word: Letters | None, seconds: float) -> Interval:
@@ -81,5 +86,5 @@ class Covariances:
         """For a problem without parameters. Each word has so many seconds."""
         if self.is_zero(d):
             return Interval(ZERO, ZERO)
-        a, b, both = (self._interval(word, seconds) for word in (self.u, self.v, joined(self.u, self.v, d)))
+        a, b, both = (self._interval(word, seconds) for word in (self.u, self.v, self._both(d)))
         return Interval(both.low - a.high * b.high, both.high - a.low * b.low).rounded()

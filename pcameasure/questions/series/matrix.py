@@ -308,4 +308,5 @@ class TruncatedMatrix(Typeset):
             cells.append([r"\vdots"])
         head, *body = map(" & ".join, cells)
         rows = r" \\ ".join(body)
-        return rf"$$\begin{{array}}{{r|{columns}l}} {head} \\ \hline {rows} \end{{array}}$$"
+        note = "" if self.alphabet == self.rule.alphabet else r" \quad \text{(words of cells)}"
+        return rf"$$\begin{{array}}{{r|{columns}l}} {head} \\ \hline {rows} \end{{array}}{note}$$"
