@@ -150,3 +150,10 @@ def test_under_pairs_it_is_a_series_of_cells():
     pairs |= {(0, 0): {(0, 0): Fraction(1)}, (1, 1): {(1, 1): Fraction(1)}}
     problem = problem_of(from_pairs(pairs), "markov:1/3,1/4", "0").on_cells
     assert first_terms(problem) == oracle.paired_probabilities(pairs, oracle.markov("1/3", "1/4"), "0", 3)
+
+
+@pytest.mark.parametrize("table", ["0,p,0,1,0,1,0,0", "0,p,0,1,0,1,0,1"])
+def test_tables_whose_words_multiply(table):
+    F = pm.load_rule(f"table:{table}")
+    points = [{"p": p, "rho": rho} for p, rho in (("1/3", "2/7"), ("0", "1/2"), ("1", "1/2"), ("1/2", "1"))]
+    compare(by_method(METHOD, F), F, points)
