@@ -174,3 +174,9 @@ def test_solving_in_other_processes():
         assert [solution.formula for solution in pool.map(pm.solve, rules)] == [
             pm.solve(F).formula for F in rules
         ]
+
+
+@pytest.mark.long
+def test_a_stored_law_under_conditions_that_nothing_meets_still_checks():
+    """Release 1.2 did not see that p q = 1 and q = 1 leave no probabilities here. The law is true, if empty."""
+    assert pm.check(DATA / "released-conservation.json").status == "proved"

@@ -233,11 +233,12 @@ class Locus:
             else:
                 yield (f,)
 
-    def is_empty(self) -> bool:
-        """True is always right."""
+    def is_empty(self, at_sight: bool = False) -> bool:
+        """True is always right. The test `at_sight` is that of earlier releases, and must never see more."""
         if not all(map(self.restrict, self.poles)):
             return True
-        if any(is_number(x) and not 0 <= x <= 1 for x in self._probabilities_here()):
+        here = map(self.restrict, self.probabilities) if at_sight else self._probabilities_here()
+        if any(is_number(x) and not 0 <= x <= 1 for x in here):
             return True
         pending = [p for p in map(self.restrict, self.pending) if p]
         if any(not any(self.candidates(p)) for p in pending):

@@ -50,16 +50,20 @@ def proof_json(proof: Proof, alphabet: Alphabet) -> dict[str, Json]:
     return {"kind": proof.kind, **proof.to_json(alphabet)}
 
 
+def version_of(proof: Proof) -> int:
+    """The first format that can hold it. A proof has a `version` of its own where that depends on its data."""
+    return getattr(proof, "version", kind_named(proof.kind).version)
+
+
 def read_proof(field: Field, alphabet: Alphabet) -> Proof:
     return kind_named(field["kind"].text()).part("check").PROOF.from_json(field, alphabet)
 
 
 def formula_json(
-    problem: Problem, proof: Json, general: Statement, cases: Iterable[Statement] = ()
+    problem: Problem, proof: Json, general: Statement, cases: Iterable[Statement] = (), version: int = 2
 ) -> dict[str, Json]:
-    kind = kind_named(Field(proof, "proof")["kind"].text())
     return {
-        **header_json(FORMULA, max(kind.version, least_version(problem)), problem.rule),
+        **header_json(FORMULA, max(version, least_version(problem)), problem.rule),
         **problem_json(problem),
         **statement_json(general, problem.parameters),
         "cases": [statement_json(case, problem.parameters) for case in cases],
@@ -77,9 +81,8 @@ class Certificate:
     cases: tuple[Statement, ...] = ()
 
     def to_json(self) -> dict[str, Json]:
-        return formula_json(
-            self.problem, proof_json(self.proof, self.problem.on_cells.alphabet), self.general, self.cases
-        )
+        proof = proof_json(self.proof, self.problem.on_cells.alphabet)
+        return formula_json(self.problem, proof, self.general, self.cases, version_of(self.proof))
 
     @classmethod
     def from_json(cls, value: Json) -> "Certificate":

@@ -284,7 +284,7 @@ class MeasureMap(Rule):
 
         if self._own_name is None:
             return f"${latex_of_composition(self.steps)}$"
-        return "$$" + r" \quad 	ext{then} \quad ".join(map(latex_of_table, self.stages)) + "$$"
+        return "$$" + r" \quad \text{then} \quad ".join(map(latex_of_table, self.stages)) + "$$"
 
 
 class PCA(MeasureMap):

@@ -114,10 +114,11 @@ class PullBack(Operator):
         They start as zeros. The `margin` sites of ANY before the word push those out, with the total weight 1.
         """
         limits.TABLE_ROWS.check(self.states)
-        layers = {a: self._layer(a) for a in self.weights}
+        layers = {a: self.layer(a) for a in self.weights}
         return MatrixProducts({0: self.one}, layers, dict.fromkeys(range(self.states), self.one))
 
-    def _layer(self, letter: int) -> Layer:
+    def layer(self, letter: int) -> Layer:
+        """The matrices of one site of the image of a word that has this letter there."""
         return self._layer_of(self.weights[letter])
 
     def _layer_of(self, weights: Sequence[Scalar]) -> Layer:

@@ -61,7 +61,7 @@ class ThinnedPullBack(PullBack):
         other.h = into(self.h)
         return other
 
-    def _layer(self, letter: int) -> Layer:
+    def layer(self, letter: int) -> Layer:
         at_zero, at_one = site_function(letter, 2)
         chances = zip(self.weights[0], self.weights[1], strict=True)
         means = [at_zero * p + ((1 - self.h) * at_zero + self.h * at_one) * q for p, q in chances]

@@ -74,7 +74,6 @@ def test_methods_for_other_rules_are_listed_and_marked():
     assert {attempt[0] for attempt in kept if isinstance(attempt, PassedOver)} == {
         "additive",
         "preimage automaton",
-        "resolvent automaton",
         "complete set modulo 2",
         "counter automaton",
     }

@@ -158,6 +158,7 @@ def test_the_ways_to_state_stages_agree():
     assert pm.Pairs({"1?": "0?"}) == pm.Pairs({"10": "00", "11": {"01": 1}})
     for rule in (pm.rules.tasep(), pm.Pairs({"10": {"01": "p", "10": "1 - p"}})):
         assert pickle.loads(pickle.dumps(rule)) == rule and "1 - p" in rule._repr_latex_()
+    assert r"\text{then}" in pm.rules.tasep()._repr_latex_()
 
 
 @pytest.mark.parametrize("speed", [1, 2, slow(3)])
@@ -229,3 +230,10 @@ def test_one_stage_alone_is_no_rule():
     for use in (pm.solve, lambda F: F(pm.Bernoulli("1/2")), lambda F: F**2):
         with pytest.raises(pm.InputError, match="add a stage that writes those"):
             use(decide)
+
+
+@pytest.mark.long
+def test_verify_compares_a_formula_for_pairs_on_the_cells():
+    hops = pm.Pairs({"10": {"01": "p", "10": "1 - p"}})
+    assert pm.verify(hops, "bernoulli:rho", "rho").verdict == "proved"
+    assert pm.verify(hops, "bernoulli:rho", "rho*p**t").verdict == "refuted"

@@ -29,7 +29,7 @@ SIMULATION_UPDATES = Limit(
     "SIMULATION_UPDATES",
     10**13,
     "site updates in a simulation",
-    "sites x runs x steps, with at least 1024 sites",
+    "sites x runs x steps x stages, with at least 1024 sites",
 )
 THREADS = Limit("THREADS", 1024, "threads", "also the local workers of a survey")
 

@@ -51,6 +51,10 @@ class ResolventProof:
     series: Automaton[int]
     kind: ClassVar[str] = "resolvent automaton"
 
+    @property
+    def version(self) -> int:
+        return 4 if set(parameters_of(self.series.weights())) - {Z_NAME} else 1
+
     def wrong_word(self, f: Automaton[int], operator: Operator, reference: int = 0) -> Letters | None:
         """A word in the normal form of G - f - z F* G."""
         _require_convergence(self.series)

@@ -14,7 +14,7 @@ from pcameasure.algebra.vectors import add_scaled
 from pcameasure.certificates.documents import Field, Json
 from pcameasure.certificates.equations import with_equation
 from pcameasure.certificates.evidence import Evidence, Proof, Rational, WithOwnLimit, Written, written_by
-from pcameasure.certificates.formulas import proof_json, read_proof
+from pcameasure.certificates.formulas import proof_json, read_proof, version_of
 from pcameasure.certificates.problems import read_target, target_json
 from pcameasure.errors import Refuted, require
 from pcameasure.formulas.parsing import parse
@@ -60,6 +60,10 @@ class SumProof:
     valid_from: int = 0
 
     kind: ClassVar[str] = "sum of parts"
+
+    @property
+    def version(self) -> int:
+        return max([3, *(version_of(part.proof) for part in self.parts)])
 
     def constant(self, problem: Problem) -> Scalar:
         rest = dict(problem.terms)

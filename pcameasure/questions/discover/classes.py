@@ -92,7 +92,7 @@ class ClassProof:
 
     def doubtful_member(self, operator: PullBack) -> Letters | None:
         """A shortest member in whose pull-back another word has a coefficient at some place. None is the proof."""
-        language, layer = self.language, cache(operator._layer)  # noqa: SLF001
+        language, layer = self.language, cache(operator.layer)
 
         def successors(control: _Control, vector: Vector) -> Iterator[tuple[int, _Control, Vector]]:
             waiting, state, place = control

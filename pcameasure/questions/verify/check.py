@@ -98,5 +98,5 @@ def compare(formula: Formula, claim: Claim) -> Comparison:
     if found.proved_from is None:
         return found
     early = tuple(islice(claim.terms(), found.proved_from))
-    compare_with_sums(claim.certificate.problem, Statement((), formula, early))
+    compare_with_sums(claim.certificate.problem.on_cells, Statement((), formula, early))
     return found._replace(divisors=found.divisors + _early_divisors(formula, found.proved_from))

@@ -108,7 +108,7 @@ class Law:
 
     def check(self, rule: Rule) -> None:
         locus, symbols = locus_of(rule, self.when), len(rule.alphabet)
-        require(not locus.is_empty(), "no probabilities meet the conditions of a law")
+        require(not locus.is_empty(at_sight=True), "no probabilities meet the conditions of a law")
         require(() not in self.current, "a current has no constant term")
         for c in {*self.observable.values(), *self.current.values()}:
             require(_is_defined(c, locus), "a coefficient is not seen to be defined")
