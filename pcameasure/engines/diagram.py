@@ -105,7 +105,7 @@ class Diagram(Stepper):
     def _weigh(self, t: int) -> Generator[float, None, None]:
         """Find the weights of the new nodes. A child is always older than its parent."""
         cone, heights, weights = self._cone, self._heights, self._weights
-        n, zero, scaled = cone.symbols, weights[NOTHING], cone.of_moves != 1
+        zero, scaled = weights[NOTHING], cone.of_moves != 1
         size = cone.typical_size(t)
         of_a_term = (
             0.03 if len(cone.ring.names) < 2 else 0.12
@@ -117,7 +117,8 @@ class Diagram(Stepper):
             for children in piece:
                 height = max([heights[child] for child in children])
                 weight = list(zero)
-                for i, x, j, w in cone.moves if len(children) == n else ():  # else it is between stages
+                is_between_stages = len(children) != cone.symbols
+                for i, x, j, w in () if is_between_stages else cone.moves:
                     if child := children[x]:
                         if scaled and heights[child] < height:
                             w = w * self._power(height - heights[child])

@@ -60,9 +60,8 @@ class Operators:
             spread = operator(stage.contexts, 1, ((c, 0, one) for c in range(stage.contexts)))
             copy = operator(k * k, 1, ((x * k + x, 0, one) for x in range(k)))
             pull = operator(blocks, after, ((b, b // k * written + a, w) for b, a, w in cells))
-            push = operator(
-                after, blocks, ((mirror[b] // k * written + a, mirror[b], w) for b, a, w in cells)
-            )
+            mirrored = [(mirror[b], a, w) for b, a, w in cells]
+            push = operator(after, blocks, ((b // k * written + a, b, w) for b, a, w in mirrored))
             return _OfStage(spread, copy, pull, push, push.transposed())
 
         self.stages = {stage: of_stage(stage) for stage in cone.stages}
@@ -130,7 +129,7 @@ def contract(cone: Cone, operators: Operators, plan: Plan, arithmetic: Arithmeti
     n, top = at_cut.symbols, _top(cone, operators, plan, arithmetic)
     # The measure, pushed up to the cut from each side. The axes are the hidden state, the context of each row
     # from the base up, and the sites, newest first.
-    rows = []
+    rows = []  # the operators of each, the states below it, and its delay
     states, delay = hidden, 0
     for stage in (cone.stages * plan.t)[: plan.h]:
         delay += stage.margin  # the sites of the base that pass before this row has a cell
@@ -210,11 +209,9 @@ class Sweep(Direct):
             updates = pulled + self._fill[stage] * top + pushing * pushed
             counts = Counts(calls, updates, products=states * top, largest=max(top, sides, largest))
             yield self._price(t, counts), plan
-            width, states, pushing = (
-                width - stage.margin,
-                states * stage.contexts,
-                pushing + self._fill[stage],
-            )
+            width -= stage.margin
+            states *= stage.contexts
+            pushing += self._fill[stage]
 
 
 class _Exact:

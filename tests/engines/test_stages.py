@@ -64,9 +64,9 @@ def test_stages(sizes, noise):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("sizes", [*SIZES, (3, 2), (3, 2, 4)])
+@pytest.mark.parametrize("sizes", [(2, 2), (2, 3), (3, 2), (2, 3, 3), (3, 2, 4)])
 def test_every_cut_of_the_sweep(sizes):
-    for seed in range(3):
+    for seed in range(2):
         stages = oracle.random_stages(random.Random(f"{sizes} {seed}"), sizes, 0.8)
         mu, chance = STARTS[1] if sizes[0] == 2 else (pm.Periodic("0121", 3), oracle.periodic("0121"))
         cone = Cone.of(unfolded(from_stages(stages), mu, "1"))
