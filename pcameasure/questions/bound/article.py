@@ -11,7 +11,7 @@ from pcameasure.questions.bound.check.survival import Pulled, SurvivalProof, emp
 from pcameasure.questions.bound.check.tails import FormulaProof
 from pcameasure.questions.bound.check.terms import TermsProof
 from pcameasure.questions.bound.result import Bound
-from pcameasure.questions.ergodic.article.proofs import means_lemma, weights_lemma
+from pcameasure.questions.ergodic.article.proofs import CELLS_ARE_SITES, means_lemma, weights_lemma
 from pcameasure.questions.ergodic.article.survival import rounded_down, rounded_up, survival_lemmas
 from pcameasure.writing.article import ROUNDED, Article
 from pcameasure.writing.definitions import show_cells
@@ -170,17 +170,17 @@ _STEPS_WITHOUT_LEMMAS = {
 
 def prove(article: Article, certificate: BoundCertificate) -> None:
     proofs, problem = certificate.proofs, scaled_down(certificate.problem)
+    if problem.on_cells is not problem:
+        show_cells(article, certificate.problem)
+        article.say(
+            "Below, the word stands for this function, and its probability for the mean. ", CELLS_ARE_SITES
+        )
     if problem.is_sum:
         article.say(
             "Shift and scale the combination, so that its values lie between 0 and 1. Below, the word stands for that "
             "function, and its probability for the mean. Each interval is scaled back at the end."
         )
-    if problem.on_cells is not problem:
-        show_cells(article, certificate.problem)
-        article.say(
-            "Below, the word stands for this function of the cells, and its probability for the mean."
-        )
-        problem = problem.on_cells
+    problem = problem.on_cells
     kinds = set(map(type, proofs))
     steps = [step for kind, step in _STEPS_WITHOUT_LEMMAS.items() if kind in kinds]
     means = means_lemma(article) if kinds - _STEPS_WITHOUT_LEMMAS.keys() else ""

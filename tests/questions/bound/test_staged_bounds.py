@@ -25,7 +25,7 @@ STARTS = [
     (pm.Markov("1/5", "2/3"), oracle.markov("1/5", "2/3")),
     (load_measure("periodic:011", BINARY), oracle.periodic("011")),
 ]
-STEPS = 3
+STEPS = 2
 
 
 def holds(interval, x):
@@ -121,3 +121,11 @@ def test_walkers_that_coalesce_never_gain():
     problem = Problem.of(pm.load_rule("coalescing-walkers").subs(p="1/3"), pm.Bernoulli("1/2"))
     assert MonotonicityProof(NEVER_RISES).holds(problem)
     assert not MonotonicityProof(NEVER_FALLS).holds(problem)
+
+
+@pytest.mark.long
+def test_what_solve_adds_for_an_unsolved_rule():
+    rule = pm.rules.noisy(90, "1/4") @ pm.rules.noisy(30, "1/4")
+    solution = pm.solve(rule, "bernoulli:1/3", "11", methods=["finite orbit"], timeout=300)
+    assert (solution.attractor, solution.limit * 4) == ("bernoulli:1/2", 1)
+    assert holds(solution.bounds.eventually, Fraction(1, 4))

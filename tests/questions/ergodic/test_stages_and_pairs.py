@@ -272,3 +272,22 @@ def test_the_referee_reads_one_table_only(rule, script, p, tmp_path):
     command = [sys.executable, "-I", "-S", str(REFEREES / script), str(tmp_path / "proof.json")]
     done = subprocess.run(command, capture_output=True, text=True, timeout=300)
     assert (done.returncode, done.stdout, "one table" in done.stderr) == (2, "", True)
+
+
+@pytest.mark.long
+def test_resampling_needs_noise_in_the_last_stage():
+    noisy, plain = pm.rules.noisy(90, "1/50"), pm.rules.eca(90)
+    first = pm.rules.noisy(30, "1/50")
+    certificate = proved(noisy @ first, window=1).certificate
+    assert certificate["resamplings"]
+    with pytest.raises(Refuted, match="large enough"):
+        pm.check(certificate | {"rule": rule_of(first, plain)})
+    with pytest.raises(Refuted, match="does not keep"):
+        pm.check(certificate | {"rule": rule_of(pm.rules.noisy(110, "1/50"), noisy)})
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("rule", [BIRTH @ DEATH, BONDS])
+def test_critical_takes_both_kinds(rule):
+    found = pm.critical(rule, {"p": (0, "1/4")}, window=3, workers=1)
+    assert (found.ergodic[0].high * 4, found.between, found.estimate) == (1, (), None)

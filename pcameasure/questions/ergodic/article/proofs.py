@@ -17,6 +17,7 @@ from pcameasure.writing.definitions import show_cells, show_table
 from pcameasure.writing.notation import counted, decimal_or_fraction, separated
 
 _MOST_WEIGHTS = 32  # that are printed
+CELLS_ARE_SITES = "These cells are only called sites from now on."  # a brick has cells of another kind
 
 
 def means_lemma(article: Article) -> str:
@@ -218,6 +219,7 @@ def prove(article: Article, certificate: ErgodicityCertificate) -> None:
     if cells is not certificate.rule:
         show_cells(article)
         _carry_over(article, certificate)
+        article.say(CELLS_ARE_SITES)
     if certificate.obstacle is not None:
         _prove_obstacle(article, certificate.obstacle, cells)
         article.account_for_machine()
