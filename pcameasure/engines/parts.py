@@ -19,6 +19,8 @@ _State: TypeAlias = int | None  # a hidden state; None for the measure's own wei
 
 
 class _OfParts(Engine):
+    _is_compiled = False  # as last forecast; only then has the outer race paid for loading the kernels
+
     @abstractmethod
     def _races(self, t: int) -> Sequence[Race]: ...
 
@@ -33,14 +35,15 @@ class _OfParts(Engine):
     def forecast(self, t: int) -> Cost:
         costs = [race.forecast(t) for race in self._races(t)]
         work, memory = sum(cost.work for cost in costs), sum(cost.memory for cost in costs)
-        return Cost(work + 1, memory, any(cost.compiled for cost in costs))
+        self._is_compiled = any(cost.compiled for cost in costs)
+        return Cost(work + 1, memory, self._is_compiled)
 
     def advance(self, t: int) -> Scalar | None:
         self.spent += len(self._races(t)) + 1
         for race in self._races(t):
             if len(race.terms) <= t:
                 before = race.spent
-                race.take_turn()
+                race.take_turn(self._is_compiled)
                 self.spent += race.spent - before
                 self.name = race.winners[-1] if race.winners else self.name
                 return None

@@ -51,10 +51,11 @@ class Race:
             self._turn(engine, t, cost, min(_TURN, max(cost.work, engine.spent / 8), work - self.spent))
             report()
 
-    def take_turn(self) -> None:
-        """One piece of the work for the next term."""
+    def take_turn(self, may_compile: bool) -> None:
+        """One piece of the work for the next term. Unless it `may_compile`, engines that need no kernel go first."""
         t = len(self.terms)
-        engine, cost = self._leader(t, inf)
+        plain = [engine for engine in self.engines if not engine.forecast(t).compiled]
+        engine, cost = self._leader(t, inf, None if may_compile else plain)
         self._turn(engine, t, cost, min(_TURN, max(cost.work, engine.spent / 8)))
 
     def forecast(self, t: int) -> Cost:
@@ -101,8 +102,8 @@ class Race:
                         return engine
         return None
 
-    def _leader(self, t: int, work: float) -> tuple[Engine, Cost]:
-        costs = [(engine, engine.forecast(t)) for engine in self.engines]
+    def _leader(self, t: int, work: float, among: list[Engine] | None = None) -> tuple[Engine, Cost]:
+        costs = [(engine, engine.forecast(t)) for engine in among or self.engines]
         if not costs:
             raise self._failure or OutOfWork("no engine is left")
         roomy = [(engine, cost) for engine, cost in costs if cost.memory <= self._room]

@@ -3,6 +3,8 @@
 import copy
 import json
 import pickle
+import subprocess
+import sys
 from collections import Counter
 from fractions import Fraction
 from itertools import product
@@ -237,3 +239,10 @@ def test_verify_compares_a_formula_for_pairs_on_the_cells():
     hops = pm.Pairs({"10": {"01": "p", "10": "1 - p"}})
     assert pm.verify(hops, "bernoulli:rho", "rho").verdict == "proved"
     assert pm.verify(hops, "bernoulli:rho", "rho*p**t").verdict == "refuted"
+
+
+@pytest.mark.long
+def test_a_formula_for_pairs_is_guarded_without_compiling():
+    program = "import sys, pcameasure; print(pcameasure.solve(*sys.argv[1:]).status, 'numba' in sys.modules)"
+    command = [sys.executable, "-c", program, EXAMPLES / "pair-coalescence.toml", "bernoulli:1"]
+    assert subprocess.check_output(command, text=True).split() == ["proved", "False"]
