@@ -6,20 +6,19 @@ support + - * / and are false exactly when zero, so each algorithm is written on
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from hashlib import sha256
-from math import comb, gcd, isqrt, lcm, prod
+from math import comb, gcd, lcm, prod
 from typing import TypeAlias, TypeGuard
 
-from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly, fmpz, nmod
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly, fmpz
 
 from pcameasure import limits
 
 Polynomial: TypeAlias = fmpq_mpoly
 
 ZERO, ONE = fmpq(0), fmpq(1)
-PRIME = 2**61 - 1
 _NUMBERS = (fmpq, int, fmpz)
 _MANY_PAIRS = 100_000  # of terms; a smaller product is not worth an estimate
 _PAIRS_A_TERM = 20  # in a large product, about so many fall together
@@ -33,7 +32,7 @@ def flint_name(name: str) -> str:
 
 
 @lru_cache(maxsize=4096)
-def _names(context: fmpq_mpoly_ctx) -> tuple[str, ...]:
+def names_in(context: fmpq_mpoly_ctx) -> tuple[str, ...]:
     return tuple(bytes.fromhex(name[1:]).decode() if name[0] == "%" else name for name in context.names())
 
 
@@ -87,7 +86,7 @@ class RationalFunction:
         mine, theirs = self.num.context(), other.num.context()
         if mine is theirs:
             return self.num, self.den, other.num, other.den
-        both = _context(_names(mine) + _names(theirs))
+        both = _context(names_in(mine) + names_in(theirs))
         parts = (self.num, self.den, other.num, other.den)
         return tuple(p if p.context() is both else p.project_to_context(both) for p in parts)
 
@@ -156,7 +155,7 @@ class RationalFunction:
         return hash((len(self.num), len(self.den), int(self.num.total_degree()), self.num.coefficient(0)))
 
     def __reduce__(self) -> tuple[object, ...]:
-        return _restore, (_names(self.num.context()), self.num.to_dict(), self.den.to_dict())
+        return _restore, (names_in(self.num.context()), self.num.to_dict(), self.den.to_dict())
 
     def __repr__(self) -> str:
         return f"({self.num})" if self.den.is_one() else f"({self.num})/({self.den})"
@@ -183,7 +182,7 @@ def from_polynomial(p: Polynomial) -> Scalar:
 
 def polynomials(*xs: Scalar) -> list[fmpq_mpoly]:
     """The numerators of the scalars as flint polynomials in one shared context."""
-    context = _context(tuple(n for x in xs if not is_number(x) for n in _names(x.num.context())))
+    context = _context(tuple(n for x in xs if not is_number(x) for n in names_in(x.num.context())))
     return [context.constant(x) if is_number(x) else x.num.project_to_context(context) for x in xs]
 
 
@@ -230,7 +229,7 @@ def parameters_of(xs: Iterable[Scalar]) -> tuple[str, ...]:
     names: set[str] = set()
     for x in xs:
         if isinstance(x, RationalFunction):
-            degrees = zip(_names(x.num.context()), x.num.degrees(), x.den.degrees(), strict=True)
+            degrees = zip(names_in(x.num.context()), x.num.degrees(), x.den.degrees(), strict=True)
             names.update(name for name, i, j in degrees if i > 0 or j > 0)
     return tuple(sorted(names))
 
@@ -307,34 +306,6 @@ def arbitrary_number(text: str) -> int:
     return int.from_bytes(sha256(text.encode()).digest()[:8])
 
 
-def modulo(prime: int = PRIME, point: Mapping[str, int] | None = None) -> Callable[[Scalar], nmod]:
-    """The map to GF(prime) at a point. Parameters that it omits get fixed pseudo-random values."""
-
-    @lru_cache(maxsize=None)  # noqa: UP033
-    def value(name: str) -> int:
-        if point is not None and name in point:
-            return point[name]
-        return arbitrary_number(name) % prime
-
-    def image(x: Scalar) -> nmod:
-        if is_number(x):
-            return nmod(1, prime) * x
-        at = [fmpq(value(name)) for name in _names(x.num.context())]
-        return nmod(1, prime) * x.num(*at) / (nmod(1, prime) * x.den(*at))
-
-    return image
-
-
-def rational_from_residue(residue: int, modulus: int = PRIME) -> Scalar | None:
-    """The small fraction that reduces to `residue`, if there is one (Wang's reconstruction)."""
-    bound = isqrt(modulus // 2)
-    r0, r1, s0, s1 = modulus, int(residue) % modulus, 0, 1
-    while r1 > bound:
-        q = r0 // r1
-        r0, r1, s0, s1 = r1, r0 - q * r1, s1, s0 - q * s1
-    return fmpq(r1, s1) if abs(s1) <= bound else None
-
-
 def power(base: Scalar, exponent: int) -> Scalar:
     """base**exponent with 0**0 = 1, refused at once if it would be too large."""
     if is_number(base):
@@ -352,7 +323,7 @@ Monomial: TypeAlias = list[tuple[str, int]]  # names with their exponents
 
 def ordered_terms(p: Scalar) -> list[tuple[fmpq, Monomial]]:
     """The terms of a polynomial that is no number, lowest degree first."""
-    names = _names(p.num.context())
+    names = names_in(p.num.context())
     terms = []
     for exponents, c in sorted(p.num.terms(), key=lambda term: _written_order(term[0])):
         terms.append((c, [(name, int(e)) for name, e in zip(names, exponents, strict=True) if e]))

@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 from pcameasure import limits
 from pcameasure.algebra.automata import Automaton
-from pcameasure.algebra.field import Scalar, modulo
+from pcameasure.algebra.field import Scalar
 from pcameasure.algebra.vectors import Vector, add_scaled
 from pcameasure.formulas.given_symbols import GivenSymbols
 from pcameasure.model.bases import Basis
@@ -50,6 +50,8 @@ class Operator(ABC):
     @cached_property
     def modular(self) -> "Operator":
         """At one pseudo-random point modulo a prime. Its images are quick, and hold the same words."""
+        from pcameasure.algebra.residues import modulo  # no checker needs it
+
         return self.mapped(modulo())
 
     def _image(self, word: Letters, basis: Basis | None, most: int | None) -> Vector:

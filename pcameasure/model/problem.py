@@ -1,18 +1,14 @@
 """The question that every engine and method answers: P_t of a word or an observable, for one rule and start."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from random import Random
-
-from flint import fmpq
 
 from pcameasure import limits
 from pcameasure.algebra.field import Scalar
 from pcameasure.algebra.vectors import Vector
 from pcameasure.errors import InputError, quoted
 from pcameasure.formulas.given_symbols import GivenSymbols, symbols_in
-from pcameasure.formulas.scalars import Values, assignment, is_probability, substituted
+from pcameasure.formulas.scalars import Values, assignment
 from pcameasure.formulas.tree import Formula
 from pcameasure.model.measures import Bernoulli, Measure, plain
 from pcameasure.model.observables import Observable
@@ -163,33 +159,8 @@ class Problem:
         """Every scalar of the rule and the measure; each lies in [0, 1] wherever the problem makes sense."""
         return [*self.rule.probabilities(), *self.measure.probabilities()]
 
-    def sample_points(self) -> Iterator[dict[str, Scalar]]:
-        """Some fixed rational values of the parameters at which every probability lies in [0, 1]."""
-        rng = Random(0)
-        for attempt in range(60):
-            # Small values satisfy constraints such as p + q <= 1, so later attempts shrink them.
-            scale = fmpq(1, 1 + attempt % 6 * (1 + attempt // 24)) if attempt < 48 else fmpq(attempt - 46)
-            point = {name: scale * fmpq(rng.randint(1, 6 + attempt), 7 + attempt) for name in self.parameters}
-            if self.admits(point):
-                yield point
-
-    def edge_points(self) -> Iterator[dict[str, Scalar]]:
-        """The first sample point with one parameter, or all, at or near 0 or 1; where that is admissible."""
-        center = next(self.sample_points(), None)
-        for value in (fmpq(999, 1000), fmpq(1, 1000), fmpq(1), fmpq(0)):
-            points = [dict.fromkeys(self.parameters, value)]
-            if center is not None and len(center) > 1:
-                points += [center | {name: value} for name in center]
-            yield from filter(self.admits, points)
-
-    def admits(self, point: dict[str, Scalar]) -> bool:
-        try:
-            return all(is_probability(substituted(x, point)) for x in self._distinct_probabilities)
-        except InputError:  # a pole, or the root of a negative number
-            return False
-
     @cached_property
-    def _distinct_probabilities(self) -> set[Scalar]:
+    def distinct_probabilities(self) -> set[Scalar]:
         return set(self.probabilities())
 
     def for_estimates(self, digits: int | None = None) -> "Problem":

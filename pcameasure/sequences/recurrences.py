@@ -24,7 +24,6 @@ from pcameasure import limits
 from pcameasure.algebra.extensions import Element, Root
 from pcameasure.algebra.field import (
     ONE,
-    PRIME,
     ZERO,
     Scalar,
     as_int,
@@ -34,13 +33,13 @@ from pcameasure.algebra.field import (
     derivative,
     factor,
     is_whole,
-    modulo,
     parameters_of,
     substitute,
     univariate,
 )
 from pcameasure.algebra.generating import G_NAME, TIME, TIME_NAME, Z_NAME, Z, common_denominator
 from pcameasure.algebra.linear import combination_giving
+from pcameasure.algebra.residues import PRIME, modulo
 from pcameasure.algebra.vectors import Vector, add_scaled, collect
 from pcameasure.errors import LimitError
 

@@ -10,7 +10,8 @@ from hypothesis import given
 
 from pcameasure import LimitError
 from pcameasure.algebra import field
-from pcameasure.algebra.field import ONE, PRIME, ZERO
+from pcameasure.algebra.field import ONE, ZERO
+from pcameasure.algebra.residues import PRIME
 
 
 def in_sympy(scalar):

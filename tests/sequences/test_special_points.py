@@ -14,6 +14,7 @@ from pcameasure.algebra.generating import G
 from pcameasure.algebra.loci import Locus
 from pcameasure.formulas.parsing import parse
 from pcameasure.formulas.text import to_text
+from pcameasure.model.samples import admits
 from pcameasure.sequences.long_run.product_limits import product_asymptotics
 from pcameasure.sequences.long_run.real_branches import Position, W, end_of
 
@@ -124,7 +125,7 @@ def test_each_special_point_obeys_what_is_stated(rule, initial, word):
     assert solution.limit_cases_complete
     for values in product(SPECIAL, repeat=len(solution.parameters)):
         point = dict(zip(map(sympy.Symbol, solution.parameters), values, strict=True))
-        if solution._data.problem.admits({str(name): fmpq(x.p, x.q) for name, x in point.items()}):
+        if admits(solution._data.problem, {str(name): fmpq(x.p, x.q) for name, x in point.items()}):
             check_point(solution, point, solution.subs(point))
             checked += 1
     assert checked >= len(SPECIAL)

@@ -14,6 +14,7 @@ from pcameasure.model.bases import Basis, bases
 from pcameasure.model.operators import Operator
 from pcameasure.model.patterns import MOST_INDICES, Language, Pattern
 from pcameasure.model.problem import Problem
+from pcameasure.model.samples import sample_points
 from pcameasure.model.words import Letters, shortlex
 
 _MOST_PATTERNS = 60
@@ -87,7 +88,7 @@ def _split(pattern: Pattern, depth: int) -> Iterator[Pattern]:
 
 def geometric_languages(problem: Problem) -> Iterator[ClosedLanguageProof]:
     """Each closed language; first, if there is one, a finer form of it that gives a closed form."""
-    numeric = problem.subs(next(problem.sample_points(), {}))
+    numeric = problem.subs(next(sample_points(problem), {}))
     for proof in closed_languages(problem.rule.adjoint, problem.terms):
         for depth in range(problem.rule.span):
             patterns = tuple(

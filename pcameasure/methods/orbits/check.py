@@ -12,8 +12,9 @@ from itertools import islice
 from typing import ClassVar
 
 from pcameasure.algebra.automata import Automaton
-from pcameasure.algebra.field import Scalar, horner, modulo
+from pcameasure.algebra.field import Scalar, horner
 from pcameasure.algebra.generating import Z
+from pcameasure.algebra.residues import modulo
 from pcameasure.certificates.documents import Field, Json
 from pcameasure.certificates.evidence import Evidence
 from pcameasure.errors import require
@@ -22,6 +23,7 @@ from pcameasure.model.images import image_chain
 from pcameasure.model.measures import mean_under
 from pcameasure.model.pca import MeasureMap
 from pcameasure.model.problem import Problem
+from pcameasure.model.samples import sample_points
 from pcameasure.model.words import Alphabet
 
 ORBIT_STATES = Limit("ORBIT_STATES", 24, "hidden states that a measure gains along a finite orbit")
@@ -54,7 +56,7 @@ class FiniteOrbitProof:
 
     def generating_function(self, problem: Problem, value: Callable[[Automaton[int]], Scalar]) -> Scalar:
         """Of that value of the measure at each time; or Refuted."""
-        if (point := next(problem.sample_points(), None)) is not None:
+        if (point := next(sample_points(problem), None)) is not None:
             # A false claim fails modulo a prime, where no fraction swells.
             with suppress(ZeroDivisionError):
                 sample = problem.subs(point)

@@ -3,11 +3,12 @@
 from itertools import islice
 
 from pcameasure.algebra.automata import Automaton
-from pcameasure.algebra.field import modulo
+from pcameasure.algebra.residues import modulo
 from pcameasure.errors import NotFound
 from pcameasure.methods.method import Method
 from pcameasure.methods.orbits.check import FiniteOrbitProof, measures
 from pcameasure.model.problem import Problem
+from pcameasure.model.samples import sample_points
 
 _MOST_STATES = 1024  # of one image, before it is minimized
 _SPARE_STATES = 12  # past those of the initial measure; a measure that needs more seldom comes back
@@ -17,7 +18,7 @@ _STEPS_WITH_NOISE = 4  # there the checker's fractions grow with every step
 
 def find_finite_orbit(problem: Problem) -> FiniteOrbitProof:
     # The search runs at one point modulo a prime; the checker then works in the parameters.
-    if (point := next(problem.sample_points(), None)) is None:
+    if (point := next(sample_points(problem), None)) is None:
         raise NotFound("no admissible values of the parameters were found")
     problem = problem.subs(point)
     size, seen = problem.measure.automaton.size, list[Automaton[int]]()

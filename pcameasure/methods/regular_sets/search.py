@@ -4,8 +4,9 @@ from collections.abc import Collection, Iterator
 from itertools import islice
 
 from pcameasure.algebra.automata import Automaton
-from pcameasure.algebra.field import ZERO, Scalar, modulo
+from pcameasure.algebra.field import ZERO, Scalar
 from pcameasure.algebra.linear import Span
+from pcameasure.algebra.residues import modulo
 from pcameasure.algebra.vectors import collect
 from pcameasure.errors import NotFound
 from pcameasure.methods.complete_sets.search.families import in_each_basis
@@ -16,6 +17,7 @@ from pcameasure.model.bases import Basis, bases
 from pcameasure.model.measures import on_letters
 from pcameasure.model.problem import Problem
 from pcameasure.model.regular import RegularSet, escaping_word
+from pcameasure.model.samples import sample_points
 from pcameasure.model.words import Letters
 
 _MOST_WORDS = 300  # of one length
@@ -56,7 +58,7 @@ def _recurrence(orbit: Iterator[Automaton[int]], sample: Collection[Letters]) ->
 
 def _with_recurrence(words: RegularSet, sample: Collection[Letters], problem: Problem) -> RegularSetProof:
     """At one point modulo a prime first, where the orbit of a set that is of no use costs little."""
-    measure, numeric = problem.measure.automaton, problem.subs(next(problem.sample_points(), {}))
+    measure, numeric = problem.measure.automaton, problem.subs(next(sample_points(problem), {}))
     most = measure.size * SET_STATES.value
     try:
         _recurrence(seen_orbit(words, numeric.rule, numeric.measure.automaton.mapped(modulo()), most), sample)

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from itertools import islice
 
-from pcameasure.algebra.field import ZERO, modulo
+from pcameasure.algebra.field import ZERO
 from pcameasure.algebra.linear import Span
+from pcameasure.algebra.residues import modulo
 from pcameasure.algebra.vectors import times
 from pcameasure.errors import NotFound
 from pcameasure.methods.complete_sets.search.families import in_each_basis

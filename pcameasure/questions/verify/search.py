@@ -29,6 +29,7 @@ from pcameasure.interrupts import TIME_IS_UP, uninterrupted, why_stopped
 from pcameasure.methods.claims import best_claim
 from pcameasure.methods.method import our_methods
 from pcameasure.model.problem import Problem
+from pcameasure.model.samples import edge_points, sample_points
 from pcameasure.questions.verify.angles import without_angles
 from pcameasure.questions.verify.check import LATEST_START, Comparison, compare
 
@@ -110,7 +111,7 @@ class _Comparison:
     def _points(self) -> list[dict[str, Scalar]]:
         if not self.problem.parameters:
             return [{}]
-        return [*islice(self.problem.sample_points(), _POINTS), *self.problem.edge_points()]
+        return [*islice(sample_points(self.problem), _POINTS), *edge_points(self.problem)]
 
     def _failure_at(self, t: int, point: dict[str, Scalar], expected: Scalar) -> Failure | None:
         """Raises ZeroDivisionError if the formula has no value at the point."""

@@ -14,20 +14,18 @@ from flint import fmpq, fmpz_mat, nmod, nmod_mat
 from pcameasure.algebra.extensions import multiply_polynomials
 from pcameasure.algebra.field import (
     ONE,
-    PRIME,
     ZERO,
     Scalar,
     as_number,
     denominator,
     factor,
     horner,
-    modulo,
     parameters_of,
-    rational_from_residue,
     substitute,
     variable,
 )
 from pcameasure.algebra.generating import TIME, TIME_NAME, Z
+from pcameasure.algebra.residues import PRIME, modulo, rational_from_residue
 from pcameasure.errors import NotFound
 from pcameasure.formulas.text import shortest
 from pcameasure.formulas.tree import Formula, Product, Sum, T, abstract, function_of, number

@@ -9,7 +9,6 @@ from flint import fmpq, nmod_poly
 
 from pcameasure.algebra.field import (
     ONE,
-    PRIME,
     ZERO,
     Scalar,
     coefficients,
@@ -23,6 +22,7 @@ from pcameasure.algebra.field import (
 )
 from pcameasure.algebra.generating import G_NAME, Y_NAME, Z_NAME, G
 from pcameasure.algebra.real_roots import discriminant
+from pcameasure.algebra.residues import PRIME
 from pcameasure.errors import InternalFault
 from pcameasure.sequences.walks.branches import Degenerate, PowerSeries, degree_in
 from pcameasure.sequences.walks.kernel_method import solve_walk

@@ -11,17 +11,16 @@ from flint import nmod_poly
 from pcameasure import limits
 from pcameasure.algebra.field import (
     ONE,
-    PRIME,
     Scalar,
     coefficients,
     denominator,
     factor,
     flint_name,
-    modulo,
     numerator,
     parameters_of,
 )
 from pcameasure.algebra.generating import Z_NAME
+from pcameasure.algebra.residues import PRIME, modulo
 from pcameasure.errors import LimitError
 
 _ORDER = 160  # a higher order tells more series apart, at a higher cost; no result depends on it

@@ -9,9 +9,10 @@ give every unknown as a quadratic form in the coefficients.
 from collections.abc import Iterable, Iterator
 from itertools import islice, product
 
-from pcameasure.algebra.field import ZERO, Scalar, modulo, size
+from pcameasure.algebra.field import ZERO, Scalar, size
 from pcameasure.algebra.generating import Y
 from pcameasure.algebra.linear import Span, echelon
+from pcameasure.algebra.residues import modulo
 from pcameasure.algebra.vectors import Key, Vector, collect
 from pcameasure.sequences.walks.kernels import CONSTANT, Kernel, by_power, remainder_in_y
 

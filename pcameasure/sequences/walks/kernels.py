@@ -12,8 +12,9 @@ from functools import cached_property
 from flint import nmod_poly
 
 from pcameasure.algebra.extensions import divide_polynomials
-from pcameasure.algebra.field import ONE, PRIME, ZERO, Scalar, coefficients, horner, substitute, variable
+from pcameasure.algebra.field import ONE, ZERO, Scalar, coefficients, horner, substitute, variable
 from pcameasure.algebra.generating import Y_NAME, Z_NAME, Y
+from pcameasure.algebra.residues import PRIME
 from pcameasure.algebra.vectors import Key, Vector, matrix_of
 from pcameasure.sequences.walks.branches import PowerSeries
 

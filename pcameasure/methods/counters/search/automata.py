@@ -12,6 +12,7 @@ from pcameasure.methods.preimages.search.automata import deterministic, learned
 from pcameasure.methods.preimages.search.classes import Graph
 from pcameasure.model.layers import Layering
 from pcameasure.model.problem import Problem
+from pcameasure.model.samples import sample_points
 from pcameasure.sequences.walks.branches import PowerSeries, degree_in
 from pcameasure.sequences.walks.kernel_method import solve_walk
 
@@ -22,7 +23,7 @@ _MOST_CLASSES, _CLASSES_A_CORE = 300, 4  # of a graph that is still open; with a
 
 def _kernel_size(problem: Problem, layering: Layering, machines: tuple[CounterMachine, ...]) -> float:
     """All layerings give the same function, but not in the same roots."""
-    measure = problem.subs(next(problem.sample_points(), {})).measure
+    measure = problem.subs(next(sample_points(problem), {})).measure
     with unless_too_large():
         _, kernels = solve_walk(walk_of(machines, layering, measure), PowerSeries())
         return sum(degree_in(kernel.polynomial, Z_NAME) for kernel in kernels)

@@ -10,9 +10,9 @@ from typing import NamedTuple, TypeAlias
 from flint import nmod, nmod_mat
 
 from pcameasure.algebra.automata import START, Automaton
-from pcameasure.algebra.field import PRIME
 from pcameasure.algebra.linear import Span
 from pcameasure.algebra.minors import pivot_columns
+from pcameasure.algebra.residues import PRIME
 from pcameasure.algebra.vectors import Key, collect
 from pcameasure.errors import NotFound
 from pcameasure.limits import tick

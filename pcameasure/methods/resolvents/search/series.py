@@ -11,8 +11,9 @@ from random import Random
 
 from flint import fmpq_poly, nmod_poly
 
-from pcameasure.algebra.field import PRIME, Scalar, horner
+from pcameasure.algebra.field import Scalar, horner
 from pcameasure.algebra.generating import Z
+from pcameasure.algebra.residues import PRIME
 from pcameasure.algebra.vectors import Vector, dot
 from pcameasure.errors import NotFound, Refuted
 from pcameasure.limits import tick

@@ -12,9 +12,10 @@ from itertools import product
 from flint import nmod
 
 from pcameasure.algebra.automata import Automaton
-from pcameasure.algebra.field import PRIME, ZERO, Scalar, modulo
+from pcameasure.algebra.field import ZERO, Scalar
 from pcameasure.algebra.generating import Z
 from pcameasure.algebra.linear import star
+from pcameasure.algebra.residues import PRIME, modulo
 from pcameasure.algebra.vectors import Matrix, Vector, collect, combine, dot, entries_of, matrix_of, times
 from pcameasure.errors import NotFound
 from pcameasure.methods.complete_sets.search.word_graph import quick_rows

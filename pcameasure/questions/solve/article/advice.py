@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from pcameasure.algebra.field import parameters_of
 from pcameasure.io.specs import settings_of
+from pcameasure.model.samples import sample_points
 from pcameasure.questions.solve.stated import Answer
 from pcameasure.writing.prose import Prose
 
@@ -29,7 +30,7 @@ def show_next_command(prose: Prose, answer: Answer, arguments: Sequence[str]) ->
     given = list(_problem_in(arguments))
     words = [word for group in given for word in group]
     settings = settings_of(group[1] for group in given if group[0] == "--set")
-    point = next(answer.problem.sample_points(), None)
+    point = next(sample_points(answer.problem), None)
     # `bound` takes no seed, and a further --set does not reach into the value of another.
     if answer.problem.is_seeded or point is None or parameters_of(settings.values()):
         prose.say("Next, for more exact terms:")

@@ -20,6 +20,7 @@ from pcameasure.estimates.simulation.counting import least_sites
 from pcameasure.estimates.simulation.estimate import Estimate, simulate_problem
 from pcameasure.interrupts import pass_on
 from pcameasure.model.problem import Problem
+from pcameasure.model.samples import admits
 from pcameasure.questions.bound.answer import bound_problem
 from pcameasure.questions.solve.stated import Answer
 from pcameasure.questions.solve.values.points import AtPoints
@@ -97,7 +98,7 @@ def _grid(problem: Problem, side: Interval) -> list[fmpq]:
     """Values of the parameter, evenly spaced in its range, at which every probability is one."""
     (name,) = problem.parameters
     grid = (side.low + side.width * i / _CURVE_POINTS for i in range(_CURVE_POINTS + 1))
-    if not (valid := [x for x in grid if problem.admits({name: x})]):
+    if not (valid := [x for x in grid if admits(problem, {name: x})]):
         raise InputError(
             f"no value of {name} on a grid in [{side.low}, {side.high}] keeps the probabilities in [0, 1]"
         )
@@ -145,7 +146,9 @@ def _limit_curves(at: AtPoints, grid: Sequence[fmpq], side: Interval, source: st
     (name,), known = at.answer.problem.parameters, at.answer.asymptotics
     assert known is not None
     roots = (x for case in known.cases if (x := _root_of(case.when)) is not None)
-    special = sorted({x for x in roots if side.low <= x <= side.high and at.answer.problem.admits({name: x})})
+    special = sorted(
+        {x for x in roots if side.low <= x <= side.high and admits(at.answer.problem, {name: x})}
+    )
     y = [nan if x in special or x in (0, 1) else at.limit({name: x}) for x in grid]
     yield Curve(None, source, list(map(float, grid)), y)
     values = {float(x): value for x in special if isfinite(value := at.limit({name: x}))}

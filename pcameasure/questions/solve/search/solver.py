@@ -16,6 +16,7 @@ from pcameasure.limits import no_time_budget, seconds_left, share_of_budget, tim
 from pcameasure.methods.claims import best_claim
 from pcameasure.methods.method import Choice, Method, in_order
 from pcameasure.model.problem import Problem
+from pcameasure.model.samples import sample_points
 from pcameasure.questions.solve.check.long_run import with_asymptotics
 from pcameasure.questions.solve.search.roots import at_roots, constant_answer, without_roots
 from pcameasure.questions.solve.stated import TIMEOUT, Answer, Attempt, Report
@@ -45,7 +46,7 @@ def compare_with_engines(problem: Problem, claim: Claim) -> None:
         return all(any(substitute(p, point) for p in case.when) for case in cases)
 
     # Without a point, the two sides are compared in the parameters.
-    point = next(filter(is_generic, problem.sample_points()), {})
+    point = next(filter(is_generic, sample_points(problem)), {})
     exact = affordable_terms(problem.subs(point), max(_GUARDED, general.valid_from + 2), _GUARD_EFFORT)
     claimed = [substitute(x, point) for x in general.early_values]
     if general.formula is not None:

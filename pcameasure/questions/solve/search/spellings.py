@@ -33,6 +33,7 @@ from pcameasure.formulas.tree import (
     with_values,
 )
 from pcameasure.model.problem import Problem
+from pcameasure.model.samples import sample_points
 from pcameasure.sequences.closed_forms import closed_form, linear_term
 from pcameasure.sequences.search.sums import tidied
 from pcameasure.sequences.spectra import Monic, PartialFractions, spectrum
@@ -136,7 +137,7 @@ def spelling_of(statement: Statement, problem: Problem) -> Spelling:
             return Spelling.of(statement)
         if contains(formula, Sum, Product):
             found = _of_sums(statement, formula)
-            if found.agrees(statement, next(problem.sample_points(), {})):
+            if found.agrees(statement, next(sample_points(problem), {})):
                 return found
         elif _has_roots(formula):
             locus = Locus.everywhere(problem.probabilities())

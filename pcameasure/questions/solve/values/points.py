@@ -21,6 +21,7 @@ from pcameasure.formulas.tree import Formula, Sum, contains
 from pcameasure.methods.claims import best_claim
 from pcameasure.methods.method import our_methods
 from pcameasure.methods.terms import Ways
+from pcameasure.model.samples import admits
 from pcameasure.questions.solve.search.solver import solve_problem
 from pcameasure.questions.solve.stated import Answer
 from pcameasure.questions.solve.values.times import QUICK_TERMS, decimal_at, limit_ball
@@ -81,7 +82,7 @@ class AtPoints:
     def value(self, t: int, point: Point) -> float:
         """Where no formula applies, the point is solved by itself."""
         answer = self.answer
-        if not answer.problem.admits(point):
+        if not admits(answer.problem, point):
             return nan
         statement = _first_that_applies(answer.cases, answer.general, point)
         if t < statement.valid_from:
@@ -98,7 +99,7 @@ class AtPoints:
     def limit(self, point: Point) -> float:
         """Nan where none is proved."""
         known, formula = self.answer.asymptotics, self.answer.general.formula
-        if known is None or not known.is_complete or not self.answer.problem.admits(point):
+        if known is None or not known.is_complete or not admits(self.answer.problem, point):
             return nan
         limit = _first_that_applies(known.cases, known.general, point).value
         if limit is None:
