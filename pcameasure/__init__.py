@@ -27,7 +27,7 @@ _HOMES = {
     "PCA": "model.pca",
     "PCAError": "errors",
     "Periodic": "model.markov",
-    "Word": "model.words",
+    "Word": "model.symbol_words",
     "WordMeasure": "model.word_measures",
     "TruncatedMatrix": "questions.series.matrix",
     "Refuted": "errors",

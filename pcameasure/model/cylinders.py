@@ -16,7 +16,8 @@ from pcameasure.errors import InputError, quoted
 from pcameasure.formulas.text import to_text
 from pcameasure.formulas.tree import Label, number
 from pcameasure.formulas.writing import weighted_sum
-from pcameasure.model.words import ANY, BINARY, Alphabet, GivenAlphabet, Word
+from pcameasure.model.symbol_words import Word
+from pcameasure.model.words import ANY, BINARY, Alphabet, GivenAlphabet
 
 Sites: TypeAlias = frozenset[tuple[int, str]]
 

@@ -13,7 +13,8 @@ from pcameasure.errors import InputError, quoted, spelled
 from pcameasure.formulas.scalars import Given, as_lists, distribution, meant
 from pcameasure.formulas.writing import text_of
 from pcameasure.model.measures import Measure, entry, hidden_chain, validated
-from pcameasure.model.words import ANY, Alphabet, GivenAlphabet, GivenWord, Word, site_function
+from pcameasure.model.symbol_words import Word
+from pcameasure.model.words import ANY, Alphabet, GivenAlphabet, GivenWord, site_function
 
 GivenMatrix: TypeAlias = Iterable[Iterable[Given]]
 

@@ -13,7 +13,8 @@ from pcameasure.formulas.given_symbols import GivenSymbols, symbols_in
 from pcameasure.formulas.scalars import Given, Values, assignment, distribution, joined, scalar, substituted
 from pcameasure.formulas.writing import named_at
 from pcameasure.model.measures import Measure
-from pcameasure.model.words import BINARY, Alphabet, GivenAlphabet, Letters, Word, site_function
+from pcameasure.model.symbol_words import Word
+from pcameasure.model.words import BINARY, Alphabet, GivenAlphabet, Letters, site_function
 
 _TESTED_WORDS = 256  # of the greatest length at which consistency is tested
 

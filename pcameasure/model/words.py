@@ -78,43 +78,8 @@ def _symbol(given: object) -> str:
     return spelled(given, "a symbol")
 
 
-def _split(text: str) -> list[str]:
+def symbols_in_text(text: str) -> list[str]:
     return re.findall(r"[^\s,]+", text)
-
-
-class Word(tuple[str, ...]):
-    """A finite sequence of symbols. Text is split at spaces or commas if it has any, else at each character.
-
-    >>> Word("1") + Word("0") ** 3 + "1"
-    Word('10001')
-    """
-
-    def __new__(cls, symbols: str | Iterable[object] = ()) -> "Word":
-        if isinstance(symbols, str) and re.search(r"[\s,]", symbols):
-            symbols = _split(symbols)
-        if not isinstance(symbols, Iterable):
-            raise InputError(f"a word is text or a list of symbols, not {quoted(symbols)}")
-        return super().__new__(cls, map(_symbol, symbols))
-
-    def __add__(self, other: Iterable[object]) -> "Word":
-        return Word((*self, *Word(other)))
-
-    def __radd__(self, other: Iterable[object]) -> "Word":
-        return Word(other) + self
-
-    def __pow__(self, n: int) -> "Word":
-        limits.WORD_LENGTH.check(len(self) * n)
-        return Word(tuple(self) * n)
-
-    def reflect(self) -> "Word":
-        """The word from right to left."""
-        return Word(reversed(self))
-
-    def __str__(self) -> str:
-        return ("" if all(len(symbol) == 1 for symbol in self) else " ").join(self)
-
-    def __repr__(self) -> str:
-        return f"Word({str(self)!r})"
 
 
 class Alphabet(tuple[str, ...]):
@@ -158,7 +123,7 @@ class Alphabet(tuple[str, ...]):
                 f"{quoted(word)} has a power; write the word out, or ask solve_family for a family"
             )
         if isinstance(word, str | int):
-            parts = _split(spelled(word))
+            parts = symbols_in_text(spelled(word))
             if not self.separator:
                 parts = list("".join(parts))
         elif isinstance(word, Iterable):

@@ -17,7 +17,8 @@ from pcameasure.model.cylinders import Cylinder
 from pcameasure.model.measures import Measure
 from pcameasure.model.observables import Observable
 from pcameasure.model.problem import Problem
-from pcameasure.model.words import Alphabet, Word
+from pcameasure.model.symbol_words import Word
+from pcameasure.model.words import Alphabet
 from pcameasure.surveys.asks import SOLVE, require_askable
 from pcameasure.surveys.spaces import Space, printable
 from pcameasure.surveys.store import transaction

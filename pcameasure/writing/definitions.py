@@ -65,7 +65,7 @@ def _show_stage(prose: Prose, stage: PCA, opening: str, **values: Value) -> None
         prose.say(f"The table of {len(stage.rows)} blocks is too large for the page; a certificate lists it.")
 
 
-def _symbols(alphabet: Alphabet) -> list[Part]:
+def _symbols(alphabet: Alphabet) -> Sequence[Part]:
     return separated(([alphabet.label((x,))] for x in range(len(alphabet))), ", ")
 
 

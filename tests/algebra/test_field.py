@@ -9,7 +9,7 @@ from flint import fmpq
 from hypothesis import given
 
 from pcameasure import LimitError
-from pcameasure.algebra import field
+from pcameasure.algebra import field, residues
 from pcameasure.algebra.field import ONE, ZERO
 from pcameasure.algebra.residues import PRIME
 
@@ -91,18 +91,18 @@ def test_factors_are_irreducible():
 @given(scalars)
 def test_the_image_modulo_a_prime(a):
     exact = fraction(field.value_at(a, {"x": fmpq(1009), "y": fmpq(10**6 + 3)}))
-    image = field.modulo(PRIME, {"x": 1009, "y": 10**6 + 3})(a)
+    image = residues.modulo(PRIME, {"x": 1009, "y": 10**6 + 3})(a)
     assert int(image) == exact.numerator * pow(exact.denominator, -1, PRIME) % PRIME
 
 
 @given(numbers)
 def test_a_small_fraction_comes_back_from_its_residue(number):
-    assert field.rational_from_residue(int(number.p) * pow(int(number.q), -1, PRIME)) == number
+    assert residues.rational_from_residue(int(number.p) * pow(int(number.q), -1, PRIME)) == number
 
 
 def test_a_residue_has_a_fraction_only_if_a_small_one_gives_it():
     small = {a * pow(b, -1, 101) % 101: Fraction(a, b) for a in range(-7, 8) for b in range(1, 8)}
-    found = {residue: field.rational_from_residue(residue, 101) for residue in range(101)}
+    found = {residue: residues.rational_from_residue(residue, 101) for residue in range(101)}
     assert {residue: fraction(q) for residue, q in found.items() if q is not None} == small
 
 

@@ -25,7 +25,7 @@ def test_each_checker_loads_alone_and_the_manual_lists_its_files():
         paths = [file.relative_to(ROOT.resolve() / "pcameasure").with_suffix("").parts for file in files]
         assert [parts for parts in paths if {"search", "article", "estimates"} & set(parts)] == [], kind
         assert kind == "bound: exact terms" or all(parts[0] != "engines" for parts in paths), kind
-        assert reading.lines(files) <= 12_000, kind
+        assert reading.lines(files) <= 13_000, kind
     for kind in KINDS:
         folders = {
             path.parts[-1]

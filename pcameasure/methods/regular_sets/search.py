@@ -61,7 +61,7 @@ def _with_recurrence(words: RegularSet, sample: Collection[Letters], problem: Pr
     measure, numeric = problem.measure.automaton, problem.subs(next(sample_points(problem), {}))
     most = measure.size * SET_STATES.value
     try:
-        _recurrence(seen_orbit(words, numeric.rule, numeric.measure.automaton.mapped(modulo()), most), sample)
+        _recurrence(seen_orbit(words, numeric.pca, numeric.measure.automaton.mapped(modulo()), most), sample)
         return RegularSetProof(words, _recurrence(seen_orbit(words, problem.pca, measure, most), sample))
     except OverflowError:
         raise NotFound("the probabilities of a regular set need more and more states") from None
