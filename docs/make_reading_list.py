@@ -25,7 +25,7 @@ def kind_of(certificate):
     if "family" in certificate:
         return "family"
     if "proof" in certificate:
-        return certificate["proof"]["kind"]
+        return ": ".join([certificate["proof"]["kind"], *certificate["rule"].keys() & {"stages", "pairs"}])
     if "proofs" in certificate:
         kinds = {proof["kind"] for proof in certificate["proofs"]}
         return f"bound: {kinds.pop()}" if len(kinds) == 1 else None

@@ -60,7 +60,7 @@ class FiniteOrbitProof:
             # A false claim fails modulo a prime, where no fraction swells.
             with suppress(ZeroDivisionError):
                 sample = problem.subs(point)
-                self._orbit(sample.rule, sample.measure.automaton.mapped(modulo()))
+                self._orbit(sample.rule.on_cells, sample.measure.automaton.mapped(modulo()))
         orbit = self._orbit(problem.rule.on_cells, problem.measure.automaton)
         values = list(map(value, orbit))
         cycle = Z**self.first * horner(values[self.first :], Z) / (1 - Z**self.period)
