@@ -10,7 +10,7 @@ With q = 1 - base and H = h_R(a) h_L(b), a brick has, for all a and b,
     U[h_R(right half)]                  <=  q   + (1 - q) H
     U[h_L(left half) h_R(right half)]   <=  q^2 + (1 - q^2) H
 
-Given the present, sites are drawn independently, so the bounds of different cells multiply. Take the product of h over
+Given the past, a stage draws sites independently, so the bounds of different cells multiply. Take the product of h over
 any set of halves, and go back one row: each half is dropped with the probability q, and a cell that keeps one puts in
 both of its inputs. That set is a cluster of oriented percolation, whose bonds are open with the probability `base`.
 So if H has a mean of at most eta at the start, then after any number of rows, a half is empty with a probability of at

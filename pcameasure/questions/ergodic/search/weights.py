@@ -126,9 +126,11 @@ class Trial:
 
     def failing_corners(self, table: Array, window: int) -> list[Powers]:
         """Those of the box at which these weights do not shrink, with 1 for the high end of a side."""
+        if self.derived is None:
+            return []
         failing = []
-        for corner in product((0, 1), repeat=len(self.box.names)) if self.derived else ():
-            stages = [_at_corner(stage, corner) for stage in self.derived or ()]
+        for corner in product((0, 1), repeat=len(self.box.names)):
+            stages = [_at_corner(stage, corner) for stage in self.derived]
             if not Drift.of({(): table}, stages, window).shrinks((), _RATES[-1], self._sweeps(window)):
                 failing.append(corner)
         return failing
