@@ -108,7 +108,7 @@ def command(
     from pcameasure import plots
     from pcameasure.io.arguments import load_problem
     from pcameasure.io.specs import load_rule, ranges_of
-    from pcameasure.plots.words import default_length
+    from pcameasure.plots.words import cells_in
     from pcameasure.questions.series.matrix import TruncatedMatrix
 
     has_word = kind not in (Kind.spacetime, Kind.matrix, Kind.region)
@@ -125,7 +125,7 @@ def command(
         elif kind == Kind.band:
             ax = plots.band(F, mu, target, ranges_of(given.pop("over", None)), **given)
         elif kind == Kind.matrix:
-            ax = plots.matrix(TruncatedMatrix(F, length or default_length(F), basis))
+            ax = plots.matrix(TruncatedMatrix(F, cells_in(length or 6, F), basis))
         elif kind == Kind.response:
             ax = plots.response(F, mu, target, over=ranges_of(given.pop("over", None)), **given)
         else:

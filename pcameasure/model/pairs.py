@@ -80,6 +80,7 @@ class Pairs(Rule):
     """
 
     kind = PAIRS
+    sites_in_cell = 2
     left, span = -1, 3
 
     def __init__(

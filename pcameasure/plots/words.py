@@ -25,9 +25,9 @@ PLOT_WORDS = Limit("PLOT_WORDS", 300, "words in a picture of the word graph")
 _LABELLED_ROWS, _PIXELS = 40, 512
 
 
-def default_length(rule: Rule) -> int:
-    """Six sites."""
-    return 6 if rule.on_cells is rule else 3
+def cells_in(length: int, rule: Rule) -> int:
+    """How many cells hold so many sites."""
+    return -(-whole(length, "the length", 1) // rule.sites_in_cell)
 
 
 def _pale(color: str) -> tuple[float, ...]:
@@ -61,7 +61,7 @@ def word_graph(
     F: GivenRule,
     word: Event = "1",
     *,
-    length: int | None = None,
+    length: int = 6,
     basis: str | None = None,
     timeout: float = 10,
     ax: Axes | None = None,
@@ -69,14 +69,14 @@ def word_graph(
     """The words that `word` leads to, by length, with an arrow to each word of a reduced pull-back.
 
     If a complete set is found within `timeout`, each of its families has a row and a color. Under a rule on
-    pairs, the symbols of these words are pairs. The default `length` is that of six sites.
+    pairs, the symbols of these words are pairs. `length` still counts sites.
 
     >>> from pcameasure import rules
     >>> "1 0^n 1" in word_graph(rules.adoption(), "101").get_legend().get_texts()[0].get_text()
     True
     """
     rule = rule_of(F)
-    length = default_length(rule) if length is None else whole(length, "the length", 1)
+    length = cells_in(length, rule)
     problem = problem_of(rule, None, word).on_cells
     operator = problem.rule.adjoint
     found = find_set(operator, problem.target, basis, timeout)

@@ -92,8 +92,8 @@ def show_cells(prose: Prose, problem: Problem | None = None) -> None:
         "begins in the left or in the right half of a cell, each with the probability $1/2$."
     )
     if problem is not None:
-        prose.say("With sites on the left, and cells on the right,")
-        prose.show(problem.mean_at(), EQUALS, problem.on_cells.mean_at())
+        prose.say("So what was ", problem.mean_at(), " is, in words of cells,")
+        prose.show(problem.on_cells.mean_at())
     prose.write(_PULL_BACK)
 
 

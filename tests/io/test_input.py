@@ -68,7 +68,7 @@ def test_files_as_people_save_them(load, content):
         # In UTF-8, the two bytes of this parameter are a Greek letter.
         (f"# règle\n{CLEAN}".replace("ρ", "Ï€").encode("cp1252"), "line 7: .* depends on the code page"),
         (CLEAN.encode("utf-16")[:-1], "save the file as UTF-8"),
-        (f"version = 2\n{CLEAN}", "version '2'"),
+        (f"version = 3\n{CLEAN}", "version '3'"),
         (f"Neighborhood = [0]\n{CLEAN}", "twice"),
         ("", "transitions"),
         ("a = " + "[" * 5000, "nested"),

@@ -34,7 +34,7 @@ class Covariances:
 
     def __init__(self, problem: Problem, v: Letters, time: int) -> None:
         self.problem, self.u, self.v, self.time = problem, problem.word, v, time
-        self.period = 1 if problem.on_cells is problem else 2  # the sites in a cell
+        self.period = problem.rule.sites_in_cell
         self._exact: dict[Letters | None, Scalar] = {None: ZERO}
         self._bounds: dict[Letters | None, Interval] = {}
 

@@ -149,5 +149,6 @@ def test_a_walk_far_out():
     solution = pm.solve(pm.rules.asynchronous(170, "1/2"), pm.Bernoulli("1/3"), "10")
     t = 3000
     assert solution.at(t) == sympy.Rational(2, 9) * sympy.binomial(2 * t + 1, t) / 4**t
+    assert not solution.formula.has(sympy.Sum)
     with pytest.raises(pm.LimitError, match="RECURRENCE_STEPS"):
-        solution.at(10**6)
+        pm.solve(pm.rules.asynchronous(170, "1/3"), pm.Bernoulli("1/3"), "10").at(10**6)
