@@ -8,7 +8,7 @@ from typing import Any
 from pcameasure.interrupts import load
 from pcameasure.topics import QUESTIONS
 
-__version__ = "1.2.0"
+__version__ = "1.3.0"
 
 _HOMES = {
     "Bernoulli": "model.measures",

@@ -1,4 +1,4 @@
-"""A PCA is a table of probabilities w(a|b), and a map on measures: (F mu)(f) = mu(F* f).
+"""A PCA is a table of probabilities w(a|b), and a map on measures: (F mu)(f) = mu(F* f). So are several, in stages.
 
 The table is all that most certificates need. So the methods that act on measures and observables, or that print,
 import what they use.
@@ -76,6 +76,19 @@ def _plain(rule: PCA) -> PCA:
     return rule if type(rule) is PCA else rule._copy  # noqa: SLF001
 
 
+def _written_by(stages: Sequence[PCA], alphabet: Alphabet) -> Alphabet:
+    """The symbols that the stages end with, if each reads those before it."""
+    written, writer = alphabet, "the rule begins with"
+    for stage in stages:
+        if stage.alphabet != written:
+            raise InputError(
+                f"only rules over the same alphabet can be composed: {writer} {quoted(', '.join(written))}, "
+                f"but {quoted(stage.name)} reads {quoted(', '.join(stage.alphabet))}"
+            )
+        written, writer = stage.to, f"{quoted(stage.name)} writes"
+    return written
+
+
 class MeasureMap(Rule):
     """A rule in stages. `G @ F` applies F first, and `F ** n` applies F n times.
 
@@ -93,7 +106,7 @@ class MeasureMap(Rule):
 
     def __init__(self, steps: Sequence[PCA], alphabet: Alphabet, name: str | None = None) -> None:
         self.steps, self._alphabet = tuple(steps), alphabet
-        self._to = _plain(steps[-1]).to if steps else alphabet
+        self._to = _written_by(self.stages, alphabet)
         self._own_name = name
         self.name = name or " then ".join(rule.name for rule in steps) or "identity"
         self.left = sum(rule.left for rule in steps)
@@ -105,7 +118,7 @@ class MeasureMap(Rule):
     def to(self) -> Alphabet:
         return self._to
 
-    @property
+    @cached_property
     def stages(self) -> tuple[PCA, ...]:
         return tuple(map(_plain, self.steps))
 
@@ -196,11 +209,6 @@ class MeasureMap(Rule):
         """The map that applies `first`, and then this one."""
         if not isinstance(first, MeasureMap):
             return NotImplemented
-        if first._to != self._alphabet:
-            raise InputError(
-                f"only rules over the same alphabet can be composed: {quoted(first.name)} writes "
-                f"{quoted(', '.join(first._to))}, but {quoted(self.name)} reads {quoted(', '.join(self._alphabet))}"
-            )
         return MeasureMap(first.steps + self.steps, first._alphabet)
 
     __mul__ = compose = __matmul__
@@ -258,7 +266,11 @@ class MeasureMap(Rule):
 
         rows = [row(block) for block in product(range(len(self.alphabet)), repeat=self.span)]
         offsets = range(self.left, self.left + self.span)
-        return PCA(rows, self.alphabet, offsets, self._own_name or repr(self), self.to).holding(stages)
+        table = PCA(rows, self.alphabet, offsets, self._own_name or repr(self), self.to).holding(stages)
+        table.parameters = (
+            self.parameters
+        )  # a row that is never met may hold one, and setting it is no mistake
+        return table
 
     def __eq__(self, other: object) -> bool:
         """Whether they have the same stages."""
