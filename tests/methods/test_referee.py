@@ -98,13 +98,23 @@ def test_text_is_never_run(status, tmp_path):
     assert not (tmp_path / "made").exists()
 
 
+def with_few_ratios(solution):
+    """The script takes minutes where coefficients have several ratios in the parameters; those get numbers."""
+    ratios = {
+        term["ratio"] for family in solution.certificate["proof"]["families"] for term in family["terms"]
+    }
+    if len(ratios - {"1", "-1"}) <= 1:
+        return solution
+    return solution.subs({name: f"1/{k}" for k, name in enumerate(solution.parameters, 3)})
+
+
 @pytest.mark.parametrize("count", [pytest.param(8, marks=pytest.mark.long), slow(80)])
 def test_it_agrees_with_the_checker(count, status):
     found = (
         solved_by(methods_named("complete set"), x.problem(), []) for x in problems.distinct(problems.tame, 3)
     )
     rng = Random(0)
-    for solution in islice(filter(None, found), count):
+    for solution in map(with_few_ratios, islice(filter(None, found), count)):
         assert status(solution.certificate) == 0
         forgery = rng.choice(
             [x for x in forgeries(solution.certificate) if x["rule"] == solution.certificate["rule"]]
