@@ -46,8 +46,8 @@ def test_unsolved_says_what_was_tried(tried, monkeypatch):
         oracle.elementary(30), oracle.bernoulli("1/3"), "1", 5
     )
     assert solution.at(8) == pm.series(pm.rules.eca(30), pm.Bernoulli("1/3"), steps=8)[8]
-    for_sums_alone = ("sum of parts", "sum of parts, by all methods")
-    names = [method.name for method in methods if method.name not in for_sums_alone]
+    for_sums_or_seeds = ("sum of parts", "sum of parts, by all methods", "regular growth")
+    names = [method.name for method in methods if method.name not in for_sums_or_seeds]
     assert [name for name, _ in solution.attempts] == [*names, "guess"]
 
 
