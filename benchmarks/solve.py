@@ -61,7 +61,7 @@ def main() -> None:
     rest = max((result, n) for n, result in results.items() if result[2] != "proved")
     rows[f"median of the {len(proved)} proved elementary rules"] = proved[len(proved) // 2][0]
     rows[f"slowest of them, rule {proved[-1][1]}"] = proved[-1][0]
-    rows |= {f"rule {n}": results[n] for n in (30, 35, 58, 110)}
+    rows |= {f"rule {n}": results[n] for n in (30, 35, 110)}
     rows[f"slowest rule that is not proved, {rest[1]}"] = rest[0]
     rows["`solve adoption:2`, nine parameters"] = solve("adoption:2")
     for name, arguments in MODELS.items():
