@@ -55,13 +55,17 @@ def _probability(value: Given, name: str) -> Scalar:
     return distribution([1 - scalar(value), value], name)[1]
 
 
+def _table_of(rule: int | Rule) -> PCA:
+    return as_table(rule) if isinstance(rule, Rule) else eca(rule)
+
+
 def asynchronous(rule: int | PCA, alpha: Given = "alpha") -> PCA:
     """The rule, or elementary rule, with each site updated with probability `alpha` and else left alone.
 
     >>> asynchronous(12).probability(1, "110")
     1 - alpha
     """
-    base = eca(rule) if not isinstance(rule, Rule) else as_table(rule)
+    base = _table_of(rule)
     if 0 not in base.neighborhood:
         raise InputError("asynchronous updating needs the site itself in the neighborhood")
     a, center = _probability(alpha, "alpha"), base.neighborhood.index(0)
@@ -82,7 +86,7 @@ def noisy(rule: int | PCA, epsilon: Given = "epsilon") -> PCA:
     >>> noisy(90).probability(1, "000")
     epsilon
     """
-    base = eca(rule) if not isinstance(rule, Rule) else as_table(rule)
+    base = _table_of(rule)
     if len(base.alphabet) != 2:
         raise InputError("output noise is defined for binary rules only")
     e = _probability(epsilon, "epsilon")
@@ -101,7 +105,7 @@ def mixture(first: int | PCA, second: int | PCA, p: Given = "p") -> PCA:
     >>> mixture(182, 200) == table(0, "p", "p", "1-p", "p", "p", "1-p", 1)
     True
     """
-    F, G = (as_table(rule) if isinstance(rule, Rule) else eca(rule) for rule in (first, second))
+    F, G = _table_of(first), _table_of(second)
     if (F.alphabet, F.neighborhood) != (G.alphabet, G.neighborhood):
         raise InputError("only rules with the same alphabet and neighborhood can be mixed")
     share = _probability(p, "p")

@@ -107,9 +107,8 @@ class Diagram(Stepper):
         cone, heights, weights = self._cone, self._heights, self._weights
         zero, scaled = weights[NOTHING], cone.of_moves != 1
         size = cone.typical_size(t)
-        of_a_term = (
-            0.03 if len(cone.ring.names) < 2 else 0.12
-        )  # polynomials in one parameter are dense arrays
+        # Polynomials in one parameter are dense arrays.
+        of_a_term = 0.03 if len(cone.ring.names) < 2 else 0.12
         of_a_node = 1.5 + len(cone.moves) * (0.4 + size * of_a_term)
         node_bytes = 250 + len(zero) * (60 + 16 * size)
         while len(weights) < len(self._children):

@@ -267,9 +267,8 @@ class MeasureMap(Rule):
         rows = [row(block) for block in product(range(len(self.alphabet)), repeat=self.span)]
         offsets = range(self.left, self.left + self.span)
         table = PCA(rows, self.alphabet, offsets, self._own_name or repr(self), self.to).holding(stages)
-        table.parameters = (
-            self.parameters
-        )  # a row that is never met may hold one, and setting it is no mistake
+        # A row that is never met may hold a parameter, and setting it is no mistake.
+        table.parameters = self.parameters
         return table
 
     def __eq__(self, other: object) -> bool:

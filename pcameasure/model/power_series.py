@@ -92,6 +92,12 @@ def reading_blocks(
     return Automaton(first, matrices, last)
 
 
+def longer_prefixes(series: Automaton[int], prefixes: Matrix) -> Matrix:
+    """From the vectors of some words, those with one more letter that are not zero."""
+    steps = product(prefixes.items(), series.matrices.items())
+    return {(*word, a): later for (word, vector), (a, matrix) in steps if (later := times(vector, matrix))}
+
+
 def words_of(series: Automaton[int], most: int | None = None) -> Vector:
     """A series that has finitely many words, word by word. OverflowError if over `most` prefixes have one length."""
     series = series.mirrored().reachable().mirrored()  # now a prefix has a vector only if it begins a word
@@ -100,11 +106,7 @@ def words_of(series: Automaton[int], most: int | None = None) -> Vector:
     while prefixes:
         limits.tick()
         terms += [(prefix, dot(vector, series.final)) for prefix, vector in prefixes.items()]
-        longer: Matrix = {}
-        for (prefix, vector), (letter, matrix) in product(prefixes.items(), series.matrices.items()):
-            if later := times(vector, matrix):
-                longer[*prefix, letter] = later
-        prefixes = longer
+        prefixes = longer_prefixes(series, prefixes)
         if most is not None and len(prefixes) > most:
             raise OverflowError
         limits.OBSERVABLE_TERMS.check(len(prefixes))

@@ -25,7 +25,7 @@ class Rule(Typeset, ABC):
     """One step gives a site its new symbol from at most `span` adjacent sites, which start at the offset `left`."""
 
     kind: ClassVar[str]
-    sites_in_cell: ClassVar[int] = 1
+    sites_in_cell: ClassVar[int] = 1  # also the least shift that commutes with a step
     name: str
     left: int
     span: int

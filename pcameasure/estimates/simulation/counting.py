@@ -38,11 +38,6 @@ def is_binary(stages: Iterable[Stage]) -> bool:
     return all(len(stage.rows[0]) == 2 for stage in stages)
 
 
-def _period(rule: Rule) -> int:
-    """Places this far apart lie alike in the cut."""
-    return 2 if isinstance(rule, Pairs) else 1
-
-
 def _shift(alphabet: Alphabet) -> PCA:
     """It moves a ring by one site, even in the frame that drifts with the neighborhood."""
     symbols = len(alphabet)
@@ -62,7 +57,7 @@ def least_sites(problem: Problem) -> int:
 
 def checked_sites(problem: Problem, sites: int) -> int:
     sites = whole(sites, "sites", least_sites(problem))
-    if sites % _period(problem.rule):
+    if sites % problem.rule.sites_in_cell:
         raise InputError(f"a ring of pairs needs an even number of sites, not {sites}")
     return sites
 
@@ -75,7 +70,7 @@ class Counting:
         process, earlier = origin(problem.measure)
         self.has_seam = isinstance(process, Automaton) and process.size > 1
         # A periodic start never forgets which cut came first. So each run takes the mean over both, and draws none.
-        cuts = _period(problem.rule) if self.has_seam else 1
+        cuts = problem.rule.sites_in_cell if self.has_seam else 1
         preludes = [earlier, *((*earlier, _shift(problem.alphabet)) for _ in range(1, cuts))]
         self._cone = problem.sites + sum(stage.span - 1 for stage in preludes[-1])
         if isinstance(process, tuple):  # the places that a seed can reach
@@ -95,7 +90,7 @@ class Counting:
         leaves_out = self.has_seam & (times <= self.horizon(int(times[-1])))
         places = np.where(leaves_out, self._sites - self._cone - self._margin * times + 1, self._sites)
         # Once there is a cut, a word must begin in either half of a pair equally often.
-        return np.where(times > 0, places - places % _period(self._problem.rule), places)
+        return np.where(times > 0, places - places % self._problem.rule.sites_in_cell, places)
 
     def statistics(self, counts_by_ring: list[Array], times: Array) -> Array:
         """A row for each time: mean, standard error, and the ends of the 95% interval. Counts are by run and time."""

@@ -6,7 +6,7 @@ from pcameasure.formulas.writing import text_of
 from pcameasure.model.bases import bases
 from pcameasure.model.observables import combination_of
 from pcameasure.questions.conserved.check.certificate import ConservationCertificate, independent_laws
-from pcameasure.questions.conserved.check.currents import first_site, locus_of, period
+from pcameasure.questions.conserved.check.currents import first_site, locus_of
 from pcameasure.questions.conserved.result import ConservedSums
 from pcameasure.writing.article import Article
 from pcameasure.writing.blocks import Part
@@ -34,7 +34,7 @@ def to_json(found: ConservedSums) -> dict[str, Json]:
         "quantities": quantities,
         "observable_from": 0,
         "current_from": first_site(rule),
-        "period": period(rule),
+        "period": rule.sites_in_cell,
         "unsettled": [list(map(text_of, when)) for when in claim.unsettled],
         "stopped": found.stopped,
     }
@@ -51,7 +51,7 @@ def _show_laws(prose: Prose, claim: ConservationCertificate, most: int | None) -
         last = law.when
     if most is not None and claim.laws[most:]:
         prose.say(f"{len(claim.laws) - most} more are in the JSON.")
-    if claim.laws and period(claim.rule) > 1:
+    if claim.laws and claim.rule.sites_in_cell > 1:
         prose.say(
             "In a step that updates the sites -1 and 0 together, the mean of ", f, " at the site 0 plus ", f, " at the "
             "site 1 gains ", current, " and loses ", current, " two sites further right. The words of ", current,
@@ -117,7 +117,7 @@ def summary(found: ConservedSums) -> Prose:
 
 def state(article: Article, claim: ConservationCertificate) -> None:
     meaning = r"that has the same mean under $\mu$ and $F\,\mu$, for every shift-invariant measure $\mu$"
-    if period(claim.rule) > 1:
+    if claim.rule.sites_in_cell > 1:
         meaning = (
             "a step with either cut keeps the sum of its means at two adjacent sites, under every measure that the "
             "shift by two sites keeps"
@@ -146,7 +146,7 @@ def prove(article: Article, claim: ConservationCertificate) -> None:
                 f"{', unless the theorem excepts them' if claim.unsettled else ''}. "
                 f"The certificate lists {len(claim.cases)} cases in all."
             )
-    if period(claim.rule) > 1 and () not in claim.unsettled:
+    if claim.rule.sites_in_cell > 1 and () not in claim.unsettled:
         article.say(
             "Call the pairs of the cut that a step does not use its cells. A measure that the shift by two sites keeps "
             "is a shift-invariant measure on cells. The step makes each new pair from two adjacent cells, with its own "

@@ -18,7 +18,7 @@ from pcameasure.questions.conserved.check.certificate import (
     laws_on,
     on_locus,
 )
-from pcameasure.questions.conserved.check.currents import Law, change_of, locus_of, moved_right, period
+from pcameasure.questions.conserved.check.currents import Law, change_of, locus_of, moved_right
 
 _MOST_CASES = 400
 
@@ -41,13 +41,13 @@ def _shortened(terms: Vector, symbols: int) -> Vector:
 
 
 def _current(rule: Rule, f: Vector, locus: Locus) -> Vector:
-    """In the basis, the change has J[a u] - J[u] as its coefficient of the word a u, where a is one period long."""
+    """In the basis, the change has J[a u] - J[u] as its coefficient of the word a u, where a is one cell long."""
     symbols, change = len(rule.alphabet), change_of(rule, f)
     current: Vector = {}
     for length in range(1, max(map(len, change), default=0)):
         own = [(word, c) for word, c in change.items() if len(word) == length]
-        shorter = {word: c for word, c in current.items() if len(word) == length - period(rule)}
-        sums = collect([*own, *moved_right(shorter, period(rule), symbols).items()])
+        shorter = {word: c for word, c in current.items() if len(word) == length - rule.sites_in_cell}
+        sums = collect([*own, *moved_right(shorter, rule.sites_in_cell, symbols).items()])
         current |= {word: locus.restrict(c) for word, c in sums.items() if not locus.vanishes(c)}
     return _shortened(current, symbols)
 

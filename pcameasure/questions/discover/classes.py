@@ -22,14 +22,10 @@ from pcameasure.model.patterns import Language, Pattern, Positions
 from pcameasure.model.pullbacks import PullBack
 from pcameasure.model.words import ANY, Alphabet, Letters, all_letters
 
-_BEFORE, _STRAYED = (
-    "before",
-    "strayed",
-)  # places of the other word; inside it, a place is a state of the language
-
-_Control: TypeAlias = tuple[
-    int, Positions, Key
-]  # sites still to be read before the member; its state; the place
+# Places of the other word; inside it, a place is a state of the language.
+_BEFORE, _STRAYED = "before", "strayed"
+# The sites still to be read before the member, its state, and the place.
+_Control: TypeAlias = tuple[int, Positions, Key]
 
 
 @dataclass(frozen=True)

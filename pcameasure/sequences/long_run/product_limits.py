@@ -56,6 +56,7 @@ from pcameasure.formulas.tree import (
     contains,
     factors_of,
     free_names,
+    is_placeholder,
     juxtaposed,
     multiply,
     nodes,
@@ -208,7 +209,7 @@ class _Reader:
 
 def _scalar(formula: Formula) -> Scalar:
     """For a formula in the parameters alone."""
-    if any(name == T.name or name.startswith("#") for name in free_names(formula)):
+    if any(name == T.name or is_placeholder(name) for name in free_names(formula)):
         raise Unsupported("a base or a divisor changes with time")
     value = Exact()(formula, {})
     if isinstance(value, Algebraic):

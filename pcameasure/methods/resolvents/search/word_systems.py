@@ -7,7 +7,6 @@ is learned, and exactly for the few words that determine it.
 
 from collections.abc import Iterable
 from functools import cache
-from itertools import product
 
 from flint import nmod
 
@@ -16,7 +15,7 @@ from pcameasure.algebra.field import ZERO, Scalar
 from pcameasure.algebra.generating import Z
 from pcameasure.algebra.linear import star
 from pcameasure.algebra.residues import PRIME, modulo
-from pcameasure.algebra.vectors import Matrix, Vector, collect, combine, dot, entries_of, matrix_of, times
+from pcameasure.algebra.vectors import Matrix, Vector, collect, combine, dot, entries_of, matrix_of
 from pcameasure.errors import NotFound
 from pcameasure.methods.complete_sets.search.word_graph import quick_rows
 from pcameasure.methods.resolvents.check import ResolventProof, residual
@@ -24,7 +23,7 @@ from pcameasure.methods.resolvents.search.hankel import Hankel, Hypothesis, Spel
 from pcameasure.methods.resolvents.search.lifting import MISFIT, MOST_STATES, lifted
 from pcameasure.model.bases import Basis, bases
 from pcameasure.model.operators import Operator
-from pcameasure.model.power_series import normal_form, word_outside
+from pcameasure.model.power_series import longer_prefixes, normal_form, word_outside
 from pcameasure.model.words import Letters, shortlex, site_function
 
 _TERMS_A_STATE = 400  # in all rows of one system, for each state that the automaton may have
@@ -39,8 +38,7 @@ def _short_words(series: Automaton[int], length: int) -> Vector:
     terms: list[tuple[Letters, Scalar]] = [((), dot(series.initial, series.final))]
     prefixes: Matrix = {(): series.initial}
     for _ in range(length):
-        steps = product(prefixes.items(), series.matrices.items())
-        prefixes = {(*word, a): later for (word, vector), (a, m) in steps if (later := times(vector, m))}
+        prefixes = longer_prefixes(series, prefixes)
         if len(prefixes) > _MOST_PREFIXES:
             raise NotFound(_MULTIPLY)
         terms += [(word, dot(vector, series.final)) for word, vector in prefixes.items()]
@@ -73,9 +71,8 @@ class _System:
         self._f = normal_form(f, basis)
         self._modular_f, self._z = self._f.mapped(modulo()), modulo()(Z)
         self._rows: Matrix = {}
-        self._length = (
-            self._settled
-        ) = -1  # of the words that have rows, and of those whose coefficients are final
+        self._length = -1  # of the words that have rows
+        self._settled = -1  # of those whose coefficients are final
         self._equations: Matrix = {}
         self._solution: Vector = {}
 

@@ -24,13 +24,7 @@ from pcameasure.formulas.writing import text_of
 from pcameasure.model.changes import change_matrix
 from pcameasure.model.rule import Rule
 from pcameasure.model.words import Alphabet, Letters
-from pcameasure.questions.conserved.check.currents import (
-    Law,
-    first_site,
-    locus_of,
-    period,
-    require_polynomials,
-)
+from pcameasure.questions.conserved.check.currents import Law, first_site, locus_of, require_polynomials
 
 CONSERVED_BLOCKS = limits.Limit(
     "CONSERVED_BLOCKS", 2**13, "blocks that the change of a sum depends on", "K = 11 for an elementary rule"
@@ -39,7 +33,7 @@ CONSERVED_BLOCKS = limits.Limit(
 
 def sites_of_change(rule: Rule, length: int) -> int:
     """Those that F* f - f depends on."""
-    sites = length + period(rule) - 1 + max(0, rule.left + rule.span - 1) - first_site(rule)
+    sites = length + rule.sites_in_cell - 1 + max(0, rule.left + rule.span - 1) - first_site(rule)
     CONSERVED_BLOCKS.check(len(rule.alphabet) ** min(sites, 100), "ask for a shorter length")
     return sites
 

@@ -43,11 +43,6 @@ def first_site(rule: Rule) -> int:
     return min(0, rule.left)
 
 
-def period(rule: Rule) -> int:
-    """The least shift that commutes with a step."""
-    return 2 if isinstance(rule, Pairs) else 1
-
-
 def _before_pairs(rule: Pairs, terms: Vector) -> Vector:
     """F* of words that begin in the left half of a pair."""
 
@@ -69,7 +64,7 @@ def change_of(rule: Rule, f: Vector) -> Vector:
     """F* f - f, from the first site on."""
     symbols, first = len(rule.alphabet), first_site(rule)
     placed: Vector = {}
-    for site in range(period(rule)):
+    for site in range(rule.sites_in_cell):
         add_scaled(placed, moved_right(f, site - first, symbols), ONE)
     if isinstance(rule, Pairs):
         change = _before_pairs(rule, placed)
@@ -114,7 +109,7 @@ class Law:
             require(_is_defined(c, locus), "a coefficient is not seen to be defined")
         rest = change_of(rule, self.observable)
         add_scaled(rest, in_basis(self.current, symbols), -ONE)
-        add_scaled(rest, in_basis(moved_right(self.current, period(rule), symbols), symbols), ONE)
+        add_scaled(rest, in_basis(moved_right(self.current, rule.sites_in_cell, symbols), symbols), ONE)
         require(all(map(locus.vanishes, rest.values())), "the change of a sum is not that of its current")
 
     def to_json(self, alphabet: Alphabet) -> dict[str, Json]:

@@ -147,10 +147,8 @@ class Drift:
                 require_memory(most, stage.sites, bits, len(after) * len(weights) * contexts)
                 limits.tick()
                 after = _next_site(after, weights, stage.symbols, written)
-                if bits == MACHINE_BITS:
-                    after = {
-                        powers: -(-table // stage.divisor) for powers, table in after.items()
-                    }  # rounded up
+                if bits == MACHINE_BITS:  # rounded up
+                    after = {powers: -(-table // stage.divisor) for powers, table in after.items()}
                 factor = polynomial_product(factor, stage.sums)
         return cls(after, polynomial_product(before, factor), divisor, stages[0].symbols)
 
