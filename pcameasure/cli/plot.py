@@ -116,8 +116,9 @@ def command(
     from pcameasure.questions.series.matrix import TruncatedMatrix
 
     has_word = kind not in (Kind.spacetime, Kind.matrix, Kind.region)
-    text = asked(word, observable) if has_word else load_rule(rule).alphabet[1]
-    problem = load_problem(rule, initial, text, settings, takes_seeds=True, question="simulate")
+    loaded = load_rule(rule)
+    text = asked(word, observable) if has_word else loaded.alphabet[1]
+    problem = load_problem(loaded, initial, text, settings, takes_seeds=True, question="simulate")
     F, mu, target = problem.rule, problem.measure, problem.target if problem.is_sum else problem.text
     with limits.budgets_watched(partial(watch.end_within, from_now=True)):
         if kind == Kind.spacetime:

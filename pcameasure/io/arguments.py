@@ -43,10 +43,7 @@ def rule_of(F: GivenRule, question: str | None = None) -> Rule:
 
 
 def operator_of(F: GivenRule | Operator, question: str | None = None) -> Operator:
-    if isinstance(F, Operator):
-        return F
-    rule = rule_of(F, question)
-    return rule.adjoint if rule.is_continuous else rule.on_cells.adjoint
+    return F if isinstance(F, Operator) else rule_of(F, question).adjoint_on_cells
 
 
 def measure_of(mu: GivenMeasure, alphabet: Alphabet) -> Measure:
@@ -106,7 +103,7 @@ def problem_of(
 
 
 def load_problem(
-    rule: str,
+    rule: GivenRule,
     initial: str | None = None,
     word: str = "1",
     settings: Iterable[str] | None = None,

@@ -29,9 +29,7 @@ def change_matrix(rule: Rule, length: int) -> Matrix:
     for sites in range(1, length + 1):
         for word in filter(of_sites.holds, product(symbols, repeat=sites)):
             f = reduce_terms(target_terms(rule.target_on_cells(word)), of_cells)
-            if rule.is_continuous:
-                matrix[word] = rule.adjoint.terms(f, of_cells)
-            else:
-                matrix[word] = rule.on_cells.adjoint.terms(f, of_cells)
+            matrix[word] = rule.adjoint_on_cells.terms(f, of_cells)
+            if not rule.is_continuous:
                 add_scaled(matrix[word], f, -ONE)
     return matrix

@@ -80,6 +80,10 @@ class Rule(Typeset, ABC):
     def on_cells(self) -> "MeasureMap":
         """Rates refuse this, so that nothing takes their derivatives for steps."""
 
+    @property
+    def adjoint_on_cells(self) -> "Operator":
+        return self.adjoint if self.is_continuous else self.on_cells.adjoint
+
     def measure_on_cells(self, measure: "Measure") -> "Measure":
         return measure
 

@@ -25,7 +25,7 @@ LEVEL_BITS = 8  # so many leading binary digits are the level of a point; they m
 UNSETTLED = ~np.uint64(0)
 _FAR = 2**60  # sites; more than any ring has, and no overflow
 # A block is the first sites at a place; its number is a byte, and it lies in one word.
-_BLOCKS, _SITES = (256, 8)
+_BLOCKS, _SITES = 256, 8
 
 
 class Clocks:

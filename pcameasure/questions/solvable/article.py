@@ -9,11 +9,11 @@ from pcameasure.algebra.loci import solved
 from pcameasure.certificates.documents import Json
 from pcameasure.formulas.tree import Name, number
 from pcameasure.formulas.writing import formula_of, text_of
+from pcameasure.model.changes import cell_alphabet
 from pcameasure.model.rule import Rule
 from pcameasure.model.targets import mean_of
 from pcameasure.model.words import ANY, SIGN
 from pcameasure.questions.solvable.check.certificate import Case, SolvabilityCertificate
-from pcameasure.questions.solvable.check.rows import alphabet_of
 from pcameasure.questions.solvable.check.sets import ClassSet
 from pcameasure.questions.solvable.check.steps import Escape, Solve, Split, Step
 from pcameasure.questions.solvable.result import (
@@ -62,7 +62,7 @@ def to_json(found: SolvableCases) -> dict[str, Json]:
     rule = found.claim.rule
     return {
         "status": found.status,
-        **({"cells": list(alphabet_of(rule))} if rule.sites_in_cell > 1 else {}),
+        **({"cells": list(cell_alphabet(rule))} if rule.sites_in_cell > 1 else {}),
         "cases": [_case_json(found, case) for case in found.claim.cases],
         "complete": found.complete,
         "stopped": found.stopped,
@@ -94,12 +94,12 @@ def _show_case(prose: Prose, count: int, case: Case, claim: SolvabilityCertifica
         prose.show(prose.ours("h"), EQUALS, formula_of(case.constant))
     if claim.proposed is None:
         prose.say("has the complete set")
-        show_set(prose, case.words.patterns, alphabet_of(rule))
+        show_set(prose, case.words.patterns, cell_alphabet(rule))
 
 
 def _explain_letters(prose: Prose, cases: Sequence[Case], rule: Rule) -> None:
     letters = {a for case in cases for p in case.words.patterns for part in p.parts for a in part}
-    first, second = (alphabet_of(rule).label((x,)) for x in (0, 1))
+    first, second = (cell_alphabet(rule).label((x,)) for x in (0, 1))
     if rule.sites_in_cell > 1:
         prose.say("The words of a set are words of cells: each symbol is one of the pairs of the last cut.")
     if ANY in letters:
@@ -125,7 +125,7 @@ def _show_opening(prose: Prose, claim: SolvabilityCertificate) -> None:
         prose.add(" a complete set that gives ", mean, f" in {count}. There may be others.")
         return
     prose.add(" the complete set")
-    show_set(prose, claim.proposed.patterns, alphabet_of(claim.rule))
+    show_set(prose, claim.proposed.patterns, cell_alphabet(claim.rule))
     if not claim.is_complete:
         prose.say(f"in {count}. It is not settled whether there are others.")
     else:
@@ -181,7 +181,7 @@ def state(article: Article, claim: SolvabilityCertificate) -> None:
 
 
 def _show_steps(article: Article, steps: Sequence[Step], rule: Rule) -> None:
-    label, stack, last, is_new = alphabet_of(rule).label, [1], 1, True
+    label, stack, last, is_new = cell_alphabet(rule).label, [1], 1, True
     for step in steps:
         if is_new:
             article.say(f"Piece {stack.pop()}.")

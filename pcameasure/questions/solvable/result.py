@@ -8,11 +8,11 @@ from typing import NamedTuple
 from pcameasure.algebra.field import Scalar, substitute
 from pcameasure.formulas.symbolic import Expression, to_sympy
 from pcameasure.formulas.writing import text_of
+from pcameasure.model.changes import cell_alphabet
 from pcameasure.model.rule import Rule
 from pcameasure.model.targets import target_text
 from pcameasure.questions.findings import Finding
 from pcameasure.questions.solvable.check.certificate import Case, SolvabilityCertificate
-from pcameasure.questions.solvable.check.rows import alphabet_of
 from pcameasure.writing.notation import family_of
 
 
@@ -49,11 +49,11 @@ def values_of(case: Case, rule: Rule) -> dict[str, Scalar] | None:
 
 
 def family_texts(case: Case, rule: Rule) -> list[str]:
-    return [family_of(p, alphabet_of(rule), rule.parameters).text for p in case.words.patterns if p.indices]
+    return [family_of(p, cell_alphabet(rule), rule.parameters).text for p in case.words.patterns if p.indices]
 
 
 def single_word_texts(case: Case, rule: Rule) -> list[str]:
-    return [alphabet_of(rule).text(p.at()) for p in case.words.patterns if not p.indices and p.at()]
+    return [cell_alphabet(rule).text(p.at()) for p in case.words.patterns if not p.indices and p.at()]
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -199,18 +199,14 @@ def command(
     in_lean = format_ == ProofFormat.lean
     if in_lean and at:
         raise InputError("a Lean file states P_t for all t, so it takes no --at")
-    layout = _Layout(
-        Format.text if in_lean else Format(format_),
-        derivation,
-        fragment,
-        times_of(at, bool(at) and load_rule(rule).is_continuous),
-    )
+    F = load_rule(rule)
+    times = times_of(at, F.is_continuous)
+    layout = _Layout(Format.text if in_lean else Format(format_), derivation, fragment, times)
     if certificate:
         refuse_to_overwrite(certificate, [rule.strip()])
     word = asked(word, observable)
     if observable is None and re.search(r"\^|\*\*|[ⁿᵐ]", word):
-        alphabet = load_rule(rule).alphabet
-        pattern = parse_pattern(word.partition(":")[0], alphabet)[0]
+        pattern = parse_pattern(word.partition(":")[0], F.alphabet)[0]
         if pattern.indices:
             if layout.times:
                 raise InputError("--at needs a single word, not a family")
@@ -218,16 +214,11 @@ def command(
                 raise InputError("--format lean needs a single word, not a family")
             if method:
                 raise InputError("--method needs a single word, not a family")
-            _solve_family(
-                load_problem(rule, initial, "?", settings, question="solve"),
-                word,
-                search_seconds,
-                layout,
-                certificate,
-            )
+            problem = load_problem(F, initial, "?", settings, question="solve")
+            _solve_family(problem, word, search_seconds, layout, certificate)
             return
-        word = WithClasses(alphabet).text(pattern.at())
-    problem = load_problem(rule, initial, word, settings, takes_seeds=True, question="solve")
+        word = WithClasses(F.alphabet).text(pattern.at())
+    problem = load_problem(F, initial, word, settings, takes_seeds=True, question="solve")
     if digits is not None:
         limits.DIGITS.check(digits)
         if layout.times and problem.parameters:

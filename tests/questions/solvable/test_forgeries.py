@@ -115,6 +115,14 @@ def test_a_case_has_a_point_and_no_unsolved_equation():
     assert_refuted(about("0", "p", "p", "2*p", cases=[case(ONE) | {"when": ["p"]}]), "unsolved")
 
 
+def test_a_case_that_leaves_out_all_its_roots_has_no_dimension():
+    """Both parameters are square roots of 1/2, so p = q or p = -q."""
+    roots = ("1 - 2*p**2", "p"), ("1 - 2*q**2", "q")
+    assert pm.check(about("0", "p", "q", "p + q", cases=[case(ONE, *roots)])).cases[0].dimension == 0
+    empty = case(ONE, *roots, provided=["p - q", "p + q"])
+    assert_refuted(about("0", "p", "q", "p + q", cases=[empty]), "dimension")
+
+
 def test_a_case_may_not_assume_that_its_set_is_complete():
     steps = [{"member": "1", "escapes": "11"}, {"solve": "p - q", "for": "q"}, END]
     assert_refuted(about("p", "q", "0", "0", cases=[case(ONE) | {"steps": steps}]), "only split and solve")

@@ -18,8 +18,8 @@ _SLACK = 1 / 1000  # of q; weights that are raised for a slightly higher base co
 _FLOOR = 1 / 1000  # of q; the weights of the blocks that are not empty start here
 _MOST_ROUNDS = 150
 _HOPELESS = 0.9  # a mean of the weights
-# In continuous time, where rounds are dear; near a threshold this halves them.
-_MOMENTUM, _PLAIN_ROUNDS = (0.6, 3)
+_MOMENTUM = 0.6  # in continuous time, where rounds are dear; near a threshold this halves them
+_PLAIN_ROUNDS = 3  # before it sets in
 _SPEEDING = 3  # rounds in a row, each of which raises the weights more than the last
 
 

@@ -14,11 +14,12 @@ from pcameasure.certificates.headers import header_json, read_rule, rule_json
 from pcameasure.certificates.problems import read_target, target_json
 from pcameasure.errors import require
 from pcameasure.formulas.writing import text_of
+from pcameasure.model.changes import cell_alphabet
 from pcameasure.model.rule import Rule
 from pcameasure.model.targets import Target
 from pcameasure.model.words import ANY
 from pcameasure.questions.solvable.check.pieces import Piece
-from pcameasure.questions.solvable.check.rows import Rows, alphabet_of, constant_name
+from pcameasure.questions.solvable.check.rows import Rows, constant_name
 from pcameasure.questions.solvable.check.sets import WordSet, read_set
 from pcameasure.questions.solvable.check.steps import (
     Solve,
@@ -78,29 +79,31 @@ class Case:
 
         follow(self.steps, self.start(rule), rows, at_end)
         require(pieces, "a case has no point")
-        return replace(self, pieces=tuple(pieces))
+        case = replace(self, pieces=tuple(pieces))
+        require(case.largest_piece.has_generic_point, "the dimension of a case is not seen")
+        return case
 
     def to_json(self, rule: Rule) -> dict[str, Json]:
         return {
             "when": list(map(text_of, self.when)),
             "provided": list(map(text_of, self.provided)),
             **({} if self.constant is None else {"constant": text_of(self.constant)}),
-            **self.words.to_json(alphabet_of(rule)),
-            "steps": [step_json(step, alphabet_of(rule)) for step in self.steps],
+            **self.words.to_json(cell_alphabet(rule)),
+            "steps": [step_json(step, cell_alphabet(rule)) for step in self.steps],
         }
 
     @classmethod
     def from_json(cls, field: Field, rule: Rule) -> "Case":
         field.reading.parameters = set(rule.parameters)
         stated = cls(
-            read_set(field, alphabet_of(rule)),
+            read_set(field, cell_alphabet(rule)),
             tuple(map(read_polynomial, field["when"])),
             tuple(map(read_polynomial, field["provided"])),
             field["constant"].number() if field.has("constant") else None,
         )
         if stated.constant is not None:
             field.reading.parameters.add(constant_name(rule))
-        return replace(stated, steps=tuple(read_step(step, alphabet_of(rule)) for step in field["steps"]))
+        return replace(stated, steps=tuple(read_step(step, cell_alphabet(rule)) for step in field["steps"]))
 
 
 @dataclass(frozen=True)
@@ -151,7 +154,7 @@ class SolvabilityCertificate:
         return replace(self, cases=tuple(case.checked(self.rule, self.target) for case in self.cases))
 
     def to_json(self) -> dict[str, Json]:
-        alphabet = alphabet_of(self.rule)
+        alphabet = cell_alphabet(self.rule)
         document = {
             **header_json("solvability", 4, self.rule),
             "rule": rule_json(self.rule),
@@ -168,7 +171,7 @@ class SolvabilityCertificate:
     @classmethod
     def read(cls, document: Field) -> "SolvabilityCertificate":
         rule = read_rule(document["rule"])
-        alphabet = alphabet_of(rule)
+        alphabet = cell_alphabet(rule)
         document.reading.parameters = set(rule.parameters)
         certificate = cls(rule, read_target(document, rule.alphabet))
         if document.has("proposed"):

@@ -10,7 +10,7 @@ from functools import cached_property, lru_cache
 from math import prod
 from typing import TypeAlias
 
-from pcameasure.algebra.extensions import Element, divide_polynomials
+from pcameasure.algebra.extensions import Element, ZeroDivisor, divide_polynomials
 from pcameasure.algebra.field import (
     ONE,
     Scalar,
@@ -84,6 +84,14 @@ class Piece:
     def generic(self, x: Scalar) -> Element:
         """Its value at the generic point. Where that is 0, x vanishes on all of the piece."""
         return self._tower(self.restricted(x)) if self.roots else self.restricted(x)
+
+    @property
+    def has_generic_point(self) -> bool:
+        """If so, it has the dimension that its solved equations leave. Else it may be smaller, or even empty."""
+        try:
+            return all(self.generic(ONE / x) for x in self.nonzero)
+        except (ZeroDivisionError, ZeroDivisor):
+            return False
 
     def doubtful_factors(self, x: Scalar) -> list[Scalar]:
         """For a reduced x that is not 0: it vanishes just where one of these does."""

@@ -6,11 +6,12 @@ from pcameasure.algebra.field import Scalar, variable
 from pcameasure.algebra.vectors import Vector
 from pcameasure.errors import require
 from pcameasure.formulas.tree import fresh_name
+from pcameasure.model.changes import cell_alphabet
 from pcameasure.model.operators import Operator
 from pcameasure.model.rule import Rule
 from pcameasure.model.targets import Target, target_terms
 from pcameasure.model.thinning import in_thinned_letters, thinned_operator
-from pcameasure.model.words import Alphabet, Letters
+from pcameasure.model.words import Letters
 from pcameasure.questions.solvable.check.pieces import Named, Piece
 from pcameasure.questions.solvable.check.sets import WordSet
 
@@ -20,24 +21,15 @@ def constant_name(rule: Rule) -> str:
     return fresh_name("h", rule.parameters)
 
 
-def operator_of(rule: Rule) -> Operator:
-    return rule.adjoint if rule.sites_in_cell == 1 else rule.on_cells.adjoint
-
-
-def alphabet_of(rule: Rule) -> Alphabet:
-    """That of the words in a set: for a rule on pairs, the cells."""
-    return operator_of(rule).alphabet
-
-
 class Rows:
     """If the set `has_constant`, its words are in thinned letters, with the name `h` as the constant."""
 
     def __init__(self, rule: Rule, words: WordSet, has_constant: bool = False) -> None:
         self.rule, self.words = rule, words
         self.h = constant_name(rule) if has_constant else None
-        self._operator = operator_of(rule)
+        self._operator = rule.adjoint_on_cells
         if self.h is not None:
-            _, second, *more = alphabet_of(rule)
+            _, second, *more = cell_alphabet(rule)
             require(not more, "only a binary rule has a free constant")
             require(words.basis.name == f"products:{second}", "a set with a constant is in another basis")
             self._operator = thinned_operator(rule, variable(self.h))

@@ -26,7 +26,7 @@ from pcameasure.model.targets import Target, target_terms
 from pcameasure.model.thinning import in_thinned_letters
 from pcameasure.model.words import shortlex
 from pcameasure.questions.solvable.check.pieces import Piece, factors_of
-from pcameasure.questions.solvable.check.rows import Rows, constant_name, operator_of
+from pcameasure.questions.solvable.check.rows import Rows, constant_name
 from pcameasure.questions.solvable.check.sets import WordSet, lies_in
 from pcameasure.questions.solvable.search.choices import solving_step
 from pcameasure.questions.solvable.search.signs import inner_point, zero_sum
@@ -55,7 +55,7 @@ class Probes:
     """`is_known` says whether a piece lies in a case. A locus is a piece with nothing but values."""
 
     def __init__(self, rule: Rule, target: Target, is_known: Callable[[Piece], bool]) -> None:
-        self._rule, self._operator, self._is_known = rule, operator_of(rule), is_known
+        self._rule, self._operator, self._is_known = rule, rule.adjoint_on_cells, is_known
         self._terms = target_terms(rule.target_on_cells(target))
         self._rows = Rows(rule, WordSet((), bases(self._operator.alphabet)[0]))
         self._normal: dict[Basis, Vector] = {}
@@ -117,10 +117,9 @@ class Probes:
     def _operator_at_point(self, locus: Piece) -> Operator:
         """Any point will do for a guess, if no admissible one is found."""
         free = tuple(name for name in self._rule.parameters if name not in dict(locus.values))
-        point = inner_point(free, list(map(locus.restricted, self._rows.constraints))) or inner_point(
-            free, []
-        )
-        return self._operator.mapped(lambda x: substitute(locus.restricted(x), point or {}))
+        constraints = list(map(locus.restricted, self._rows.constraints))
+        point = inner_point(free, constraints) or inner_point(free, []) or {}
+        return self._operator.mapped(lambda x: substitute(locus.restricted(x), point))
 
     def _grow(self, locus: Piece, basis: Basis) -> int | None:
         """The size of the word graph, if it is narrow. It holds that of each face, and small faces are few."""
@@ -128,9 +127,8 @@ class Probes:
             return None
         reach = sites_of(self._terms) + 2 * self._operator.span + _GROWN_SITES
         try:
-            return len(
-                grow(quick_rows(self._at_point(locus), basis), self._normal[basis], reach, _most_words)
-            )
+            rows = quick_rows(self._at_point(locus), basis)
+            return len(grow(rows, self._normal[basis], reach, _most_words))
         except (NotFound, ZeroDivisionError):
             return None
 

@@ -7,18 +7,19 @@ from itertools import product
 from pcameasure.errors import InputError
 from pcameasure.io.families import read_family
 from pcameasure.model.bases import bases
+from pcameasure.model.changes import cell_alphabet
 from pcameasure.model.classes import ClassPattern, spellings
 from pcameasure.model.patterns import Pattern
 from pcameasure.model.rule import Rule
 from pcameasure.model.targets import Target
 from pcameasure.model.words import ANY
-from pcameasure.questions.solvable.check.rows import Rows, alphabet_of
+from pcameasure.questions.solvable.check.rows import Rows
 from pcameasure.questions.solvable.check.sets import WordSet, class_set, lies_in
 
 
 def proposed_set(rule: Rule, families: Iterable[str]) -> WordSet:
     """Each text holds words and families, separated by semicolons."""
-    alphabet, listed = alphabet_of(rule), []
+    alphabet, listed = cell_alphabet(rule), []
     for text in (part for family in families for part in family.split(";") if part.strip()):
         family = read_family(text, alphabet).pattern
         listed += [family] if family.indices else [Pattern((word,)) for word in spellings(family.at())]
@@ -43,7 +44,7 @@ def target_in(words: WordSet, rule: Rule, asked: Target | None) -> Target:
     if asked is not None and rows.holds(asked):
         return asked
     with suppress(InputError):
-        member = alphabet_of(rule).text(next(spellings(first.at(*[0] * first.indices))))
+        member = cell_alphabet(rule).text(next(spellings(first.at(*[0] * first.indices))))
         if rows.holds(word := rule.alphabet.word(member)):
             return word
     return (ANY,)

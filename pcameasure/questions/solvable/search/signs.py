@@ -121,7 +121,6 @@ def zero_sum(piece: Piece, constraints: list[Scalar]) -> ZeroSum | None:
     squares = [derivative(p, name) ** 2 for name, p in piece.roots]
     here = {piece.reduced(x): x for x in [*constraints, *squares]}
     xs = tuple(x for x in here if not is_number(x) or x < 0)
-    terms = _vanishing_terms(xs, Piece(roots=piece.roots))
-    return (
-        ZeroSum(tuple((weight, tuple(here[xs[k]] for k in key)) for weight, key in terms)) if terms else None
-    )
+    if not (terms := _vanishing_terms(xs, Piece(roots=piece.roots))):
+        return None
+    return ZeroSum(tuple((weight, tuple(here[xs[k]] for k in key)) for weight, key in terms))

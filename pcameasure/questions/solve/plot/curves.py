@@ -35,8 +35,8 @@ _BAND_DIGITS, _REAL_DIGITS = 4, 6  # of a band, and of a curve in continuous tim
 _SITES, _SITES_FOR_SEEDS = 2**14, 2**9  # the fewest in a ring
 _SEEN_BITS = 12  # a smaller relative error does not show
 _MOST_DERIVATIVES, _OUTLINE_POINTS = 40, 30
-# A Taylor polynomial is drawn while its last terms are below both.
-_LAST_TERMS, _LAST_SHARE = (1e-3, fmpq(1, 100))
+_LAST_TERMS = 1e-3  # a Taylor polynomial is drawn while its last terms are below this,
+_LAST_SHARE = fmpq(1, 100)  # and below this share of its value
 
 
 class Curve(NamedTuple):
@@ -97,10 +97,8 @@ def taylor_curve(problem: Problem, last: int, timeout: float) -> tuple[int, dict
     with limits.time_budget(timeout):
         derivatives = affordable_terms(problem, _MOST_DERIVATIVES + 1, effort=timeout / 30)
     coefficients = [as_number(x) / factorial(k) for k, x in enumerate(derivatives)]
-    polynomial, tail = (
-        fmpq_poly(coefficients),
-        [(k, abs(c)) for k, c in enumerate(coefficients) if k and c][-2:],
-    )
+    polynomial = fmpq_poly(coefficients)
+    tail = [(k, abs(c)) for k, c in enumerate(coefficients) if k and c][-2:]
     ends = [exp((log(_LAST_TERMS) + log(int(c.q)) - log(int(c.p))) / k) for k, c in tail]
     if not ends:
         return 0, {}
