@@ -11,23 +11,24 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import chain, pairwise
 from pathlib import Path
 
 import pcameasure as pm
 from pcameasure.io.files import write_text
-from pcameasure.lean.documents import lemmas, library
+from pcameasure.lean.documents import definitions, lemmas, library
 
 DOCS = Path(__file__).resolve().parent
 RECORD, ATLAS = DOCS / "lean.json", DOCS / "atlas.md"
 FORMAT, VERSION = "pcameasure Lean record", 1
 MARK = "checked by Lean"
 AXIOMS = {"propext", "Classical.choice", "Quot.sound"}  # those of Lean's own library
-SHARED = [
-    *library("definitions", "bernoulli", "markov", "sums", "positive"),
-    *lemmas("measures", "extinction", "polynomials", "forms", "problems", "automata"),
-    *lemmas("complete_sets", "geometric", "resolvents", "formulas"),
-]
+TRUSTED = library("definitions", "bernoulli", "markov", "sums", "positive")
+TOPICS = [
+    "measures", "extinction", "polynomials", "forms", "problems", "automata",
+    "complete_sets", "geometric", "resolvents", "formulas",
+]  # fmt: skip
+SHARED = [TRUSTED, definitions(*TOPICS), lemmas(*TOPICS)]
 SECTIONS = {
     "Elementary rules": "eca",
     "Asynchronous elementary rules": "async",
@@ -68,13 +69,13 @@ class Checker:
 
     def __init__(self, folder: Path) -> None:
         self.folder, text = folder, pm.solve("eca:204").lean()
-        for before, part in pairwise(SHARED):
+        for before, part in chain(*map(pairwise, SHARED)):
             if part not in text:
                 text = text.replace(before, f"{before}\n\n{part}")
         run_lean(folder, "Shared", text, "-o", "Shared.olean")
 
     def __call__(self, text: str) -> str:
-        for part in SHARED:
+        for part in chain(*SHARED):
             text = text.replace(part, "")
         return run_lean(self.folder, "Own", f"import Shared\nopen Lean.Grind\nnamespace Own\n{text}")
 

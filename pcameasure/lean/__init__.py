@@ -1,8 +1,8 @@
 """Theorems and their proofs as files that Lean 4 checks with no library.
 
-A file is the definitions that a reader must trust, the statements, the lemmas of `library/` that hold for every rule,
-and last the data that those lemmas ask for. Lean's kernel tests the data by computing with polynomials. Nothing here
-needs trust: wrong data give a file that Lean rejects.
+A file begins with the definitions that a reader must trust, and the statements. Its proof is the lemmas of `library/`,
+which hold for every rule, and the data that they ask for. Lean's kernel tests the data by computing with polynomials.
+Nothing here needs trust: wrong data give a file that Lean rejects.
 
 >>> import pcameasure as pm
 >>> print(pm.solve("eca:128").lean())  # doctest: +ELLIPSIS

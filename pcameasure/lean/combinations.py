@@ -1,4 +1,4 @@
-"""One step of an induction on t: an equation that is a combination of known ones, for `combine` in Lean.
+"""One step of an induction on t: an equation that is a combination of known ones, for `Combines` in Lean.
 
 Whatever depends on t becomes a variable: a probability, a power, a sum, a product, or t itself. Each comes with the
 equation that takes it back to the time t, so the step is an identity between polynomials.
@@ -63,7 +63,7 @@ class Context:
     names: Mapping[str, str]
     regular: dict[Scalar, str]
     relations: list[Known] = field(default_factory=list)
-    rings: list[Ring] = field(default_factory=list)
+    checks: list[str] = field(default_factory=list)  # the data of each step, with its test
 
 
 def line_of(exponent: Formula, time: str = "t") -> tuple[int, int]:
@@ -84,7 +84,7 @@ class Combination:
     def __init__(self, context: Context, is_general: bool) -> None:
         self.context, self.is_general = context, is_general
         self._variables: dict[Formula, Name] = {}
-        self._values: list[str] = []
+        self._values: dict[str, str] = {}  # by the name of the variable
         self._known: list[Known] = []
 
     def time(self, later: int) -> str:
@@ -96,8 +96,8 @@ class Combination:
     def _variable(self, formula: Formula, later: int = 0) -> Name:
         key = Add((formula, number(later)))
         if key not in self._variables:
-            self._variables[key] = Name(f"_v{len(self._values)}")
-            self._values.append(self._text(formula, later))
+            name = self._variables[key] = Name(f"_v{len(self._values)}")
+            self._values[name.name] = self._text(formula, later)
         return self._variables[key]
 
     def _defined(self, formula: Formula, later: int, value: Formula, proof: str) -> Name:
@@ -111,10 +111,10 @@ class Combination:
             case Label():
                 return self._variable(formula)
             case Name("t") if not self.is_general:
-                return self._defined(T, later, number(later), f"Semiring.natCast_eq_ofNat {later}")
+                return self._defined(T, later, number(later), f"Semiring.natCast_eq_ofNat (α := K) {later}")
             case Name("t") if later:
                 return self._defined(
-                    T, later, Add((self._variable(T), number(later))), f"cast_split t {later}"
+                    T, later, Add((self._variable(T), number(later))), f"cast_split (K := K) t {later}"
                 )
             case Name("t"):
                 return self._variable(T)
@@ -176,24 +176,33 @@ class Combination:
             (c, fact) for c, fact in zip(factors, [*given, *self.context.relations], strict=True) if c
         ]
 
-        context = self.context
-        variables = [name.name for name in self._variables.values()]
-        ring = Ring(f"{context.name}_{len(context.rings)}", [*variables, *context.names])
-        context.rings.append(ring)
-        arguments = [
+        # Lean pays for the place of a variable at each use, so those that are replaced come last.
+        context, replaced = self.context, [cast(Name, fact.left).name for fact in values]
+        texts = {**self._values, **context.names}
+        variables = sorted(texts, key=replaced.__contains__)
+        name = f"{context.name}_{len(context.checks)}"
+        ring = Ring(name, variables)
+        data = [
             ring.expr(goal.left),
             ring.expr(goal.right),
             listed(f"({variables.index(cast(Name, a).name)}, {ring.expr(b)})" for a, b, *_ in values),
             listed(f"({ring.poly(c)}, {ring.expr(a)}, {ring.expr(b)})" for c, (a, b, *_) in relations),
-            conjoined(fact.proof for fact in values),
-            conjoined(fact.proof for _, fact in relations),
         ]
         for d in ring.denominators:
             if not set(parameters_of([d])) <= set(context.names):
                 raise NoFormula("it divides by a function of t")
             context.regular.setdefault(d, f"regular{len(context.regular)}")
-        point = ring.point([*self._values, *context.names.values()], context.regular)
-        return f"combine {point} {' '.join(arguments)} {CHECK}"
+        point = ring.point(map(texts.__getitem__, variables), context.regular)
+        test = f"theorem {name} : Combines {ring.ds} {' '.join(data)} := {CHECK}"
+        context.checks.append(f"{ring.definitions()}\n{test}")
+        of_values = conjoined(_typed_alone(fact.proof) for fact in values)
+        of_relations = conjoined(_typed_alone(fact.proof) for _, fact in relations)
+        return _typed_alone(f"Combines.holds {name} {point} {of_values} {of_relations}")
+
+
+def _typed_alone(proof: str) -> str:
+    """Lean then compares its statement with the one that is asked for once, and not three times."""
+    return f"({proof} :)"
 
 
 def _difference(known: Known) -> Scalar:

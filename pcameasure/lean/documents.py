@@ -17,17 +17,20 @@ LEAN_KILOBYTES = limits.Limit(
     "LEAN_KILOBYTES", 200, "kilobytes of data in a Lean file", "Lean takes about a second for every four"
 )
 
-_OPTIONS = """/-! ### The data of this proof -/
-
+_OPTIONS = """noncomputable section
 attribute [local instance] Semiring.natCast
 set_option linter.all false
 set_option maxRecDepth 100000
 set_option maxHeartbeats 0"""
+_LEMMA_OPTIONS = """noncomputable section
+set_option linter.all false
+set_option bootstrap.genMatcherCode false
+set_option genSizeOf false"""
+_LIBRARY = files("pcameasure.lean") / "library"
 
 
 def library(*names: str) -> list[str]:
-    folder = files("pcameasure.lean") / "library"
-    return [(folder / f"{name}.lean").read_text(encoding="utf-8").rstrip() for name in names]
+    return [(_LIBRARY / f"{name}.lean").read_text(encoding="utf-8").rstrip() for name in names]
 
 
 def _uncompiled(code: str) -> str:
@@ -37,6 +40,20 @@ def _uncompiled(code: str) -> str:
 
 def lemmas(*names: str) -> list[str]:
     return list(map(_uncompiled, library(*names)))
+
+
+def definitions(*names: str) -> list[str]:
+    """Those that stand before the data: the tests that the kernel runs, and every type.
+
+    The kernel does one thing at a time, and Lean waits for it at each new type. In this order, other cores can prove
+    the lemmas while it tests the data.
+    """
+    stems = (f"{name}_definitions" for name in names)
+    return lemmas(*(stem for stem in stems if (_LIBRARY / f"{stem}.lean").is_file()))
+
+
+def _section(opening: str, parts: list[str]) -> list[str]:
+    return [opening, *parts, "end"] if parts else []
 
 
 def one_table(rule: Rule) -> PCA:
@@ -66,6 +83,7 @@ class Document:
     trusted: list[str]
     lemmas: list[str]
     statements: list[str] = field(default_factory=list)
+    data: list[str] = field(default_factory=list)
     proofs: list[str] = field(default_factory=list)
     theorems: list[str] = field(default_factory=list)
 
@@ -75,7 +93,7 @@ class Document:
         self.theorems.append(name)
 
     def text(self) -> str:
-        LEAN_KILOBYTES.check(sum(map(len, self.proofs)) // 1000)
+        LEAN_KILOBYTES.check(sum(map(len, self.data + self.proofs)) // 1000)
         symbols = ", ".join(f"{i} is {symbol!r}" for i, symbol in enumerate(self.rule.alphabet))
         opening = [
             comment(self.title),
@@ -84,18 +102,18 @@ class Document:
                 f"Of the symbols, {symbols}. The table gives each block the probability of each new symbol."
             ),
         ]
+        data = [wrapped(_uncompiled(code)) for code in self.data]
         parts = [
             "\n".join(opening),
             *library("definitions", *self.trusted),
-            "section\nset_option linter.unusedVariables false",
-            *map(wrapped, self.statements),
-            "end",
+            *_section(
+                "section\nset_option linter.unusedVariables false", list(map(wrapped, self.statements))
+            ),
             "-- The rest is the proof. Lean checks it, so it needs no trust.",
-            "noncomputable section",
-            *lemmas("measures", *self.lemmas),
-            "end",
-            _OPTIONS,
-            *(wrapped(_uncompiled(proof)) for proof in self.proofs),
+            *_section(_LEMMA_OPTIONS, definitions("measures", *self.lemmas)),
+            *_section(f"/-! ### The data of this proof, and their tests -/\n\n{_OPTIONS}", data),
+            *_section(_LEMMA_OPTIONS, lemmas("measures", *self.lemmas)),
+            *_section(f"/-! ### The theorems -/\n\n{_OPTIONS}", list(map(wrapped, self.proofs))),
             "\n".join(f"#print axioms {name}" for name in self.theorems),
         ]
         return "\n\n".join(parts)

@@ -107,15 +107,14 @@ class Theorem:
     def state(self, about: str, formula: Formula, script: list[str]) -> None:
         """Once the script has all its steps."""
         export, context = self.export, self.context
-        definitions = [ring.definitions() for ring in context.rings]
-        if sum(map(len, [*definitions, *script])) // 1000 > LEAN_FORMULA.value:
+        if sum(map(len, [*context.checks, *script])) // 1000 > LEAN_FORMULA.value:
             raise NoFormula(f"its proof is too long; set {LEAN_FORMULA.variable} to raise the limit")
         names = {**self._names, **export.names, "t": "t"}
         relations = {
             proof: f"{term(a, names)} = {term(b, names)}" for a, b, proof, _ in reversed(context.relations)
         }
         left = export.target(f"(t + {self.start})" if self.start else "t", is_stated=True)
-        export.document.proofs += definitions
+        export.document.data += context.checks
         export.state(
             context.name,
             about,

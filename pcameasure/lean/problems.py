@@ -113,7 +113,7 @@ class Export:
         for d in self.ring.denominators:
             if d not in own and self.problem.everywhere.zeros(d):
                 raise not_exported(f"its proof would divide by {quoted(text_of(d))}, which can be 0")
-        self.document.proofs += [self.ring.definitions(), *self._data]
+        self.document.data += [self.ring.definitions(), *self._data]
 
     @property
     def regular(self) -> dict[Scalar, str]:

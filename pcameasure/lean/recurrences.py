@@ -87,8 +87,9 @@ class Recurrence:
         def at_first(later: int) -> str:
             step = Combination(theorem.context, is_general=False)
             known = [self._step(theorem, step, t) for t in reversed(range(start + later - self.order + 1))]
-            for t, x in enumerate(self.first):
-                known.append(Known(theorem.probability(str(t)), formula_of(x), part_of("h.1", t, self.order)))
+            for t in range(self.order) if known else [start + later]:
+                value = formula_of(self.first[t])
+                known.append(Known(theorem.probability(str(t)), value, part_of("h.1", t, self.order)))
             return step.proof(claim(step, later), known)
 
         first = conjoined(map(at_first, range(depth)))
@@ -101,9 +102,8 @@ class Recurrence:
         script = [
             f"have h := recurrence K {values} {' '.join(export.regular.values())}",
             f"generalize P K {values} = Q at h ⊢",
-            f"refine by_steps {depth} ?_ fun t earlier => ?_",
-            f"· exact {first}",
-            f"· exact {step.proof(claim(step, depth), known)}",
+            f"exact by_steps {depth} {first}",
+            f"  fun t earlier => {step.proof(claim(step, depth), known)}",
         ]
         about = "The closed form in a special case." if statement.when else "The closed form."
         theorem.state(about, formula, script)

@@ -1,9 +1,4 @@
-/-! ### Sequences of observables that an automaton gives, and identities between them and their pull-backs -/
-
-/-- A function of one site: the indicator of a symbol, the constant 1, or the sign (-1)^a. -/
-inductive Letter (N : Nat) | is (a : Fin N) | any | sign deriving DecidableEq
-
-instance : Key (Letter N) := ⟨(·.rec Fin.val N N.succ)⟩
+/-! ### The sequences of observables that an automaton gives; `Problem.proves` is a proof -/
 
 def mean (ν : Word N → K) : List (Letter N) → K
   | [] => ν []
@@ -11,16 +6,8 @@ def mean (ν : Word N → K) : List (Letter N) → K
   | .any :: u => sum (symbols N) fun a => mean (after ν a) u
   | .sign :: u => sum (symbols N) fun a => (-1) ^ a.val * mean (after ν a) u
 
-def Letter.terms : Letter N → List (Int × Fin N)
-  | .is a => [(1, a)]
-  | .any => (symbols N).map (1, ·)
-  | .sign => (symbols N).map fun a => ((-1) ^ a.val, a)
-
 theorem mean_cons (ν : Word N → K) (l u) : mean ν (l :: u) = sum l.terms fun t => t.1 * mean (after ν t.2) u := by
   cases l <;> simp [mean, Letter.terms, Ring.intCast_pow, Ring.intCast_neg]
-
-def Linear (F : (Word N → K) → K) := ∀ (l : List (K × (Word N → K))),
-  F (fun b => sum l fun t => t.1 * t.2 b) = sum l fun t => t.1 * F t.2
 
 theorem Linear.sum {F : (Word N → K) → K} (h : Linear F) (l : List α) (c : α → K) (ν : α → Word N → K) :
     F (fun b => sum l fun a => c a * ν a b) = sum l fun a => c a * F (ν a) := by
@@ -39,25 +26,7 @@ theorem linear_mean : ∀ u : List (Letter N), Linear (K := K) (mean · u)
   | [] => fun _ => rfl
   | l :: u => by simp only [mean_cons]; exact .mix fun t _ => (linear_mean u).after t.2
 
-/-- Some letters, and then a state of the automaton. The state 0 is the constant 1 at n = 0, and later 0. -/
-abbrev Node (N : Nat) := Nat × List (Letter N)
-
-def past (ν : Word N → K) : Option (Fin N) → Word N → K | none => ν | some a => after ν a
-
-/-- `E s ν n` is the mean of the n-th observable of s. The `moves` of a state may read one symbol. -/
-structure Automaton (xs : List K) (moves : Nat → Form (Option (Fin N) × Node N)) where
-  E : Node N → (Word N → K) → Nat → K
-  linear : ∀ s n, Linear (E s · n)
-  unit : ∀ ν n, E (0, []) ν n = pulse n * ν []
-  letter : ∀ i l u ν n, E (i, l :: u) ν n = sum l.terms fun t => t.1 * E (i, u) (after ν t.2) n
-  state : ∀ i ν n, E (i + 1, []) ν n = (moves i).value xs (fun t => E t.2 (past ν t.1)) n
-
 variable {moves : Nat → Form (Option (Fin N) × Node N)}
-
-def movesOf (moves : Nat → Form (Option (Fin N) × Node N)) : Node N → Form (Option (Fin N) × Node N)
-  | (0, []) => (symbols N).map fun a => ([.num 1], some a, 0, [])
-  | (i + 1, []) => moves i
-  | (i, l :: u) => l.terms.map fun t => ([.num t.1], some t.2, i, u)
 
 theorem Automaton.expand {xs : List K} (A : Automaton xs moves) {ν} (s n) (h : s = (0, []) → Right ν) :
     A.E s ν n = (movesOf moves s).value xs (fun t => A.E t.2 (past ν t.1)) n := by
@@ -67,23 +36,9 @@ theorem Automaton.expand {xs : List K} (A : Automaton xs moves) {ν} (s n) (h : 
   · exact A.state ..
   · simp [A.letter, past]
 
-/-- A node, or its pull-back once the first sites of the block are seen. -/
-abbrev State (N : Nat) := Node N × Option (Word N)
-
 def Problem.view (D : Problem N ds) (x : Point K ds) (ν : Word N → K) : Option (Word N) → Word N → K
   | none => ν
   | some seen => stepFrom (D.w x) D.m seen ν
-
-def Problem.movesOf (D : Problem N ds) (moves : Nat → Form (Option (Fin N) × Node N)) :
-    State N → Form (Option (Fin N) × State N)
-  | (s, none) => (_root_.movesOf moves s).map fun (p, a, s) => (p, a, s, none)
-  | (s, some seen) =>
-    if seen.length < D.m then (symbols N).map fun a => ([.num 1], some a, s, some (seen ++ [a]))
-    else if seen.length ≠ D.m then [([.num 1], none, s, some seen)]
-    else if s = (0, []) then [([.num 1], none, s, none)]
-    else (_root_.movesOf moves s).bind fun
-      | (none, s) => [([.num 1], none, s, some seen)]
-      | (some b, s) => (symbols N).map fun a => ([polyOf ds D.table (seen ++ [a]) b], some a, s, some (seen ++ [a]).tail)
 
 theorem Problem.expand (D : Problem N ds) (x : Point K ds) (A : Automaton x.all moves) {ν} (h : Right ν) (s n) :
     A.E s.1 (D.view x ν s.2) n =
@@ -109,27 +64,6 @@ theorem Problem.expand (D : Problem N ds) (x : Point K ds) (A : Automaton x.all 
   | some b =>
     rw [past, show after (stepFrom (D.w x) D.m seen ν) b = _ from funext (stepFrom_cons full b)]
     simp [(A.linear s n).sum, past, w]
-
-/-- What is known to vanish: a state less its moves; a claim, after one symbol; and a state less its shift. -/
-inductive Source (N : Nat) | moves (s : State N) | claim (a : Fin N) (j : Nat) | shift (s : State N)
-
-abbrev Claim (N : Nat) := Form (State N) × Reason (Source N)
-
-def Problem.source (D : Problem N ds) (moves : Nat → Form (Option (Fin N) × Node N)) (claims : List (Claim N)) :
-    Source N → Form (Option (Fin N) × State N)
-  | .moves s => ([.num (-1)], none, s) :: D.movesOf moves s
-  | .claim a j => (claims.getD j ([], ⟨[], []⟩)).1.map fun (p, s) => (p, some a, s)
-  | .shift s => ([.num (-1)], none, s) :: (symbols N).map fun a => ([.num 1], some a, s)
-
-/-- The claims vanish on what is consistent on the right, by induction on n and then on their order in the list.
-The goal may also use shifts. -/
-def Problem.proves (D : Problem N ds) (moves : Nat → Form (Option (Fin N) × Node N)) (claims : List (Claim N))
-    (goal : Claim N) : Bool :=
-  (goal :: claims).all (fun c => c.2.shows ds (D.source moves claims) (c.1.map fun (p, s) => (p, none, s))) &&
-  claims.zipIdx.all fun (c, i) => c.2.uses.all fun
-    | (_, .moves _) => true
-    | (p, .claim _ j) => j < i || p.isDelayed
-    | (_, .shift _) => false
 
 theorem Problem.identity {D : Problem N ds} (x : Point K ds) (A : Automaton x.all moves) {claims goal}
     (h : D.proves moves claims goal) {μ} (right : Right μ) (left : Left μ) (n) :

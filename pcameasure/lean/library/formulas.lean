@@ -1,23 +1,12 @@
 /-! ### Formulas, by induction on t -/
 
-def Expr.subst (e : Expr) (σ : Nat → Expr) : Expr := e.rec num σ (fun _ => neg) (fun _ n a => pow a n)
-  (fun _ _ => add) (fun _ _ => sub) (fun _ _ => mul) fun _ _ inverse a b => div a b inverse
-
 theorem Expr.value_subst {xs : List K} {σ} (h : ∀ i, (σ i).value xs = pick xs i) (e : Expr) :
     (e.subst σ).value xs = e.value xs := by
   induction e <;> simp only [subst, value, *] at * <;> simp only [*]
 
-/-- Each variable is replaced by its formula, and in that the later ones are. -/
-def replaced (known : List (Nat × Expr)) : Nat → Expr :=
-  known.rec .var fun t _ later i => (Nat.beq i t.1).rec (later i) (t.2.subst later)
-
-/-- Once the known variables are replaced, the equation is a combination of the relations. -/
-theorem combine (x : Point K ds) (left right : Expr) (known : List (Nat × Expr)) (relations : List (Poly × Expr × Expr))
+theorem Combines.holds {left right known relations} (check : Combines ds left right known relations) (x : Point K ds)
     (values : All (fun e => pick x.values e.1 = e.2.value x.values) known)
-    (facts : All (fun e => e.2.1.value x.values = e.2.2.value x.values) relations)
-    (check : let side (a b : Expr) := (a.sub b).subst (replaced known)
-      isRight ds (side left right) ∧ relations.all (fun e => isRight ds (side e.2.1 e.2.2)) ∧ isZero ds
-        (((side left right).poly ds.length).sub (.total relations fun e => e.1.mul ((side e.2.1 e.2.2).poly ds.length)))) :
+    (facts : All (fun e => e.2.1.value x.values = e.2.2.value x.values) relations) :
     left.value x.values = right.value x.values := by
   have kept (i) : (replaced known i).value x.values = pick x.values i := by
     replace values := all_iff.mp values

@@ -1,9 +1,5 @@
 /-! ### Sums, and what a step keeps -/
 
-set_option linter.all false
-set_option bootstrap.genMatcherCode false
-set_option genSizeOf false
-attribute [instance] Ring.intCast
 instance : Std.Associative (α := K) (· * ·) := ⟨Semiring.mul_assoc⟩
 instance : Std.Commutative (α := K) (· * ·) := ⟨CommSemiring.mul_comm⟩
 attribute [simp] sum Semiring.add_zero AddCommMonoid.zero_add Semiring.mul_one Semiring.one_mul
@@ -40,14 +36,6 @@ theorem sum_words (k n) (f : Word N → K) :
   induction k generalizing f with
   | zero => exact (Semiring.add_zero _).symm
   | succ k ih => simp only [words, Nat.add_eq, sum_flatMap, sum_map, ih, List.cons_append]
-
-/-- What is left of ν once the symbol x is read. -/
-def after (ν : Word N → K) (x : Fin N) : Word N → K := fun b => ν (x :: b)
-
-/-- A shift-invariant measure is consistent on both sides. What is left of it is still so on the right. -/
-def Right (ν : Word N → K) := ∀ b, sum (symbols N) (fun x => ν (b ++ [x])) = ν b
-def Left (ν : Word N → K) := ∀ b, sum (symbols N) (fun x => ν (x :: b)) = ν b
-def Stochastic (w : Word N → Nat → K) (m : Nat) := ∀ b, b.length = m + 1 → sum (symbols N) (w b ·) = 1
 
 theorem Right.after {ν : Word N → K} (h : Right ν) (x) : Right (after ν x) := fun b => h (x :: b)
 

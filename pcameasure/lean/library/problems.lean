@@ -1,16 +1,6 @@
-/-! ### The rule and the start, as polynomials -/
-
-/-- The start is a chain on H states. -/
-structure Problem (N : Nat) (ds : List Expr) where
-  m : Nat
-  table : List (Word N × List Expr)
-  H : Nat
-  first : List Expr
-  moves : List ((Nat × Fin N) × List Expr)
+/-! ### Each P_t is consistent -/
 
 def valuesOf (xs : List K) (table : List (α × List Expr)) := table.map fun t => (t.1, t.2.map (Expr.value xs))
-def polyAt (ds : List Expr) (row : List Expr) (i : Nat) : Poly := (row.getD i (.num 0)).poly ds.length
-def polyOf [BEq α] (ds : List Expr) (table : List (α × List Expr)) (key : α) := polyAt ds ((table.lookup key).getD [])
 
 theorem Point.row (x : Point K ds) {row : List Expr} (h : row.all (isRight ds)) (i) :
     (row.map (·.value x.values)).getD i 0 = (polyAt ds row i).value x.all := by
@@ -40,15 +30,6 @@ def hidden : Nat → Word N → K := emit D.H fun key j => (polyOf ds D.moves ke
 def chain (v : Nat → Poly) (b : Word N) : K := sum (List.range D.H) fun i => (v i).value x.all * D.hidden x i b
 def start := D.chain x (polyAt ds D.first)
 def P := evolve (D.w x) D.m (D.start x)
-
-/-- Each row sums to 1, and the chain is stationary. -/
-def isValid : Bool :=
-  let states := List.range D.H
-  (words N (D.m + 1)).all (fun b => isZero ds (.sub (.total (symbols N) (polyOf ds D.table b ·)) (.num 1))) &&
-  states.all (fun i =>
-    isZero ds (.sub (.total (symbols N) fun a => .total states (polyOf ds D.moves (i, a))) (.num 1))) &&
-  states.all fun j => isZero ds (.sub (.total (symbols N) fun a =>
-    .total states fun i => (polyAt ds D.first i).mul (polyOf ds D.moves (i, a) j)) (polyAt ds D.first j))
 
 variable {D}
 

@@ -1,13 +1,7 @@
-/-! ### Resolvent automata -/
-
-/-- The moves of the states 1, 2, ... Each has a factor z, or leads to a lower state. -/
-abbrev Resolvent (N : Nat) := List (Form (Option (Fin N) × Nat))
+/-! ### A resolvent automaton gives a recurrence -/
 
 namespace Resolvent
 variable (G : Resolvent N) (xs : List K)
-
-def next (i : Nat) : Form (Option (Fin N) × Node N) :=
-  ((G.getD i []).filter fun t => t.1.isDelayed || t.2.2 ≤ i).map fun t => (t.1, t.2.1, t.2.2, [])
 
 def solved (n : Nat) : Nat → (Word N → K) → K
   | 0, ν => pulse n * ν []
@@ -54,17 +48,6 @@ def automaton : Automaton xs G.next where
   unit ν n := by rw [through, solved]
   letter _ _ _ _ _ := rfl
   state i ν n := (G.solved_succ xs n i ν).trans (by simp only [next, Form.value_map, through])
-
-/-- The last state less the target, less z times the pull-back of that state. -/
-def goal (k : Nat) (target : List (Expr × List (Letter N))) : Form (State N) :=
-  ([.num (-1)], (G.length, []), none) :: ([.num 0, .num 1], (G.length, []), some []) ::
-    target.map fun t => ([t.1.poly k], (0, t.2), none)
-
-/-- A relation between the means of the states, each under a state of the chain. -/
-def relation (D : Problem N ds) : Node N × Nat → Form (Node N × Nat)
-  | (s, i) => ([.num (-1)], s, i) :: if s = (0, []) then [([.num 1], s, 0)] else (movesOf G.next s).bind fun
-    | (none, s) => [([.num 1], s, i)]
-    | (some a, s) => (List.range D.H).map fun j => ([polyOf ds D.moves (i, a) j], s, j)
 
 theorem recurrence {D : Problem N ds} (x : Point K ds) (valid : D.isValid) (target)
     (solves : ∃ claims why, D.proves G.next claims (G.goal ds.length target, why)) (r : Recurrence) (reason)
