@@ -43,7 +43,7 @@ class Output:
         if self.file is not None and (certificate := found.certificate) is not None:
             write_certificate(certificate, self.file)
         if self.format_ != ProofFormat.lean:
-            keep_output(lambda reason: self._text(replace(found, stopped=reason)), after_ctrl_c=True)
+            keep_output(lambda reason: self._text(replace(found, stopped=reason)))
 
     def finish(self, found: Finding) -> None:
         self.keep(found)

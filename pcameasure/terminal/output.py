@@ -50,12 +50,11 @@ def _print_kept(texts: dict[str, str], status: int, items: list[object], reason:
     return AFTER_CTRL_C if reason == INTERRUPTED else status
 
 
-def keep_output(text: Callable[[str], str], status: int = 0, after_ctrl_c: bool = False) -> None:
-    """What to print if time or memory runs out from now on, as a function of that reason."""
+def keep_output(text: Callable[[str], str], status: int = 0) -> None:
+    """What to print if time or memory runs out from now on, or after Ctrl-C, as a function of that reason."""
     if watch.is_on:
-        reasons = [TIME_IS_UP, OUT_OF_MEMORY, INTERRUPTED] if after_ctrl_c else [TIME_IS_UP, OUT_OF_MEMORY]
         with limits.no_time_budget():
-            texts = {reason: text(reason) for reason in reasons}
+            texts = {reason: text(reason) for reason in (TIME_IS_UP, OUT_OF_MEMORY, INTERRUPTED)}
         watch.keep(partial(_print_kept, texts, status))
 
 

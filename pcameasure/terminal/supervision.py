@@ -30,7 +30,7 @@ START_METHOD = "fork" if sys.platform == "linux" else "spawn"
 _KILL_SHARE = 0.6  # of the grace past the timeout; the rest is for starting Python and for printing
 _STOP_SHARE = 0.3  # of the grace; by then the child tries to have stopped by itself
 _CLEAR_PROGRESS_BAR = "\r\x1b[2K\x1b[?25h"  # erase the line, and show the cursor
-_INTERNAL_ERROR = 70  # the exit status
+_INTERNAL_ERROR, _AFTER_CTRL_C = 70, 130  # exit statuses
 
 
 class _Watch:
@@ -114,6 +114,14 @@ def _why_ended(child: Child, failure: str | None) -> str:
     return f"the computation crashed, with status {child.status}"
 
 
+def _has_given_up(child: Child, status: int, written: Written) -> bool:
+    """Whether Ctrl-C has ended the child before it could print its results."""
+    if status == _AFTER_CTRL_C:
+        return "fallback" in child.told and not any(stream == "stdout" for stream, _ in written)
+    # Python and its libraries turn Ctrl-C into other errors, if it comes during an import.
+    return status == _INTERNAL_ERROR
+
+
 def supervised(run: Callable[[], int], otherwise: Fallback) -> int:
     """The exit status of `run`, which must pickle. `otherwise` is the fallback until it keeps another."""
     start = forked if START_METHOD == "fork" else spawned
@@ -127,8 +135,7 @@ def supervised(run: Callable[[], int], otherwise: Fallback) -> int:
     finally:
         child.kill()
         signal.signal(signal.SIGINT, handler)
-    # Python and its libraries turn Ctrl-C into other errors, if it comes during an import.
-    if outcome.failure or (child.interrupted_at < inf and outcome.value[0] == _INTERNAL_ERROR):
+    if outcome.failure or (child.interrupted_at < inf and _has_given_up(child, *outcome.value)):
         if sys.stderr.isatty():
             sys.stderr.write(_CLEAR_PROGRESS_BAR)
         fallback = pickle.loads(child.told["fallback"]) if "fallback" in child.told else otherwise

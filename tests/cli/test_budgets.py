@@ -204,6 +204,20 @@ def test_ctrl_c_ends_even_a_call_that_never_yields():
 
 @pytest.mark.long
 @linux
+@pytest.mark.parametrize("rule", ["adsorption", "128"])
+def test_ctrl_c_keeps_the_formula_and_the_values_so_far(rule):
+    fault = "os.write(2, b'!') and __import__('time').sleep(600)"
+    program = sabotaged("pcameasure.questions.solve.values.times", "shown_at", fault, 1)
+    process, _ = started([*program, "solve", rule, "--at", "0,1", "--format", "json"])
+    process.send_signal(signal.SIGINT)
+    out, err = process.communicate(timeout=300)
+    data = json.loads(out)
+    assert (process.returncode, data["status"], data["values"]) == (130, "proved", ["rho"])
+    assert b"interrupted" in err
+
+
+@pytest.mark.long
+@linux
 @pytest.mark.parametrize("name", ["SIGTERM", "SIGKILL"])
 def test_the_child_ends_with_a_killed_parent(name):
     fault = f"os.write(2, b'!') and {STUCK}"

@@ -121,7 +121,7 @@ def command(
     from pcameasure.io.arguments import load_problem
 
     def keep(result: "Approximation", point: "FixedPoint | None" = None) -> None:
-        keep_output(partial(_text, result, point, False, every, format_), REFUSED, after_ctrl_c=True)
+        keep_output(partial(_text, result, point, False, every, format_), REFUSED)
 
     problem = load_problem(rule, initial, asked(word, observable), settings, question="approximate")
     equations = bool(problem.parameters) if equations is None else equations

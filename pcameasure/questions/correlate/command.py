@@ -76,7 +76,7 @@ def command(
     from pcameasure.questions.correlate.answer import correlations_of
 
     def keep(found: "Correlations") -> None:
-        keep_output(lambda reason: _text(replace(found, stopped=reason), format_), after_ctrl_c=True)
+        keep_output(lambda reason: _text(replace(found, stopped=reason), format_))
 
     problem = load_problem(rule, initial, asked(word, None), settings, question="correlate")
     if output is not None:

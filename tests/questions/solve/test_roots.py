@@ -67,3 +67,12 @@ def test_a_parameter_under_a_root_can_be_set():
 )
 def test_refusals(cli, initial, cause):
     assert cli("series", "eca:128", "--initial", initial).refused(cause)
+
+
+@pytest.mark.long
+def test_the_square_of_a_root_joins_the_other_numbers(cli):
+    options = ["coalescence", "--set", "p=1,q=1", "--at", "1", "--digits", 20, "--format", "json"]
+    found = cli("solve", *options, "--initial", "bernoulli:sqrt(2)/2").json
+    assert "10 - 4*sqrt(2)" in found["formula"] and "- 2*exp" not in found["formula"]
+    near = cli("solve", *options, "--initial", "bernoulli:0.70710678118654752440084436").json
+    assert found["values"] == near["values"]

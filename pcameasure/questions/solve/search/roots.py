@@ -4,7 +4,7 @@ A measure that the rule keeps gives a constant. Otherwise each root becomes a pa
 of its values holds at the root too.
 """
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 
@@ -15,7 +15,21 @@ from pcameasure.algebra.loci import Conditions
 from pcameasure.algebra.radicals import free_parameters, reduced, roots_in, sign
 from pcameasure.algebra.towers import Tower
 from pcameasure.errors import InputError, Refuted
-from pcameasure.formulas.tree import Formula, Name, Number, Power, children, fresh_name, with_children
+from pcameasure.formulas.evaluation import Exact
+from pcameasure.formulas.tree import (
+    Add,
+    Formula,
+    Mul,
+    Name,
+    Negative,
+    Number,
+    Power,
+    Quotient,
+    children,
+    fresh_name,
+    multiply,
+    with_children,
+)
 from pcameasure.formulas.writing import formula_of
 from pcameasure.io.measures import load_measure, measure_spec
 from pcameasure.model.problem import Problem
@@ -91,13 +105,27 @@ def _left_of(cases: Iterable[Case], roots: Mapping[str, Scalar]) -> Iterator[tup
                 return
 
 
+def _is_polynomial_in(formula: Formula, names: Container[str]) -> bool:
+    match formula:
+        case Name(name) | Power(Name(name), Number()):
+            return name in names
+        case Number() | Negative() | Add() | Mul():
+            return all(_is_polynomial_in(part, names) for part in children(formula))
+    return False
+
+
 def _with_roots(formula: Formula, roots: Mapping[str, Scalar]) -> Formula:
+    """The numbers that the squares of roots give are collected, in each sum and product."""
     match formula:
         case Name(name) if name in roots:
             return formula_of(roots[name])
         case Power(Name(name), Number(exponent)) if name in roots:
             return formula_of(roots[name] ** int(exponent))
-    return with_children(formula, tuple(_with_roots(part, roots) for part in children(formula)))
+        case Add() if _is_polynomial_in(formula, roots):
+            return formula_of(reduced(Exact()(formula, roots)))
+    parts = tuple(_with_roots(part, roots) for part in children(formula))
+    whole = with_children(formula, parts)
+    return multiply([whole]) if parts != children(formula) and isinstance(whole, Mul | Quotient) else whole
 
 
 def _statements(answer: Answer, roots: Mapping[str, Scalar]) -> Iterator[Statement]:
