@@ -1,5 +1,6 @@
 """Lean on whole files, against Lean on an empty one in the same run. Prints a Markdown table.
 
+Each file is checked three times; all but one column are those of the quickest.
 Given rules, it takes those in place of its own list.
 """
 
@@ -34,17 +35,18 @@ def checked(path: Path, text: str) -> tuple[float, float, float]:
 
 
 def main() -> None:
-    print("| file of | KB | seconds to write | to check | of CPU | times an empty file | peak MB |")
-    print("| --- | --- | --- | --- | --- | --- | --- |")
+    print("| file of | KB | seconds to write | to check | at worst | of CPU | times an empty file | peak MB |")
+    print("| --- " * 8 + "|")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "Proof.lean"
         baseline = min(checked(path, "")[0] for _ in range(3))
         for command in [f"solve {rule}" for rule in sys.argv[1:]] or COMMANDS:
             writing, _, text = run("-m", "pcameasure", *command.split(), "--format", "lean")
-            seconds, cpu, megabytes = checked(path, text)
+            (seconds, cpu, megabytes), _, (worst, _, _) = sorted(checked(path, text) for _ in range(3))
             cells = [
                 f"{writing:.1f}",
                 f"{seconds:.1f}",
+                f"{worst:.1f}",
                 f"{cpu:.1f}",
                 f"{seconds / baseline:.0f}",
                 f"{megabytes:.0f}",
