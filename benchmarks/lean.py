@@ -35,7 +35,9 @@ def checked(path: Path, text: str) -> tuple[float, float, float]:
 
 
 def main() -> None:
-    print("| file of | KB | seconds to write | to check | at worst | of CPU | times an empty file | peak MB |")
+    print(
+        "| file of | KB | seconds to write | to check | at worst | of CPU | times an empty file | peak MB |"
+    )
     print("| --- " * 8 + "|")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "Proof.lean"
