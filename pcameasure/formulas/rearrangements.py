@@ -1,4 +1,4 @@
-"""Equality of formulas up to the order of their terms and factors."""
+"""Formulas that differ only in the order and grouping of their terms and factors."""
 
 from collections import Counter
 from collections.abc import Hashable, Iterable
@@ -14,7 +14,15 @@ from pcameasure.formulas.tree import (
     RealRoot,
     children,
     factors_of,
+    multiply,
+    with_children,
 )
+
+
+def tidied(formula: Formula) -> Formula:
+    """With the numbers in each product multiplied."""
+    formula = with_children(formula, tuple(map(tidied, children(formula))))
+    return multiply([formula]) if isinstance(formula, Mul | Quotient) else formula
 
 
 def _shape(formula: Formula) -> Hashable:

@@ -2,7 +2,7 @@
 
 import pickle
 from fractions import Fraction
-from itertools import product
+from itertools import count, product
 from math import factorial
 from pathlib import Path
 from random import Random
@@ -12,7 +12,7 @@ import numeric
 import oracle
 import pytest
 import sympy
-from flint import fmpq
+from flint import acb, fmpq
 from marks import slow
 from reading import T, from_rates, plain_rates, read
 from tex import assert_typesets, needs_tex
@@ -22,6 +22,7 @@ from pcameasure.model.problem import Problem
 from pcameasure.questions.solve.search.solver import solve_problem
 from pcameasure.questions.solve.solution import solution_of
 from pcameasure.questions.solve.values.real_times import enclosed
+from pcameasure.sequences.flows.balls import FlowBalls
 
 EXAMPLES = Path(__file__).parents[3] / "examples"
 VOTER = pm.Rates({"10 -> 11": "1/2", "10 -> 00": "1/2", "01 -> 11": "1/2", "01 -> 00": "1/2"})
@@ -249,6 +250,38 @@ def test_digits_are_right_at_any_time():
         tiny = pm.solve("continuous:0", "bernoulli:1/2").at("2000001/2", 30)
         assert abs(tiny / (mpmath.exp(-mpmath.mpf(2000001) / 2) / 2) - 1) < 1e-29
     assert pm.solve("continuous:0").at("1/2") == sympy.Symbol("rho") * sympy.exp(-sympy.S.Half)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize(
+    ("moves", "start", "word", "mark"),
+    [
+        ({"100 -> 110": "1/2", "1? -> 01": 1}, "bernoulli:1", "00", "sqrt(-1)"),
+        ({"100 -> 110": 2, "?1 -> 10": "1/2"}, "bernoulli:1", "00", "RootSum"),
+        ({"1? -> 01": 1, "?1 -> 10": 1}, "bernoulli:sqrt(2)/2", "1", "sqrt(2)"),
+    ],
+)
+def test_growing_exponentials_with_irrational_rates_cancel_at_late_times(moves, start, word, mark):
+    solution = pm.solve(pm.Rates(moves), start, word, timeout=120)
+    formula = solution.to_json()["formula"]
+    assert mark in formula and "Integral" in formula
+    measure = oracle.bernoulli(1 if start == "bernoulli:1" else Fraction(0.5**0.5))
+    on_ring = oracle.on_ring(plain_rates(pm.Rates(moves), {}), measure, tuple(map(int, word)), 1.01, 10)
+    assert float(solution.at("101/100", 12)) == pytest.approx(on_ring, abs=1e-3)
+    assert float(solution.at(10**8, 12)) == pytest.approx(float(solution.limit), abs=1e-4)
+
+
+@pytest.mark.parametrize("error", [KeyboardInterrupt, ZeroDivisionError])
+def test_an_error_inside_an_integral_is_raised_as_itself(error):
+    calls = count()
+
+    def integrand(s):
+        if next(calls) == 10:
+            raise error
+        return (50 * s * s).sin()
+
+    with pytest.raises(error):
+        FlowBalls().integral(integrand, acb(0), acb(10))
 
 
 def test_a_measure_that_the_rule_keeps_gives_a_constant():

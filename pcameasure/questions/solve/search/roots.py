@@ -16,6 +16,7 @@ from pcameasure.algebra.radicals import free_parameters, reduced, roots_in, sign
 from pcameasure.algebra.towers import Tower
 from pcameasure.errors import InputError, Refuted
 from pcameasure.formulas.evaluation import Exact
+from pcameasure.formulas.rearrangements import tidied
 from pcameasure.formulas.tree import (
     Add,
     Formula,
@@ -24,10 +25,8 @@ from pcameasure.formulas.tree import (
     Negative,
     Number,
     Power,
-    Quotient,
     children,
     fresh_name,
-    multiply,
     with_children,
 )
 from pcameasure.formulas.writing import formula_of
@@ -115,7 +114,7 @@ def _is_polynomial_in(formula: Formula, names: Container[str]) -> bool:
 
 
 def _with_roots(formula: Formula, roots: Mapping[str, Scalar]) -> Formula:
-    """The numbers that the squares of roots give are collected, in each sum and product."""
+    """The numbers that the squares of roots give are collected, in each sum."""
     match formula:
         case Name(name) if name in roots:
             return formula_of(roots[name])
@@ -123,15 +122,13 @@ def _with_roots(formula: Formula, roots: Mapping[str, Scalar]) -> Formula:
             return formula_of(roots[name] ** int(exponent))
         case Add() if _is_polynomial_in(formula, roots):
             return formula_of(reduced(Exact()(formula, roots)))
-    parts = tuple(_with_roots(part, roots) for part in children(formula))
-    whole = with_children(formula, parts)
-    return multiply([whole]) if parts != children(formula) and isinstance(whole, Mul | Quotient) else whole
+    return with_children(formula, tuple(_with_roots(part, roots) for part in children(formula)))
 
 
 def _statements(answer: Answer, roots: Mapping[str, Scalar]) -> Iterator[Statement]:
     for when, case in _left_of((*answer.cases, answer.general), roots):
         early = tuple(reduced(substitute(x, roots)) for x in case.early_values)
-        yield Statement(when, case.formula and _with_roots(case.formula, roots), early)
+        yield Statement(when, case.formula and tidied(_with_roots(case.formula, roots)), early)
 
 
 def _limit(x: Value, roots: Mapping[str, Scalar]) -> Value:
@@ -140,7 +137,7 @@ def _limit(x: Value, roots: Mapping[str, Scalar]) -> Value:
         below = substitute(denominator(x), roots)
         if not (roots_in([below]) and free_parameters([below])):
             return reduced(substitute(x, roots))
-    return _with_roots(written(x), roots)
+    return tidied(_with_roots(written(x), roots))
 
 
 def _long_runs(known: Asymptotics, roots: Mapping[str, Scalar]) -> Iterator[LongRun]:

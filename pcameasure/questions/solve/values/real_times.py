@@ -9,16 +9,8 @@ from pcameasure.algebra.field import ONE
 from pcameasure.algebra.precision import precision
 from pcameasure.algebra.radicals import ball
 from pcameasure.algebra.vectors import Vector
-from pcameasure.formulas.tree import (
-    Formula,
-    Mul,
-    Quotient,
-    children,
-    multiply,
-    number,
-    with_children,
-    with_values,
-)
+from pcameasure.formulas.rearrangements import tidied
+from pcameasure.formulas.tree import Formula, number, with_values
 from pcameasure.formulas.writing import formula_of
 from pcameasure.limits import unless_too_large
 from pcameasure.model.bases import Basis, bases
@@ -75,17 +67,11 @@ def narrow_ball(problem: Problem, t: fmpq, wanted: int) -> arb:
     return x
 
 
-def _tidied(formula: Formula) -> Formula:
-    """With the numbers in each product multiplied."""
-    formula = with_children(formula, tuple(map(_tidied, children(formula))))
-    return multiply([formula]) if isinstance(formula, Mul | Quotient) else formula
-
-
 def exact_at_real_time(answer: Answer, t: fmpq) -> Formula | None:
     """None where only digits can be had."""
     if not t:
         return formula_of(answer.problem.measure.expectation(answer.problem.terms))
-    return answer.general.formula and _tidied(with_values(answer.general.formula, {"t": number(t)}))
+    return answer.general.formula and tidied(with_values(answer.general.formula, {"t": number(t)}))
 
 
 def decimal_at_real_time(answer: Answer, t: fmpq, digits: int) -> str:
