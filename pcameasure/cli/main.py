@@ -18,7 +18,8 @@ import pcameasure
 from pcameasure.errors import InputError, InternalFault, PCAError
 from pcameasure.interrupts import INTERRUPTED, OUT_OF_MEMORY
 from pcameasure.terminal.options import note
-from pcameasure.terminal.output import AFTER_CTRL_C, BROKEN_PIPE, INTERNAL_ERROR, REFUSED, nothing_to_show
+from pcameasure.terminal.output import nothing_to_show
+from pcameasure.terminal.statuses import AFTER_CTRL_C, BROKEN_PIPE, INTERNAL_ERROR, REFUSED
 from pcameasure.terminal.supervision import supervised
 from pcameasure.topics import QUESTIONS
 from pcameasure.writing.commands import Invocation, run_as

@@ -10,7 +10,8 @@ from pcameasure.interrupts import INTERRUPTED, OUT_OF_MEMORY, TIME_IS_UP
 from pcameasure.io.certificates import write_certificate
 from pcameasure.questions.findings import Finding, article_of
 from pcameasure.terminal.options import Format, ProofFormat, note
-from pcameasure.terminal.output import AFTER_CTRL_C, keep_output, refuse_to_overwrite
+from pcameasure.terminal.output import keep_output, refuse_to_overwrite
+from pcameasure.terminal.statuses import AFTER_CTRL_C
 
 
 @dataclass(frozen=True)

@@ -13,14 +13,13 @@ from pcameasure import limits
 from pcameasure.errors import InputError, quoted
 from pcameasure.interrupts import INTERRUPTED, OUT_OF_MEMORY, TIME_IS_UP, load, uninterrupted
 from pcameasure.terminal.options import Format, note
+from pcameasure.terminal.statuses import AFTER_CTRL_C, INTERNAL_ERROR, REFUSED
 from pcameasure.terminal.supervision import watch
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from pcameasure.writing.prose import Prose
-
-REFUTED, REFUSED, INTERNAL_ERROR, AFTER_CTRL_C, BROKEN_PIPE = 1, 2, 70, 130, 141
 
 
 def rendered(format_: Format, data: Callable[[], object], prose: Callable[[], "Prose"]) -> str:

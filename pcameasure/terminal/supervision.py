@@ -19,6 +19,7 @@ from typing import TypeAlias
 from pcameasure.children import Child, Content, exit_after, forked, spawned, tell_parent
 from pcameasure.interrupts import INTERRUPTED, OUT_OF_MEMORY, TIME_IS_UP, uninterrupted
 from pcameasure.limits import grace
+from pcameasure.terminal.statuses import AFTER_CTRL_C, INTERNAL_ERROR
 
 # Prints what was found, given the items so far and the reason for the end; returns the exit status.
 Fallback: TypeAlias = Callable[[list[Content], str], int]
@@ -30,7 +31,6 @@ START_METHOD = "fork" if sys.platform == "linux" else "spawn"
 _KILL_SHARE = 0.6  # of the grace past the timeout; the rest is for starting Python and for printing
 _STOP_SHARE = 0.3  # of the grace; by then the child tries to have stopped by itself
 _CLEAR_PROGRESS_BAR = "\r\x1b[2K\x1b[?25h"  # erase the line, and show the cursor
-_INTERNAL_ERROR, _AFTER_CTRL_C = 70, 130  # exit statuses
 
 
 class _Watch:
@@ -116,10 +116,10 @@ def _why_ended(child: Child, failure: str | None) -> str:
 
 def _has_given_up(child: Child, status: int, written: Written) -> bool:
     """Whether Ctrl-C has ended the child before it could print its results."""
-    if status == _AFTER_CTRL_C:
+    if status == AFTER_CTRL_C:
         return "fallback" in child.told and not any(stream == "stdout" for stream, _ in written)
     # Python and its libraries turn Ctrl-C into other errors, if it comes during an import.
-    return status == _INTERNAL_ERROR
+    return status == INTERNAL_ERROR
 
 
 def supervised(run: Callable[[], int], otherwise: Fallback) -> int:

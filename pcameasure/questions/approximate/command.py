@@ -22,8 +22,9 @@ from pcameasure.terminal.options import (
     asked,
     note,
 )
-from pcameasure.terminal.output import REFUSED, exit_if_stopped, keep_output
+from pcameasure.terminal.output import exit_if_stopped, keep_output
 from pcameasure.terminal.progress import StopAfter, progress_bar
+from pcameasure.terminal.statuses import REFUSED
 from pcameasure.terminal.supervision import watch
 
 if TYPE_CHECKING:

@@ -9,7 +9,8 @@ import typer
 
 from pcameasure.errors import Refuted
 from pcameasure.terminal.options import Format, FormatOption, Timeout
-from pcameasure.terminal.output import REFUTED, keep_text
+from pcameasure.terminal.output import keep_text
+from pcameasure.terminal.statuses import REFUTED
 from pcameasure.terminal.supervision import watch
 
 if TYPE_CHECKING:

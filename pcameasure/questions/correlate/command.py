@@ -21,7 +21,8 @@ from pcameasure.terminal.options import (
     asked,
     one_time,
 )
-from pcameasure.terminal.output import AFTER_CTRL_C, figure_file, keep_output, write_figure
+from pcameasure.terminal.output import figure_file, keep_output, write_figure
+from pcameasure.terminal.statuses import AFTER_CTRL_C
 from pcameasure.terminal.supervision import watch
 
 if TYPE_CHECKING:

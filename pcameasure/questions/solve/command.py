@@ -31,14 +31,8 @@ from pcameasure.terminal.options import (
     note,
     times_of,
 )
-from pcameasure.terminal.output import (
-    REFUSED,
-    exit_if_stopped,
-    keep_output,
-    keep_text,
-    refuse_to_overwrite,
-    rendered,
-)
+from pcameasure.terminal.output import exit_if_stopped, keep_output, keep_text, refuse_to_overwrite, rendered
+from pcameasure.terminal.statuses import REFUSED
 from pcameasure.terminal.supervision import watch
 
 if TYPE_CHECKING:
@@ -95,10 +89,11 @@ class _Layout:
         return prose.document() if self.is_article else prose.latex()
 
     def keep(self, answer: "Answer", values: Sequence["Formula"] = ()) -> None:
-        if len(values) < len(self.times):
-            keep_output(partial(self, answer, values), REFUSED)
+        text, is_short = partial(self, answer, values), len(values) < len(self.times)
+        if is_short and self.format_ == Format.json:  # only the JSON names the reason
+            keep_output(text, REFUSED)
         else:
-            keep_text(partial(self, answer, values))
+            keep_text(text, REFUSED if is_short else 0)
 
 
 def _solve_family(

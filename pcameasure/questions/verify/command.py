@@ -18,7 +18,8 @@ from pcameasure.terminal.options import (
     WordOption,
     asked,
 )
-from pcameasure.terminal.output import REFUTED, keep_output, rendered
+from pcameasure.terminal.output import keep_output, rendered
+from pcameasure.terminal.statuses import REFUTED
 from pcameasure.terminal.supervision import watch
 
 

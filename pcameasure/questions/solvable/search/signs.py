@@ -28,9 +28,9 @@ from pcameasure.algebra.field import (
 from pcameasure.algebra.linear import Span
 from pcameasure.algebra.vectors import Vector
 from pcameasure.interrupts import load
-from pcameasure.model.rule import Rule
 from pcameasure.questions.invariant.check.admissible import has_admissible_point
 from pcameasure.questions.solvable.check.pieces import Piece
+from pcameasure.questions.solvable.check.rows import Rows
 from pcameasure.questions.solvable.check.steps import ZeroSum
 
 _SAMPLES = 150
@@ -57,9 +57,9 @@ def inner_point(names: tuple[str, ...], constraints: list[Scalar]) -> dict[str, 
     return None
 
 
-def may_be_admissible(piece: Piece, rule: Rule) -> bool:
+def may_be_admissible(piece: Piece, rows: Rows) -> bool:
     """Whether sampling finds an admissible point. The equations of the piece must be solved."""
-    constraints = list(map(piece.restricted, [*rule.probabilities(), *rule.rates()]))
+    rule, constraints = rows.rule, list(map(piece.restricted, rows.constraints))
     if not piece.roots and inner_point(parameters_of(constraints), constraints) is not None:
         return True
     values = [(name, numerator(variable(name) - x)) for name, x in piece.values if name in rule.parameters]

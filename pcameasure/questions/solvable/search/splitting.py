@@ -110,7 +110,7 @@ class Cases:
         case = _case_around(piece, rows, self.target)
         if not all(map(piece.reduced, case.provided)) or any(map(piece.reduced, case.when)):
             raise NotFound("the closure misses the piece")
-        if not (self.is_exhaustive or may_be_admissible(case.largest_piece, rows.rule)):
+        if not (self.is_exhaustive or may_be_admissible(case.largest_piece, rows)):
             raise NotFound("no admissible point is known")
         self._add(case, rows)
         return self.next_step(rows, piece)

@@ -115,13 +115,8 @@ def _is_polynomial_in(formula: Formula, names: Container[str]) -> bool:
 
 def _with_roots(formula: Formula, roots: Mapping[str, Scalar]) -> Formula:
     """The numbers that the squares of roots give are collected, in each sum."""
-    match formula:
-        case Name(name) if name in roots:
-            return formula_of(roots[name])
-        case Power(Name(name), Number(exponent)) if name in roots:
-            return formula_of(roots[name] ** int(exponent))
-        case Add() if _is_polynomial_in(formula, roots):
-            return formula_of(reduced(Exact()(formula, roots)))
+    if isinstance(formula, Name | Power | Add) and _is_polynomial_in(formula, roots):
+        return formula_of(Exact()(formula, roots))
     return with_children(formula, tuple(_with_roots(part, roots) for part in children(formula)))
 
 
